@@ -1,0 +1,1 @@
+//! The XPath 3.1 compiler of xslc.

@@ -1,0 +1,1 @@
+//! The XSLT 3.0 compiler of xslc.

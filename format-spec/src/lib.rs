@@ -1,0 +1,22 @@
+//! The expression tree and package format of xslc.
+
+mod atomic_type;
+mod name;
+mod namespaces;
+mod node_test;
+mod operators;
+mod sequence_type;
+mod static_context;
+mod stored_tree;
+
+pub use atomic_type::AtomicType;
+pub use name::{QName, ns};
+pub use namespaces::Namespaces;
+pub use node_test::{Axis, KindSet, NameTest, NodeKind, NodeTest, Refinement};
+pub use operators::{Arithmetic, Comparison};
+pub use sequence_type::{Cardinality, FunctionType, ItemType, SequenceType};
+pub use static_context::{DecimalFormat, StaticContext};
+pub use stored_tree::StoredTree;
+
+/// A string that is cheap to clone, and needs no allocation up to 15 bytes.
+pub type Str = ecow::EcoString;

@@ -1,0 +1,1 @@
+//! Runs XSLT 3.0 packages built by xslc.

@@ -1,0 +1,1 @@
+//! The local file system as a host for xslc, under an access policy.

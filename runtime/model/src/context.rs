@@ -1,0 +1,66 @@
+//! The traits through which built-in functions and the engine call each other.
+
+use crate::host::{Instant, Resource};
+use crate::{DecimalFormat, Flow, Function, Host, Item, Node, QName, Result, Sequence, StaticContext, Str};
+use std::any::Any;
+use std::cell::RefCell;
+use std::rc::Rc;
+
+/// The dynamic context of one call.
+pub trait DynamicContext {
+    /// The context item, or `XPDY0002`.
+    fn item(&self) -> Result<&Item>;
+
+    /// Calls a function, map or array, after converting the arguments to its signature.
+    fn call(&self, function: &Item, arguments: &[Sequence]) -> Result<Sequence>;
+
+    /// The named function, bound to this focus, as `fn:function-lookup` gives it.
+    fn lookup_function(&self, name: &QName, arity: usize, scope: &StaticContext) -> Result<Option<Function>>;
+
+    fn host(&self) -> &dyn Host;
+
+    /// The time of the run. Its offset is the implicit time zone.
+    fn now(&self) -> Instant;
+
+    /// The document at an absolute URI: the same node for the whole run, with whitespace stripped.
+    fn document(&self, uri: &str, scope: &StaticContext) -> Result<Node>;
+
+    /// Opens a data file at an absolute URI, from the package if it is embedded there.
+    fn open(&self, uri: &str) -> Result<Resource>;
+
+    /// As [`Host::list`], with embedded files included.
+    fn list(&self, folder: &str, recurse: bool) -> Result<Vec<String>>;
+
+    /// The named or default decimal format, if it is declared.
+    fn decimal_format(&self, name: Option<&QName>, scope: &StaticContext) -> Result<Option<DecimalFormat>>;
+
+    /// The result of `fn:generate-id`.
+    fn generate_id(&self, node: &Node) -> Str;
+
+    fn cache(&self) -> &RunCache;
+
+    /// Fails if the run was cancelled or is over a limit. Loops that can run long call it.
+    fn check_limits(&self) -> Result<()>;
+}
+
+/// An aggregate that takes its input one item at a time, so that it works on streamed input too.
+pub trait Fold {
+    fn push(&mut self, item: &Item) -> Result<Flow>;
+
+    fn finish(&mut self) -> Result<Sequence>;
+}
+
+/// State that functions keep for one run (compiled patterns, stable results), with one value of each type.
+#[derive(Default)]
+pub struct RunCache(RefCell<Vec<Rc<dyn Any>>>);
+
+impl RunCache {
+    pub fn get<T: Any + Default>(&self) -> Rc<T> {
+        let known = self.0.borrow().iter().find(|entry| entry.is::<T>()).cloned();
+        known.and_then(|entry| entry.downcast().ok()).unwrap_or_else(|| {
+            let fresh = Rc::new(T::default());
+            self.0.borrow_mut().push(fresh.clone());
+            fresh
+        })
+    }
+}

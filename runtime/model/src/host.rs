@@ -1,0 +1,87 @@
+//! The one door to the outside: files, clock, environment, messages and result documents.
+
+use crate::{Error, Node, QName, Result};
+use std::io::{Read, Write};
+
+/// Why a resource is read. The access policy differs by purpose.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Purpose<'a> {
+    /// A stylesheet module or library, or a DTD or entity of one. These are trusted.
+    Stylesheet,
+    /// A source that the user named.
+    Source,
+    /// `doc()`, `unparsed-text()`, `collection()` and their like.
+    Data,
+    /// The DTD or an external entity of the document with this URI; `None` for a string or standard input.
+    Entity { document: Option<&'a str> },
+    /// An XInclude in the document with this URI.
+    Include { document: Option<&'a str> },
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Request<'a> {
+    /// The reference, resolved against its base URI if there is one.
+    pub uri: &'a str,
+    /// The reference as it was written, which catalogs and search paths may match.
+    pub written: &'a str,
+    pub public_id: Option<&'a str>,
+    pub purpose: Purpose<'a>,
+}
+
+impl<'a> Request<'a> {
+    pub fn new(uri: &'a str, purpose: Purpose<'a>) -> Self {
+        Request { uri, written: uri, public_id: None, purpose }
+    }
+}
+
+pub struct Resource {
+    /// Where it was found, after catalogs: the base URI of its content.
+    pub uri: String,
+    pub reader: Box<dyn Read + Send>,
+}
+
+/// The output of one `xsl:message`.
+pub struct Message<'a> {
+    pub content: &'a Node,
+    /// The content as XML.
+    pub text: &'a str,
+    pub code: &'a QName,
+    pub terminate: bool,
+}
+
+/// An instant, and the offset of the local time zone at it.
+#[derive(Clone, Copy, Debug)]
+pub struct Instant {
+    pub unix_seconds: i64,
+    pub nanoseconds: u32,
+    pub offset_minutes: i16,
+}
+
+pub trait Host: Send + Sync {
+    /// Fails with `FODC0002` if the resource is missing or remote, or with [`Error::denied`].
+    fn open(&self, request: &Request) -> Result<Resource>;
+
+    /// The URIs of the files in a folder, sorted.
+    fn list(&self, folder: &str, recurse: bool) -> Result<Vec<String>>;
+
+    /// Opens a result document. A later call with the same URI replaces it.
+    fn create(&self, uri: &str) -> Result<Box<dyn Write + Send>>;
+
+    fn now(&self) -> Instant;
+
+    /// The environment variables that the stylesheet may see.
+    fn environment(&self) -> Vec<(String, String)>;
+
+    fn message(&self, message: &Message);
+
+    /// The output of `fn:trace`.
+    fn trace(&self, text: &str);
+
+    fn warn(&self, warning: &Error);
+
+    /// The items of a collection that the host itself defines; `None` as the URI is the default collection.
+    fn collection(&self, _uri: Option<&str>) -> Option<Result<crate::Sequence>> {
+        None
+    }
+}

@@ -1,0 +1,38 @@
+//! The XPath data model of xslc: names, values, trees and events.
+
+mod array;
+pub mod atomic;
+mod context;
+pub mod conversion;
+mod error;
+mod function;
+pub mod host;
+mod item;
+pub mod lexical;
+mod map;
+pub mod receiver;
+mod sequence;
+pub mod tree;
+pub mod uri;
+
+pub use array::Array;
+pub use atomic::Atomic;
+pub use context::{DynamicContext, Fold, RunCache};
+pub use error::{Error, ErrorDetails, ErrorKind, Location, Result, StackFrame};
+pub use function::{Function, FunctionBody};
+pub use host::Host;
+pub use item::Item;
+pub use map::Map;
+pub use receiver::{Attributes, Receiver};
+pub use sequence::{Flow, Sequence, SequenceBuilder};
+pub use tree::{Node, TreeBuilder};
+pub use xslc_format::{
+    Arithmetic, AtomicType, Axis, Cardinality, Comparison, DecimalFormat, FunctionType, ItemType, KindSet, NameTest,
+    Namespaces, NodeKind, NodeTest, QName, Refinement, SequenceType, StaticContext, Str, ns,
+};
+
+/// Runs `body`, first moving to a new stack segment if this one is nearly full. For recursion over user data.
+#[inline]
+pub fn with_stack<T>(body: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 << 10, 2 << 20, body)
+}

@@ -1,0 +1,4 @@
+//! Maps.
+
+#[derive(Clone, Debug, Default)]
+pub struct Map;

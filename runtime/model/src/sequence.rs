@@ -1,0 +1,296 @@
+//! Sequences.
+
+use crate::{Atomic, Error, Item, Result, error};
+use std::borrow::Cow;
+use std::ops::Range;
+use std::sync::Arc;
+
+/// Whether a consumer wants more items.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Flow {
+    Continue,
+    Stop,
+}
+
+impl Flow {
+    #[inline]
+    pub fn is_stop(self) -> bool {
+        self == Flow::Stop
+    }
+
+    #[inline]
+    pub fn stop_if(condition: bool) -> Flow {
+        if condition { Flow::Stop } else { Flow::Continue }
+    }
+}
+
+/// An immutable sequence that is cheap to clone and to slice. One item needs no allocation.
+#[derive(Clone, Debug, Default)]
+pub struct Sequence(Repr);
+
+#[derive(Clone, Debug, Default)]
+enum Repr {
+    #[default]
+    Empty,
+    One(Item),
+    /// At least two items.
+    Slice(Arc<Vec<Item>>, u32, u32),
+    /// The first of at least two consecutive integers, and their number.
+    Range(i64, usize),
+}
+
+const _: () = assert!(size_of::<Result<Sequence>>() <= 24);
+
+impl Sequence {
+    pub const EMPTY: Sequence = Sequence(Repr::Empty);
+    /// The most items that a sequence may hold in memory.
+    pub const MAX_LENGTH: usize = 1 << 28;
+
+    #[inline]
+    pub fn one(item: impl Into<Item>) -> Sequence {
+        Sequence(Repr::One(item.into()))
+    }
+
+    /// `first to last`, which is never materialised unless [`Sequence::items`] asks.
+    pub fn range(first: i64, last: i64) -> Result<Sequence> {
+        Ok(match i128::from(last) - i128::from(first) + 1 {
+            ..=0 => Sequence::EMPTY,
+            1 => Sequence::one(first),
+            length => match isize::try_from(length) {
+                Ok(length) => Sequence(Repr::Range(first, length as usize)),
+                Err(_) => return Err(error!("XPDY0130", "the range {first} to {last} is too long")),
+            },
+        })
+    }
+
+    /// The first and last integers, if this is an unmaterialised range.
+    pub fn as_range(&self) -> Option<(i64, i64)> {
+        if let Repr::Range(first, length) = self.0 { Some((first, first + (length as i64 - 1))) } else { None }
+    }
+
+    #[inline]
+    pub fn len(&self) -> usize {
+        match &self.0 {
+            Repr::Empty => 0,
+            Repr::One(_) => 1,
+            Repr::Slice(_, start, end) => (end - start) as usize,
+            Repr::Range(_, length) => *length,
+        }
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        matches!(self.0, Repr::Empty)
+    }
+
+    /// The items, unless this is a range.
+    #[inline]
+    pub fn as_slice(&self) -> Option<&[Item]> {
+        match &self.0 {
+            Repr::Empty => Some(&[]),
+            Repr::One(item) => Some(std::slice::from_ref(item)),
+            Repr::Slice(items, start, end) => Some(&items[*start as usize..*end as usize]),
+            Repr::Range(..) => None,
+        }
+    }
+
+    /// The item, if there is exactly one.
+    #[inline]
+    pub fn as_one(&self) -> Option<&Item> {
+        if let Repr::One(item) = &self.0 { Some(item) } else { None }
+    }
+
+    /// The items. A range is materialised, within the limit.
+    #[inline]
+    pub fn items(&self) -> Result<Cow<'_, [Item]>> {
+        match self.as_slice() {
+            Some(items) => Ok(Cow::Borrowed(items)),
+            None if self.len() > Self::MAX_LENGTH => Err(too_long()),
+            None => Ok(Cow::Owned(self.iter().map(Cow::into_owned).collect())),
+        }
+    }
+
+    /// The items, moved out if nothing else shares them.
+    pub fn into_vec(self) -> Result<Vec<Item>> {
+        match self.0 {
+            Repr::One(item) => Ok(vec![item]),
+            Repr::Slice(items, 0, end) if end as usize == items.len() => Ok(Arc::unwrap_or_clone(items)),
+            _ => self.items().map(Cow::into_owned),
+        }
+    }
+
+    /// The item at an index from 0.
+    #[inline]
+    pub fn get(&self, index: usize) -> Option<Cow<'_, Item>> {
+        match &self.0 {
+            Repr::Range(first, length) => (index < *length).then(|| Cow::Owned((first + index as i64).into())),
+            _ => self.as_slice()?.get(index).map(Cow::Borrowed),
+        }
+    }
+
+    #[inline]
+    pub fn into_first(self) -> Option<Item> {
+        match self.0 {
+            Repr::One(item) => Some(item),
+            _ => self.get(0).map(Cow::into_owned),
+        }
+    }
+
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = Cow<'_, Item>> + ExactSizeIterator + Clone {
+        let (items, first) = (self.as_slice(), self.as_range().map_or(0, |range| range.0));
+        (0..self.len()).map(move |index| match items {
+            Some(items) => Cow::Borrowed(&items[index]),
+            None => Cow::Owned((first + index as i64).into()),
+        })
+    }
+
+    /// Hands each item to `sink` until that says to stop.
+    #[inline]
+    pub fn try_each(&self, mut sink: impl FnMut(&Item) -> Result<Flow>) -> Result<Flow> {
+        for item in self.iter() {
+            if sink(&item)?.is_stop() {
+                return Ok(Flow::Stop);
+            }
+        }
+        Ok(Flow::Continue)
+    }
+
+    /// The items at those of the indexes that exist, without copying.
+    pub fn slice(&self, indexes: Range<usize>) -> Sequence {
+        let (from, to) = (indexes.start, indexes.end.min(self.len()));
+        match &self.0 {
+            _ if from >= to => Sequence::EMPTY,
+            Repr::Slice(items, start, _) if to - from > 1 => {
+                Sequence(Repr::Slice(items.clone(), start + from as u32, start + to as u32))
+            }
+            Repr::Range(first, _) if to - from > 1 => Sequence(Repr::Range(first + from as i64, to - from)),
+            _ => self.get(from).map(Cow::into_owned).into(),
+        }
+    }
+
+    #[inline]
+    pub fn effective_boolean(&self) -> Result<bool> {
+        match &self.0 {
+            Repr::Empty => Ok(false),
+            Repr::One(item) => item.effective_boolean(),
+            _ if matches!(self.as_slice(), Some([Item::Node(_), ..])) => Ok(true),
+            _ => Err(error!("FORG0006", "{} has no effective boolean value", self.describe())),
+        }
+    }
+
+    /// The result of `fn:data`.
+    pub fn atomized(&self) -> Result<Sequence> {
+        if self.as_slice().is_none_or(|items| items.iter().all(|item| matches!(item, Item::Atomic(_)))) {
+            return Ok(self.clone());
+        }
+        let mut values = SequenceBuilder::default();
+        self.try_each(|item| item.atomize(&mut |value: Atomic| values.push(value.into())))?;
+        Ok(values.finish())
+    }
+
+    /// A short phrase for messages.
+    pub fn describe(&self) -> String {
+        match (self.get(0), self.len()) {
+            (None, _) => "an empty sequence".into(),
+            (Some(item), 1) => item.describe(),
+            (Some(item), length) => format!("a sequence of {length} items that starts with {}", item.describe()),
+        }
+    }
+}
+
+#[cold]
+fn too_long() -> Error {
+    Error::limit(format!("a sequence would hold more than the limit of {} items", Sequence::MAX_LENGTH))
+}
+
+impl From<Item> for Sequence {
+    #[inline]
+    fn from(item: Item) -> Sequence {
+        Sequence(Repr::One(item))
+    }
+}
+
+impl From<Option<Item>> for Sequence {
+    #[inline]
+    fn from(item: Option<Item>) -> Sequence {
+        Sequence(item.map_or(Repr::Empty, Repr::One))
+    }
+}
+
+impl From<Vec<Item>> for Sequence {
+    fn from(mut items: Vec<Item>) -> Sequence {
+        match items.len() {
+            0 | 1 => items.pop().into(),
+            length => Sequence(Repr::Slice(Arc::new(items), 0, length as u32)),
+        }
+    }
+}
+
+impl<T: Into<Item>> FromIterator<T> for Sequence {
+    fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Sequence {
+        items.into_iter().map(Into::into).collect::<Vec<Item>>().into()
+    }
+}
+
+/// Gathers items, and allocates only when there is a second.
+#[derive(Default)]
+pub struct SequenceBuilder {
+    /// All that was added so far, until a second addition moves it to `items`.
+    first: Sequence,
+    items: Vec<Item>,
+}
+
+impl SequenceBuilder {
+    /// Always says to continue, so that it can end a sink.
+    #[inline]
+    pub fn push(&mut self, item: Item) -> Result<Flow> {
+        if self.items.is_empty() && self.first.is_empty() {
+            self.first = item.into();
+        } else {
+            if self.items.len() == self.items.capacity() {
+                self.reserve(1)?;
+            }
+            self.items.push(item);
+        }
+        Ok(Flow::Continue)
+    }
+
+    pub fn append(&mut self, sequence: Sequence) -> Result<()> {
+        match sequence.0 {
+            Repr::Empty => {}
+            Repr::One(item) => drop(self.push(item)?),
+            _ if self.items.is_empty() && self.first.is_empty() => self.first = sequence,
+            _ => {
+                self.reserve(sequence.len())?;
+                self.items.extend(sequence.iter().map(Cow::into_owned));
+            }
+        }
+        Ok(())
+    }
+
+    fn reserve(&mut self, more: usize) -> Result<()> {
+        if self.len().saturating_add(more) > Sequence::MAX_LENGTH {
+            return Err(too_long());
+        }
+        match std::mem::take(&mut self.first).0 {
+            Repr::Empty => {}
+            Repr::One(item) => self.items.push(item),
+            first => self.items = Sequence(first).into_vec()?,
+        }
+        self.items.reserve(more);
+        Ok(())
+    }
+
+    pub fn len(&self) -> usize {
+        self.first.len() + self.items.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    #[inline]
+    pub fn finish(self) -> Sequence {
+        if self.items.is_empty() { self.first } else { self.items.into() }
+    }
+}

@@ -1,0 +1,242 @@
+//! Builds a tree from events.
+
+use super::{NO_PARENT, NameEntry, Node, Record, StreamMark, Tree, UnparsedEntity, next_serial};
+use crate::receiver::{AttributeRole, Attributes, Note, Receiver};
+use crate::{Error, Item, Namespaces, NodeKind, QName, Result, Str, bail, lexical, ns};
+use hashbrown::HashTable;
+use std::hash::BuildHasher;
+use std::sync::Arc;
+
+/// Up to this many names are searched in turn, which spares small trees a hash table.
+const FEW_NAMES: usize = 8;
+
+/// Receives one node, of any kind, with all that is under it.
+pub struct TreeBuilder {
+    tree: Tree,
+    open: u32,
+    /// Pairs of a hash and an index in `tree.names`.
+    name_index: HashTable<(u64, u32)>,
+    /// The namespaces last seen, with their hash.
+    hashed: (Namespaces, u64),
+}
+
+impl TreeBuilder {
+    pub fn new(base_uri: Option<Str>) -> TreeBuilder {
+        let mut tree = Tree::default();
+        tree.base_uri = base_uri;
+        TreeBuilder { tree, open: NO_PARENT, name_index: HashTable::new(), hashed: (Namespaces::NONE, 0) }
+    }
+
+    /// For a document that `fn:document-uri` knows by this URI.
+    pub fn for_document(uri: Str) -> TreeBuilder {
+        let mut builder = TreeBuilder::new(Some(uri));
+        builder.tree.has_document_uri = true;
+        builder
+    }
+
+    /// A builder that reuses the memory of a node's tree, if nothing else holds it.
+    pub fn recycling(node: Node) -> TreeBuilder {
+        let mut builder = TreeBuilder::new(None);
+        if let Some(mut old) = Arc::into_inner(node.tree) {
+            let tree = &mut builder.tree;
+            (tree.records, tree.names) = (std::mem::take(&mut old.records), std::mem::take(&mut old.names));
+            (tree.text, tree.values) = (std::mem::take(&mut old.text), std::mem::take(&mut old.values));
+            tree.records.clear();
+            tree.names.clear();
+            tree.text.clear();
+            tree.values.clear();
+        }
+        builder
+    }
+
+    /// A parentless node that can have no children. A namespace node is named by its prefix.
+    pub fn leaf(kind: NodeKind, name: Option<&QName>, value: &str, base_uri: Option<Str>) -> Result<Node> {
+        let mut builder = TreeBuilder::new(base_uri);
+        match (kind, name) {
+            (NodeKind::Attribute | NodeKind::Namespace, Some(name)) => {
+                builder.valued(kind, name, value, AttributeRole::Plain)?
+            }
+            (NodeKind::ProcessingInstruction, Some(name)) => builder.processing_instruction(name.local(), value)?,
+            (NodeKind::Comment, _) => builder.comment(value)?,
+            _ => builder.text(value)?,
+        }
+        builder.build()
+    }
+
+    /// A document whose only content is this text.
+    pub fn text_document(text: String, base_uri: Option<Str>) -> Result<Node> {
+        let mut builder = TreeBuilder::new(base_uri);
+        builder.start_document()?;
+        if !text.is_empty() {
+            builder.add(NodeKind::Text, 0, 0, text.len())?;
+        }
+        builder.tree.text = text;
+        builder.end_document()?;
+        builder.build()
+    }
+
+    /// Makes the root stand for a node of a stream.
+    pub fn set_mark(&mut self, mark: StreamMark) {
+        self.tree.mark = Some(mark);
+    }
+
+    /// Whether a whole node has been received.
+    pub fn is_complete(&self) -> bool {
+        self.open == NO_PARENT && !self.tree.records.is_empty()
+    }
+
+    /// The root.
+    pub fn build(mut self) -> Result<Node> {
+        if !self.is_complete() || self.tree.after(0) != self.tree.size() {
+            bail!("XSLC0009", "internal error: a tree was built from something other than one whole node");
+        }
+        self.tree.serial = next_serial();
+        Ok(Node { tree: Arc::new(self.tree), index: 0, namespace: 0 })
+    }
+
+    #[inline]
+    fn name_code(&mut self, name: &QName, namespaces: &Namespaces, role: AttributeRole) -> u32 {
+        let is_it = |entry: &NameEntry| {
+            entry.name.identical(name)
+                && entry.role == role
+                && (entry.namespaces.same(namespaces) || entry.namespaces == *namespaces)
+        };
+        let names = &mut self.tree.names;
+        let few = names.len().min(FEW_NAMES);
+        if let Some(code) = names[..few].iter().position(is_it) {
+            return code as u32;
+        }
+        let code = names.len() as u32;
+        if few == FEW_NAMES {
+            if !namespaces.is_empty() && !self.hashed.0.same(namespaces) {
+                let hash = foldhash::fast::FixedState::with_seed(names[0].name.digest()).hash_one(namespaces);
+                self.hashed = (namespaces.clone(), hash);
+            }
+            let hash = name.digest() ^ if namespaces.is_empty() { 0 } else { self.hashed.1 };
+            if let Some((_, code)) = self.name_index.find(hash, |(_, code)| is_it(&names[*code as usize])) {
+                return *code;
+            }
+            self.name_index.insert_unique(hash, (hash, code), |entry| entry.0);
+        }
+        names.push(NameEntry { name: name.clone(), namespaces: namespaces.clone(), role });
+        code
+    }
+
+    #[inline]
+    fn add(&mut self, kind: NodeKind, name: u32, start: usize, end: usize) -> Result<u32> {
+        let index = self.tree.records.len();
+        if (start | end | index << 3) >= u32::MAX as usize {
+            return Err(too_large());
+        }
+        let (start, end) = (start as u32, end as u32);
+        self.tree.records.push(Record { name_and_kind: name << 3 | kind as u32, parent: self.open, start, end });
+        Ok(index as u32)
+    }
+
+    #[inline]
+    fn valued(&mut self, kind: NodeKind, name: &QName, value: &str, mut role: AttributeRole) -> Result<()> {
+        let start = self.tree.values.len();
+        if name.has_prefix() && name.is(ns::XML, "id") {
+            role = AttributeRole::Id;
+            self.tree.values.push_str(&lexical::tokens(value).collect::<Vec<_>>().join(" "));
+        } else {
+            self.tree.values.push_str(value);
+        }
+        let code = self.name_code(name, &Namespaces::NONE, role);
+        self.add(kind, code, start, self.tree.values.len()).map(drop)
+    }
+
+    fn terminated(&mut self, kind: NodeKind, name: u32, value: &str) -> Result<()> {
+        self.add(kind, name, self.tree.text.len(), self.tree.values.len())?;
+        self.tree.values.extend([value, "\0"]);
+        Ok(())
+    }
+
+    #[inline]
+    fn close(&mut self) -> Result<()> {
+        let end = self.tree.size();
+        if let Some(record) = self.tree.records.get_mut(self.open as usize) {
+            (record.end, self.open) = (end, record.parent);
+        }
+        Ok(())
+    }
+}
+
+#[cold]
+fn too_large() -> Error {
+    Error::limit("a tree is over the limit of 4 GB of text or 500 million nodes").with_hint("stream the document")
+}
+
+impl Receiver for TreeBuilder {
+    fn start_document(&mut self) -> Result<()> {
+        self.open = self.add(NodeKind::Document, 0, self.tree.text.len(), 0)?;
+        Ok(())
+    }
+
+    fn end_document(&mut self) -> Result<()> {
+        self.close()
+    }
+
+    #[inline]
+    fn start_element(&mut self, name: &QName, namespaces: &Namespaces, attributes: &Attributes) -> Result<()> {
+        let code = self.name_code(name, namespaces, AttributeRole::Plain);
+        self.open = self.add(NodeKind::Element, code, self.tree.text.len(), 0)?;
+        attributes.iter().try_for_each(|it| self.valued(NodeKind::Attribute, it.name, it.value, it.role))
+    }
+
+    #[inline]
+    fn end_element(&mut self) -> Result<()> {
+        self.close()
+    }
+
+    #[inline]
+    fn text(&mut self, text: &str) -> Result<()> {
+        let start = self.tree.text.len();
+        self.tree.text.push_str(text);
+        let end = self.tree.text.len();
+        match self.tree.records.last_mut() {
+            Some(last) if last.kind() == NodeKind::Text && last.parent == self.open => {
+                last.end = u32::try_from(end).map_err(|_| too_large())?;
+                Ok(())
+            }
+            _ => self.add(NodeKind::Text, 0, start, end).map(drop),
+        }
+    }
+
+    fn comment(&mut self, text: &str) -> Result<()> {
+        self.terminated(NodeKind::Comment, 0, text)
+    }
+
+    fn processing_instruction(&mut self, target: &str, data: &str) -> Result<()> {
+        let code = self.name_code(&QName::plain(target), &Namespaces::NONE, AttributeRole::Plain);
+        self.terminated(NodeKind::ProcessingInstruction, code, data)
+    }
+
+    fn item(&mut self, item: &Item) -> Result<()> {
+        match item {
+            Item::Node(node) if !matches!(node.kind(), NodeKind::Attribute | NodeKind::Namespace) => node.copy_to(self),
+            _ => bail!("XSLC0009", "internal error: {} reached a tree builder", item.describe()),
+        }
+    }
+
+    fn note(&mut self, note: Note) -> Result<()> {
+        let next = self.tree.size();
+        match note {
+            Note::UnparsedEntity { name, system_id, public_id } => {
+                let entity = UnparsedEntity {
+                    name: name.into(),
+                    system_id: system_id.into(),
+                    public_id: public_id.map(Str::from),
+                };
+                self.tree.rarities.get_or_insert_default().unparsed_entities.push(entity);
+            }
+            Note::BaseUri(uri) => {
+                let bases = &mut self.tree.rarities.get_or_insert_default().entity_bases;
+                bases.pop_if(|last| last.0 == next);
+                bases.push((next, uri.into()));
+            }
+            Note::Position(_) => {}
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,1 @@
+//! XML input and the serializers of xslc.

@@ -1,0 +1,1 @@
+//! Suite runners, peer comparisons and benchmarks for xslc.
