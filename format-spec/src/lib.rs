@@ -1,13 +1,17 @@
 //! The expression tree and package format of xslc.
 
 mod atomic_type;
+pub mod container;
 mod name;
 mod namespaces;
 mod node_test;
 mod operators;
+pub mod sections;
 mod sequence_type;
 mod static_context;
 mod stored_tree;
+pub mod tree;
+pub mod verify;
 
 pub use atomic_type::AtomicType;
 pub use name::{QName, ns};

@@ -1,0 +1,165 @@
+//! The constant details that node kinds carry.
+
+use super::{ComponentId, Slot};
+use crate::{AtomicType, Axis, FunctionType, ItemType, Namespaces, NodeTest, QName, SequenceType, Str};
+use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+
+macro_rules! details {
+    (copy: $($item:item)*) => { $(#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)] $item)* };
+    (clone: $($item:item)*) => { $(#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)] $item)* };
+}
+
+details! { copy:
+    /// When a local variable is evaluated.
+    pub enum Binding {
+        Eager,
+        /// At its first use, if any.
+        Lazy,
+        /// At once, and again by each `xsl:next-iteration`.
+        Iterated,
+    }
+
+    pub enum CallSite {
+        Nested,
+        /// The caller's frame is given up before the call.
+        Tail,
+    }
+
+    /// What needs nodes, which decides the error code.
+    pub enum NodeUse {
+        PathOrigin,
+        SetOperand,
+    }
+
+    pub struct CastTarget {
+        pub atomic_type: AtomicType,
+        pub allows_empty: bool,
+        /// Whether the target is the built-in list of `atomic_type`.
+        pub list: bool,
+    }
+
+    pub enum Escaping {
+        Enabled,
+        Disabled,
+    }
+
+    pub struct CopyOptions {
+        pub copy_namespaces: bool,
+        pub inherit_namespaces: bool,
+        pub copy_accumulators: bool,
+    }
+
+    pub enum ParameterKind {
+        Template,
+        Tunnel,
+        Stylesheet,
+    }
+
+    pub enum Presence {
+        Optional,
+        Required,
+        Absent,
+    }
+
+    pub enum Grouping {
+        By,
+        CompositeBy,
+        Adjacent,
+        CompositeAdjacent,
+        StartingWith,
+        EndingWith,
+    }
+
+    pub enum NumberLevel {
+        Single,
+        Multiple,
+        Any,
+    }
+
+    pub enum ErrorField {
+        Code,
+        Description,
+        Value,
+        Module,
+        LineNumber,
+        ColumnNumber,
+    }
+
+    pub enum Evaluator {
+        /// `xsl:evaluate`
+        Xslt,
+        /// `dyn:evaluate`, which sees global variables and gives nothing for a bad expression.
+        Exslt,
+    }
+}
+
+details! { clone:
+    /// A required type, with the error for a value that does not have it.
+    pub struct Requirement {
+        pub required: SequenceType,
+        pub code: Str,
+        /// What the value is, for the message.
+        pub subject: Str,
+    }
+
+    /// An inline function. It runs in a frame as large as the one that made it.
+    pub struct Closure {
+        pub name: Option<QName>,
+        pub signature: Arc<FunctionType>,
+        pub parameters: Vec<Slot>,
+        pub captures: Vec<Slot>,
+    }
+
+    pub struct ElementTag {
+        pub name: QName,
+        /// They bind the prefix of the name.
+        pub namespaces: Namespaces,
+        pub inherit_namespaces: bool,
+    }
+
+    pub struct Parameter {
+        pub name: QName,
+        pub kind: ParameterKind,
+        /// A supplied value is converted to this.
+        pub required: SequenceType,
+    }
+
+    pub struct FocusRequirement {
+        pub presence: Presence,
+        pub required: ItemType,
+    }
+
+    pub struct SourceOptions {
+        pub streamed: bool,
+        pub accumulators: Vec<ComponentId>,
+    }
+
+    pub struct MergeSource {
+        pub name: Option<Str>,
+        pub sort_first: bool,
+        pub options: SourceOptions,
+    }
+
+    pub struct ResultDocument {
+        /// The name of the serialization parameter that each `property` operand sets.
+        pub properties: Vec<Str>,
+        pub character_map: Vec<(Str, Str)>,
+        /// `exsl:document`, which works in temporary output state and may write one URI again.
+        pub exslt: bool,
+    }
+
+    /// One state of a watch. A node is in a state if the state's path selects it; the last state is the result.
+    /// States refer to earlier ones by index.
+    pub enum WatchState {
+        /// The context node.
+        Origin,
+        /// A child, descendant, self, descendant-or-self, attribute or namespace step.
+        Step { from: u32, axis: Axis, test: NodeTest },
+        /// The next predicate among the operands. Positions count among the children of one parent.
+        Filter { from: u32 },
+        Union(u32, u32),
+        Intersect(u32, u32),
+        Except(u32, u32),
+    }
+}
