@@ -2,6 +2,7 @@
 
 mod array;
 pub mod atomic;
+mod collation;
 mod context;
 pub mod conversion;
 mod error;
@@ -17,6 +18,7 @@ pub mod uri;
 
 pub use array::Array;
 pub use atomic::Atomic;
+pub use collation::{Collation, Collator};
 pub use context::{DynamicContext, Fold, RunCache};
 pub use error::{Error, ErrorDetails, ErrorKind, Location, Result, StackFrame};
 pub use function::{Function, FunctionBody};
