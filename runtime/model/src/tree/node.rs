@@ -217,7 +217,7 @@ impl Node {
     }
 
     /// The URI of the entity that starts at this node.
-    pub(super) fn entity_base(&self) -> Option<&Str> {
+    pub fn entity_base(&self) -> Option<&Str> {
         let bases = self.tree.rarities.as_ref().map_or(&[][..], |rarities| &rarities.entity_bases);
         match bases.binary_search_by_key(&self.index, |entry| entry.0) {
             Ok(found) => Some(&bases[found].1),

@@ -1,0 +1,30 @@
+//! XML 1.0 (fifth edition) with namespaces, read in chunks and sent on as events.
+//!
+//! `transcoder` and `source` turn bytes into a window of checked text. `content` scans a window: `fast_path` takes
+//! the plain tags, and `markup` has quick-xml delimit the rest. `reader` keeps the stack of entities, and `xinclude`
+//! a stack of readers.
+
+mod content;
+mod declaration;
+mod dtd;
+mod entities;
+mod fast_path;
+mod fault;
+mod markup;
+mod names;
+mod options;
+mod parser;
+mod reader;
+mod source;
+mod start_tag;
+mod strip;
+mod syntax;
+mod text;
+mod transcoder;
+mod xinclude;
+
+pub use options::{ParseOptions, XmlLimits};
+pub use parser::Parser;
+pub use source::decode_xml;
+pub use strip::Stripper;
+pub use text::{TextReader, decode_any_text, decode_text};

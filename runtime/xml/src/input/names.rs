@@ -1,0 +1,107 @@
+//! A bounded cache from names as written to expanded names.
+
+use super::fault::{Scan, malformed, over_limit};
+use hashbrown::HashTable;
+use std::hash::{BuildHasher, Hasher};
+use xslc_model::{Namespaces, QName, lexical};
+
+/// The cache starts afresh when it holds about this many bytes, so ever-new names take flat memory.
+const CAPACITY: usize = 512 << 10;
+pub(super) const XINCLUDE: &str = "http://www.w3.org/2001/XInclude";
+
+/// A set of in-scope namespaces, with a number that no other set of the document has.
+#[derive(Clone, Default)]
+pub(super) struct Scope {
+    pub namespaces: Namespaces,
+    pub serial: u64,
+}
+
+pub(super) struct CachedName {
+    pub name: QName,
+    /// The scope in which `name` was last found right.
+    scope: u64,
+    /// The index of the element's declarations in the DTD.
+    pub element_type: Option<u32>,
+    pub is_xinclude: bool,
+}
+
+#[derive(Default)]
+pub(super) struct NameCache {
+    entries: Vec<CachedName>,
+    index: HashTable<(u64, u32)>,
+    hasher: foldhash::fast::RandomState,
+    size: usize,
+}
+
+impl NameCache {
+    /// The index of a name, which is good until the next call.
+    #[inline]
+    pub fn find(
+        &mut self,
+        written: &str,
+        offset: usize,
+        longest: usize,
+        element_type: impl FnOnce() -> Option<u32>,
+    ) -> Scan<usize> {
+        let mut hasher = self.hasher.build_hasher();
+        hasher.write(written.as_bytes());
+        let hash = hasher.finish();
+        match self.index.find(hash, |(_, index)| self.entries[*index as usize].name.lexical() == written) {
+            Some((_, index)) => Ok(*index as usize),
+            None => self.insert(written, hash, offset, longest, element_type()),
+        }
+    }
+
+    #[cold]
+    fn insert(&mut self, written: &str, hash: u64, offset: usize, longest: usize, declared: Option<u32>) -> Scan<usize> {
+        if written.len() > longest {
+            return Err(over_limit(offset, "the length of a name", longest));
+        }
+        let Some((prefix, local)) = lexical::split_qname(written) else {
+            return Err(malformed(offset, format!("`{written}` is not a name of the form `local` or `prefix:local`")));
+        };
+        if self.size > CAPACITY {
+            self.entries.clear();
+            self.index.clear();
+            self.size = 0;
+        }
+        self.size += written.len() + size_of::<CachedName>();
+        let name = QName::new(prefix, "", local);
+        self.index.insert_unique(hash, (hash, self.entries.len() as u32), |entry| entry.0);
+        self.entries.push(CachedName { name, scope: u64::MAX, element_type: declared, is_xinclude: false });
+        Ok(self.entries.len() - 1)
+    }
+
+    #[inline]
+    pub fn element_type(&self, index: usize) -> Option<u32> {
+        self.entries[index].element_type
+    }
+
+    #[inline]
+    pub fn resolve(&mut self, index: usize, scope: &Scope, is_element: bool, offset: usize) -> Scan<&CachedName> {
+        if self.entries[index].scope != scope.serial {
+            self.rebind(index, scope, is_element, offset)?;
+        }
+        Ok(&self.entries[index])
+    }
+
+    fn rebind(&mut self, index: usize, scope: &Scope, is_element: bool, offset: usize) -> Scan<()> {
+        let entry = &mut self.entries[index];
+        let prefix = entry.name.prefix();
+        let uri = match scope.namespaces.uri(prefix) {
+            Some(uri) if is_element || !prefix.is_empty() => uri,
+            _ if prefix.is_empty() => "",
+            _ => {
+                let fault = malformed(offset, format!("the prefix of `{}` is not declared", entry.name.lexical()));
+                return Err(fault.with_hint(format!("add `xmlns:{prefix}=\"…\"` to this element or one around it")));
+            }
+        };
+        if uri != entry.name.uri() {
+            self.size += uri.len();
+            entry.name = QName::new(prefix, uri, entry.name.local());
+            entry.is_xinclude = uri == XINCLUDE;
+        }
+        entry.scope = scope.serial;
+        Ok(())
+    }
+}

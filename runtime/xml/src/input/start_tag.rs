@@ -1,0 +1,205 @@
+//! From a scanned start tag to its event: namespaces, attribute values and defaults.
+
+use super::content::{Content, OpenElement, Pause, Progress, Window};
+use super::dtd::ElementType;
+use super::entities::Growth;
+use super::fault::{Fault, Scan, malformed, over_limit};
+use super::names::Scope;
+use super::syntax::collapse_spaces;
+use hashbrown::HashSet;
+use std::ops::ControlFlow::{Break, Continue};
+use std::ops::Range;
+use xslc_model::receiver::AttributeRole;
+use xslc_model::{Attributes, Namespaces, Receiver, lexical, ns};
+
+#[derive(Clone, Copy)]
+pub(super) struct Tag {
+    pub start: usize,
+    pub name_end: usize,
+    pub end: usize,
+    pub is_empty: bool,
+    /// False if it certainly has no namespace declaration.
+    pub may_declare: bool,
+}
+
+pub(super) struct WrittenAttribute {
+    pub name: Range<usize>,
+    pub value: Range<usize>,
+    /// True if the value certainly has no reference, `<` or whitespace other than spaces.
+    pub is_plain: bool,
+}
+
+#[inline]
+pub(super) fn is_declaration(name: &str) -> bool {
+    matches!(name.as_bytes(), [b'x', b'm', b'l', b'n', b's'] | [b'x', b'm', b'l', b'n', b's', b':', ..])
+}
+
+#[cold]
+fn repeated(name: &str, offset: usize) -> Fault {
+    malformed(offset, format!("this element has the attribute `{name}` twice"))
+}
+
+/// Applies one namespace declaration, under the constraints of Namespaces in XML §3.
+fn declare(namespaces: &mut Namespaces, name: &str, uri: &str, offset: usize, growth: &Growth) -> Scan<()> {
+    let prefix = name.get("xmlns:".len()..);
+    let problem = match prefix {
+        Some(prefix) if !lexical::is_ncname(prefix) => "this is not a valid prefix",
+        Some("xmlns") => "the prefix `xmlns` cannot be declared",
+        _ if uri == ns::XMLNS => "the namespace of `xmlns` cannot be declared",
+        _ if (prefix == Some("xml")) != (uri == ns::XML) => "the prefix `xml` and its namespace belong to each other",
+        Some(_) if uri.is_empty() => "a prefix cannot be undeclared in XML 1.0",
+        _ if uri.len().max(name.len()) > growth.limits.name_length => {
+            return Err(over_limit(offset, "the length of a name", growth.limits.name_length));
+        }
+        _ if namespaces.bindings().len() >= growth.limits.namespaces => {
+            return Err(over_limit(offset, "the number of namespaces in scope", growth.limits.namespaces));
+        }
+        _ => {
+            namespaces.bind(prefix.unwrap_or_default(), uri);
+            return Ok(());
+        }
+    };
+    Err(malformed(offset, format!("in `{name}`: {problem}")))
+}
+
+fn check_distinct(attributes: &Attributes, offset: usize) -> Scan<()> {
+    let mut names = attributes.iter().map(|attribute| attribute.name);
+    let twice = if attributes.len() <= 16 {
+        let all = names.clone();
+        names.enumerate().find(|(index, name)| all.clone().take(*index).any(|it| it == *name)).map(|(_, name)| name)
+    } else {
+        let mut seen = HashSet::new();
+        names.find(|name| !seen.insert(*name))
+    };
+    twice.map_or(Ok(()), |name| Err(repeated(name.lexical(), offset)))
+}
+
+impl Content {
+    #[inline]
+    pub(super) fn start_element(&mut self, window: &Window, tag: Tag, out: &mut dyn Receiver) -> Progress {
+        let limits = &self.growth.limits;
+        if self.is_outside_root() && std::mem::replace(&mut self.has_root, true) {
+            let fault = malformed(tag.start, "the document has a second root element");
+            return Err(fault.with_hint("wrap the elements in a single one"));
+        }
+        if self.open.len() >= limits.depth {
+            return Err(over_limit(tag.start, "the nesting depth of elements", limits.depth));
+        }
+        let written = &window.text[tag.start + 1..tag.name_end];
+        let index = self.element_names.find(written, tag.start + 1, limits.name_length, || self.dtd.find(written))?;
+        let element_type = self.element_names.element_type(index);
+        let declared = self.dtd.element_type(element_type);
+        let drops_space = declared.is_some_and(ElementType::is_element_only) && !self.options.keep_ignorable_whitespace;
+        let has_defaults = declared.is_some_and(|it| !it.defaults.is_empty());
+        let has_scope = (tag.may_declare || has_defaults) && self.enter_scope(window.text, tag, element_type)?;
+        self.attributes.clear();
+        if !self.written.is_empty() || has_defaults {
+            self.collect_attributes(window.text, tag, element_type)?;
+        }
+        self.send_base(window, out)?;
+        if self.options.positions {
+            self.send_tag_position(window, tag, out)?;
+        }
+        let element = self.element_names.resolve(index, &self.scope, true, tag.start + 1)?;
+        out.start_element(&element.name, &self.scope.namespaces, &self.attributes)?;
+        let pauses = element.is_xinclude && self.options.xinclude;
+        self.open.push(OpenElement { name_start: self.open_names.len(), has_scope, drops_space });
+        if tag.is_empty {
+            self.end_element(out)?;
+        } else {
+            self.open_names.extend_from_slice(written.as_bytes());
+            self.end_text();
+        }
+        Ok(if pauses { Break(Pause::Inclusion(tag.start..tag.end)) } else { Continue(tag.end) })
+    }
+
+    /// Applies the namespace declarations of a tag, and tells whether they made a new scope.
+    #[inline(never)]
+    fn enter_scope(&mut self, text: &str, tag: Tag, element_type: Option<u32>) -> Scan<bool> {
+        let declared = self.dtd.element_type(element_type);
+        let mut namespaces = None;
+        let mut seen = Vec::new();
+        for attribute in &self.written {
+            let (name, offset) = (&text[attribute.name.clone()], attribute.name.start);
+            if !is_declaration(name) {
+                continue;
+            }
+            if seen.contains(&name) {
+                return Err(repeated(name, offset));
+            }
+            seen.push(name);
+            self.value.clear();
+            let (quoted, start) = (&text[..attribute.value.end], attribute.value.start);
+            self.dtd.entities.normalize(quoted, start, &mut self.growth, &mut self.value)?;
+            if declared.is_some_and(|it| it.attribute(name).is_tokenized) {
+                collapse_spaces(&mut self.value);
+            }
+            let namespaces = namespaces.get_or_insert_with(|| self.scope.namespaces.clone());
+            declare(namespaces, name, &self.value, offset, &self.growth)?;
+        }
+        for (name, uri) in declared.map_or(&[][..], |it| &it.defaults) {
+            if is_declaration(name) && !seen.contains(&name.as_str()) {
+                self.growth.add(uri.len() + seen.len(), tag.start)?;
+                let namespaces = namespaces.get_or_insert_with(|| self.scope.namespaces.clone());
+                declare(namespaces, name, uri, tag.start, &self.growth)?;
+            }
+        }
+        let Some(namespaces) = namespaces.filter(|it| !it.same(&self.scope.namespaces)) else { return Ok(false) };
+        // Each new scope is a copy of the outer one.
+        self.growth.add(namespaces.bindings().len() * 8, tag.start)?;
+        self.scope_count += 1;
+        self.outer_scopes.push(std::mem::replace(&mut self.scope, Scope { namespaces, serial: self.scope_count }));
+        Ok(true)
+    }
+
+    #[inline]
+    fn collect_attributes(&mut self, text: &str, tag: Tag, element_type: Option<u32>) -> Scan<()> {
+        let (declared, longest) = (self.dtd.element_type(element_type), self.growth.limits.name_length);
+        // One bit for each name; only when two share one need the names be compared.
+        let (mut bits, mut shared) = (0u64, 0);
+        for attribute in &self.written {
+            let (written, offset) = (&text[attribute.name.clone()], attribute.name.start);
+            if tag.may_declare && is_declaration(written) {
+                continue;
+            }
+            let index = self.attribute_names.find(written, offset, longest, || None)?;
+            let name = &self.attribute_names.resolve(index, &self.scope, false, offset)?.name;
+            let bit = 1 << (name.digest() & 63);
+            (shared, bits) = (shared | (bits & bit), bits | bit);
+            let kind = declared.map(|it| it.attribute(written)).unwrap_or_default();
+            if attribute.is_plain && !kind.is_tokenized {
+                self.attributes.push(name.clone(), &text[attribute.value.clone()], AttributeRole::Plain);
+                continue;
+            }
+            self.value.clear();
+            let (quoted, start) = (&text[..attribute.value.end], attribute.value.start);
+            self.dtd.entities.normalize(quoted, start, &mut self.growth, &mut self.value)?;
+            if kind.is_tokenized {
+                collapse_spaces(&mut self.value);
+            }
+            self.attributes.push(name.clone(), &self.value, kind.role);
+        }
+        if let Some(declared) = declared.filter(|_| self.options.default_attributes) {
+            for (written, value) in declared.defaults.iter().filter(|(name, _)| !is_declaration(name)) {
+                self.growth.add(value.len() + self.written.len(), tag.start)?;
+                if self.written.iter().all(|attribute| text[attribute.name.clone()] != **written) {
+                    let index = self.attribute_names.find(written, tag.start, longest, || None)?;
+                    let name = &self.attribute_names.resolve(index, &self.scope, false, tag.start)?.name;
+                    shared |= u64::from(name.has_prefix());
+                    self.attributes.push(name.clone(), value, declared.attribute(written).role);
+                }
+            }
+        }
+        if shared == 0 { Ok(()) } else { check_distinct(&self.attributes, tag.start) }
+    }
+
+    #[inline(never)]
+    fn send_tag_position(&mut self, window: &Window, tag: Tag, out: &mut dyn Receiver) -> Scan<()> {
+        let written = self.written.iter().filter(|it| !is_declaration(&window.text[it.name.clone()]));
+        let values = &mut self.position.attribute_values;
+        values.clear();
+        values.extend(written.map(|attribute| window.span(attribute.value.clone())));
+        values.resize(self.attributes.len(), window.span(tag.start..tag.start).start..window.span(tag.start..tag.start).start);
+        self.send_position(window, tag.start..tag.end, out)
+    }
+}
