@@ -1,1 +1,19 @@
 //! The local file system as a host for xslc, under an access policy.
+
+mod clock;
+mod local_host;
+mod locator;
+mod options;
+mod policy;
+mod results;
+
+pub use local_host::LocalHost;
+pub use options::HostOptions;
+pub use results::discard_all_pending;
+
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// No update of ours leaves its data half made, so a panic elsewhere need not stop the cleaning up.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}

@@ -1,6 +1,11 @@
 //! XML input and the serializers of xslc.
 
+pub mod catalog;
 mod charset;
+mod closed_host;
 mod input;
+mod output;
 
+pub use closed_host::ClosedHost;
 pub use input::{ParseOptions, Parser, Stripper, TextReader, XmlLimits, decode_any_text, decode_text, decode_xml};
+pub use output::{Normalizer, OutputParameters, serialize_to_string, serializer};

@@ -149,7 +149,9 @@ impl Entities {
             None => {
                 let hint = match (&self.skipped, name) {
                     (Some(dtd), _) => format!("the DTD {dtd} was not read; map it to a local copy with --catalog"),
-                    (None, "nbsp") => "write `&#160;`, or declare it: `<!DOCTYPE x [<!ENTITY nbsp \"&#160;\">]>`".into(),
+                    (None, "nbsp") => {
+                        "write `&#160;`, or declare it: `<!DOCTYPE x [<!ENTITY nbsp \"&#160;\">]>`".into()
+                    }
                     (None, _) => "XML predefines only amp, lt, gt, quot and apos; write the character itself or a \
                                   reference such as `&#169;`, or declare the entity in a DTD"
                         .into(),

@@ -60,7 +60,12 @@ fn name_end(bytes: &[u8], start: usize) -> Option<usize> {
 
 /// Scans a start tag with ASCII names and no space around `=`.
 #[inline]
-pub(super) fn start_tag(bytes: &[u8], start: usize, attributes: &mut Vec<WrittenAttribute>, most: usize) -> Option<Tag> {
+pub(super) fn start_tag(
+    bytes: &[u8],
+    start: usize,
+    attributes: &mut Vec<WrittenAttribute>,
+    most: usize,
+) -> Option<Tag> {
     let tag_name_end = name_end(bytes, start + 1)?;
     let mut tag = Tag { start, name_end: tag_name_end, end: tag_name_end, is_empty: false, may_declare: false };
     attributes.clear();

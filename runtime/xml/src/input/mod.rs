@@ -23,6 +23,8 @@ mod text;
 mod transcoder;
 mod xinclude;
 
+pub(crate) use declaration::is_encoding_name;
+pub(crate) use dtd::is_public_id_char;
 pub use options::{ParseOptions, XmlLimits};
 pub use parser::Parser;
 pub use source::decode_xml;

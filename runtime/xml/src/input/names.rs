@@ -53,7 +53,14 @@ impl NameCache {
     }
 
     #[cold]
-    fn insert(&mut self, written: &str, hash: u64, offset: usize, longest: usize, declared: Option<u32>) -> Scan<usize> {
+    fn insert(
+        &mut self,
+        written: &str,
+        hash: u64,
+        offset: usize,
+        longest: usize,
+        declared: Option<u32>,
+    ) -> Scan<usize> {
         if written.len() > longest {
             return Err(over_limit(offset, "the length of a name", longest));
         }

@@ -27,8 +27,15 @@ impl<'a> Parser<'a> {
         Parser::start(Box::new(text.as_bytes()), true, uri, host, options)
     }
 
-    fn start(bytes: Bytes<'a>, is_decoded: bool, uri: Option<&str>, host: &'a dyn Host, options: &ParseOptions) -> Self {
-        let fetcher = Fetcher { host, options: Arc::new(options.clone()), document: uri.map(Str::from), includer: None };
+    fn start(
+        bytes: Bytes<'a>,
+        is_decoded: bool,
+        uri: Option<&str>,
+        host: &'a dyn Host,
+        options: &ParseOptions,
+    ) -> Self {
+        let fetcher =
+            Fetcher { host, options: Arc::new(options.clone()), document: uri.map(Str::from), includer: None };
         let reader = Box::new(Reader::new(bytes, is_decoded, fetcher.clone()));
         Parser(match options.xinclude {
             true => Driver::Including(Box::new(Includer::new(reader, fetcher))),

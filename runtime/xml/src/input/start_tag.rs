@@ -199,7 +199,10 @@ impl Content {
         let values = &mut self.position.attribute_values;
         values.clear();
         values.extend(written.map(|attribute| window.span(attribute.value.clone())));
-        values.resize(self.attributes.len(), window.span(tag.start..tag.start).start..window.span(tag.start..tag.start).start);
+        values.resize(
+            self.attributes.len(),
+            window.span(tag.start..tag.start).start..window.span(tag.start..tag.start).start,
+        );
         self.send_position(window, tag.start..tag.end, out)
     }
 }

@@ -75,7 +75,11 @@ impl Scanner<'_, '_> {
             let default = self.default_value(kind)?;
             let element = &mut self.dtd.element_types[index];
             if element.defaults.len() >= self.growth.limits.attributes {
-                return Err(over_limit(self.frame.at, "the number of attributes of an element", element.defaults.len()));
+                return Err(over_limit(
+                    self.frame.at,
+                    "the number of attributes of an element",
+                    element.defaults.len(),
+                ));
             }
             // The first declaration of an attribute binds.
             if let Entry::Vacant(entry) = element.attributes.entry(name) {

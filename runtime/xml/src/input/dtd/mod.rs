@@ -5,6 +5,7 @@ mod entity_declarations;
 mod scanner;
 mod subset;
 
+pub(crate) use entity_declarations::is_public_id_char;
 pub(super) use subset::read;
 
 use super::entities::{Entities, ExternalId};

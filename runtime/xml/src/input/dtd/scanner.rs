@@ -178,7 +178,8 @@ impl Scanner<'_, '_> {
         match options.load_dtd.then(|| self.fetcher.open(id, false)) {
             Some(Ok(resource)) => {
                 let is_repeated = self.growth.reopens(&resource.uri, start)?;
-                frame.sponsor = if resource.uri == id.uri { id.sponsor.clone() } else { Some(Str::from(&resource.uri)) };
+                frame.sponsor =
+                    if resource.uri == id.uri { id.sponsor.clone() } else { Some(Str::from(&resource.uri)) };
                 let mut source = Source::new(resource.reader, resource.uri.into(), false);
                 frame.at = source.begin(false)?.length;
                 source.fill_all(options.limits.markup_length)?;

@@ -22,7 +22,10 @@ pub(super) struct Inclusion {
 
 enum Role {
     Copied,
-    Include { failure: Option<Error>, has_fallback: bool },
+    Include {
+        failure: Option<Error>,
+        has_fallback: bool,
+    },
     /// A fallback that is in use.
     Fallback,
     Skipped,

@@ -202,7 +202,13 @@ impl<'a> Includer<'a> {
         Ok(())
     }
 
-    fn select(&mut self, id: &ExternalId, pointer: &str, including: &Fetcher<'a>, nesting: Nesting) -> Acquired<Level<'a>> {
+    fn select(
+        &mut self,
+        id: &ExternalId,
+        pointer: &str,
+        including: &Fetcher<'a>,
+        nesting: Nesting,
+    ) -> Acquired<Level<'a>> {
         // A pointer into the including document sees it as written; into another, with its inclusions made.
         let is_expanded = including.document.as_deref() != Some(&id.uri);
         let root = match self.tree(id, is_expanded, including)? {

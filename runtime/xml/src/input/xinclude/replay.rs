@@ -19,7 +19,10 @@ pub(super) struct Replay {
 
 impl Replay {
     pub fn new(nodes: Vec<Node>) -> Replay {
-        Replay { tasks: nodes.into_iter().rev().map(|node| Task::Send(node, true)).collect(), attributes: Attributes::new() }
+        Replay {
+            tasks: nodes.into_iter().rev().map(|node| Task::Send(node, true)).collect(),
+            attributes: Attributes::new(),
+        }
     }
 
     /// Whether there is more, and about how many bytes were sent.

@@ -91,7 +91,15 @@ fn in_order(mut nodes: Vec<Node>) -> Vec<Node> {
 /// Leaves out nodes that are inside another, whose descendants would only be found again.
 fn outermost(nodes: Vec<Node>) -> Vec<Node> {
     let mut end = 0;
-    nodes.into_iter().filter(|node| node.index() >= end && { end = node.subtree_end(); true }).collect()
+    nodes
+        .into_iter()
+        .filter(|node| {
+            node.index() >= end && {
+                end = node.subtree_end();
+                true
+            }
+        })
+        .collect()
 }
 
 type Test<'t> = Box<dyn Fn(&Node) -> bool + 't>;
@@ -235,7 +243,9 @@ impl<'t> Path<'t> {
         let holds = move |node: Node| {
             test(&node) && value.is_none_or(|value| (node.string_value() == value) == (operator == Some("=")))
         };
-        Some(Box::new(move |node| if of_attributes { attributes(node).any(&holds) } else { node.children().any(&holds) }))
+        Some(Box::new(
+            move |node| if of_attributes { attributes(node).any(&holds) } else { node.children().any(&holds) },
+        ))
     }
 }
 

@@ -1,0 +1,178 @@
+//! The host of the command line.
+
+use crate::locator::{Locator, Observer, remote};
+use crate::results::{Results, TEMPORARY_SUFFIX};
+use crate::{HostOptions, clock, lock, policy};
+use std::collections::BTreeSet;
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+use xslc_model::host::{Instant, Message, Purpose, Request, Resource};
+use xslc_model::{Error, Host, Result, error, uri};
+
+/// Reads and writes local files under the access policy. Results appear only on [`LocalHost::commit`].
+pub struct LocalHost {
+    options: HostOptions,
+    locator: Locator,
+    results: Results,
+    reads: Mutex<Option<BTreeSet<PathBuf>>>,
+}
+
+/// A reference that had no base is taken from the current folder.
+fn absolute(reference: &str) -> String {
+    let (reference, _) = uri::split_fragment(reference);
+    if uri::is_absolute(reference) {
+        reference.into()
+    } else {
+        uri::resolve(reference, &uri::from_folder(".".as_ref()))
+    }
+}
+
+fn unreadable(uri: &str, cause: io::Error) -> Error {
+    error!("FODC0002", "cannot read {}: {cause}", uri::for_display(uri))
+}
+
+/// A closed standard error must not stop the run.
+fn report(line: std::fmt::Arguments) {
+    io::stderr().write_all(format!("{line}\n").as_bytes()).ok();
+}
+
+impl LocalHost {
+    /// Does no I/O.
+    pub fn new(options: HostOptions) -> LocalHost {
+        LocalHost { options, locator: Locator::default(), results: Results::default(), reads: Mutex::new(None) }
+    }
+
+    /// From now on, remembers what is read.
+    pub fn record_reads(&self) {
+        lock(&self.reads).get_or_insert_default();
+    }
+
+    /// The files read since [`LocalHost::record_reads`], catalogs included, sorted.
+    pub fn files_read(&self) -> Vec<PathBuf> {
+        lock(&self.reads).iter().flatten().cloned().collect()
+    }
+
+    /// Opens a result that the user named, so the policy does not apply. A device or pipe is written directly.
+    pub fn create_principal(&self, path: &Path) -> Result<Box<dyn Write + Send>> {
+        Ok(Box::new(self.results.create(path)?))
+    }
+
+    /// Gives every result its own name. Their writers must have been flushed.
+    pub fn commit(&self) -> Result<()> {
+        self.results.commit()
+    }
+
+    /// Removes the results that are not committed, and the folders made for them. Dropping the host does so too.
+    pub fn discard(&self) {
+        self.results.discard();
+    }
+
+    /// Opens `path`, which is where `uri` leads.
+    fn read(&self, uri: String, path: &Path) -> Result<Resource> {
+        let written = self.results.written(path);
+        let file = File::open(written.as_deref().unwrap_or(path)).map_err(|cause| unreadable(&uri, cause))?;
+        if written.is_none() {
+            self.note_read(path);
+        }
+        Ok(Resource { uri, reader: Box::new(file) })
+    }
+
+    /// Looks in the search path for the reference as it was written, and then for its last segment.
+    fn search(&self, request: &Request) -> Option<Resource> {
+        let last_segment = request.written.rsplit('/').next().unwrap_or_default();
+        let references = [request.written, last_segment];
+        let mut candidates = references.into_iter().filter(|it| !uri::is_absolute(it)).flat_map(|reference| {
+            self.options.search_path.iter().map(move |folder| uri::resolve(reference, &uri::from_folder(folder)))
+        });
+        candidates.find_map(|candidate| {
+            let path = uri::to_path(&candidate).filter(|path| path.is_file())?;
+            let searched = || policy::confine(&path, &self.options.search_path).filter(|_| !self.options.sandbox);
+            let allowed = policy::readable(&self.options, &path, request.purpose).ok().or_else(searched)?;
+            self.read(candidate, &allowed).ok()
+        })
+    }
+}
+
+impl Observer for LocalHost {
+    fn note_read(&self, path: &Path) {
+        if let Some(reads) = &mut *lock(&self.reads) {
+            reads.insert(path.into());
+        }
+    }
+
+    fn note_problem(&self, problem: &Error) {
+        self.warn(problem);
+    }
+}
+
+impl Host for LocalHost {
+    fn open(&self, request: &Request) -> Result<Resource> {
+        let uri = absolute(request.uri);
+        let path = uri::to_path(&uri);
+        if let Some(catalogued) = self.locator.find(&self.options, request, path.as_deref(), self)? {
+            let path = uri::to_path(&catalogued).ok_or_else(|| remote(&catalogued))?;
+            return self.read(catalogued, &path);
+        }
+        let direct = match path {
+            Some(path) => {
+                policy::readable(&self.options, &path, request.purpose).and_then(|path| self.read(uri, &path))
+            }
+            None => Err(remote(&uri)),
+        };
+        direct.or_else(|error| self.search(request).ok_or(error))
+    }
+
+    fn list(&self, folder: &str, recurse: bool) -> Result<Vec<String>> {
+        let folder = absolute(folder);
+        let top = uri::to_path(&folder).ok_or_else(|| remote(&folder))?;
+        policy::readable(&self.options, &top, Purpose::Data)?;
+        let (mut waiting, mut files) = (vec![top], Vec::new());
+        while let Some(path) = waiting.pop() {
+            let failure = |cause| unreadable(&uri::from_path(&path), cause);
+            for entry in fs::read_dir(&path).map_err(failure)? {
+                let entry = entry.map_err(failure)?;
+                let (kind, path) = (entry.file_type().map_err(failure)?, entry.path());
+                // Links to folders are not followed, so there are no cycles.
+                if kind.is_dir() && recurse {
+                    waiting.push(path);
+                } else if kind.is_file() || (kind.is_symlink() && path.is_file()) {
+                    files.extend(Some(uri::from_path(&path)).filter(|uri| !uri.ends_with(TEMPORARY_SUFFIX)));
+                }
+            }
+        }
+        files.sort_unstable();
+        Ok(files)
+    }
+
+    fn create(&self, uri: &str) -> Result<Box<dyn Write + Send>> {
+        let Some(path) = uri::to_path(&absolute(uri)) else {
+            return Err(Error::denied(format!("writing {uri} is not allowed: results can only be local files")));
+        };
+        policy::check_writable(&self.options, &path)?;
+        self.create_principal(&path)
+    }
+
+    fn now(&self) -> Instant {
+        clock::now()
+    }
+
+    fn environment(&self) -> Vec<(String, String)> {
+        let visible = std::env::vars_os().filter(|_| !self.options.sandbox);
+        visible.filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?))).collect()
+    }
+
+    fn message(&self, message: &Message) {
+        report(format_args!("{}", message.text));
+    }
+
+    fn trace(&self, text: &str) {
+        report(format_args!("{text}"));
+    }
+
+    fn warn(&self, warning: &Error) {
+        let text = warning.to_string();
+        report(format_args!("warning{}", text.strip_prefix("error").unwrap_or(&text)));
+    }
+}

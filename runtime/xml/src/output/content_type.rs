@@ -1,0 +1,83 @@
+//! The `include-content-type` parameter: a `meta` element at the start of `head`.
+
+use super::html::Dialect;
+use super::parameters::OutputParameters;
+use xslc_model::receiver::AttributeRole;
+use xslc_model::{Attributes, Namespaces, QName, Receiver, Result, lexical};
+
+pub(super) struct ContentType<R> {
+    next: R,
+    dialect: Dialect,
+    content: String,
+    depth: usize,
+    /// The depth of the open `head`.
+    head: Option<usize>,
+    /// The depth of a `meta` that is being left out.
+    dropped: Option<usize>,
+}
+
+impl<R: Receiver> ContentType<R> {
+    pub fn new(next: R, dialect: Dialect, parameters: &OutputParameters) -> Self {
+        let media_type = parameters.non_empty("media-type").unwrap_or("text/html");
+        let content = format!("{media_type}; charset={}", parameters.encoding());
+        ContentType { next, dialect, content, depth: 0, head: None, dropped: None }
+    }
+
+    fn is_superseded(&self, name: &QName, attributes: &Attributes) -> bool {
+        self.dialect.is(name, "meta")
+            && attributes.iter().any(|attribute| {
+                let is = |local: &str| attribute.name.lexical().eq_ignore_ascii_case(local);
+                is("http-equiv") && lexical::trim(attribute.value).eq_ignore_ascii_case("Content-Type")
+            })
+    }
+
+    #[inline]
+    fn unless_dropped(&mut self, send: impl FnOnce(&mut R) -> Result<()>) -> Result<()> {
+        if self.dropped.is_none() { send(&mut self.next) } else { Ok(()) }
+    }
+}
+
+impl<R: Receiver> Receiver for ContentType<R> {
+    pass_on!(self => self.next; start_document, end_document, item, finish);
+
+    fn start_element(&mut self, name: &QName, namespaces: &Namespaces, attributes: &Attributes) -> Result<()> {
+        if self.head == Some(self.depth) && self.is_superseded(name, attributes) {
+            self.dropped = Some(self.depth + 1);
+        }
+        self.depth += 1;
+        self.unless_dropped(|next| next.start_element(name, namespaces, attributes))?;
+        if self.head.is_none() && self.dialect.is(name, "head") {
+            self.head = Some(self.depth);
+            let mut meta = Attributes::new();
+            meta.push(QName::plain("http-equiv"), "Content-Type", AttributeRole::Plain);
+            meta.push(QName::plain("content"), &self.content, AttributeRole::Plain);
+            self.next.start_element(&QName::new(name.prefix(), name.uri(), "meta"), namespaces, &meta)?;
+            self.next.end_element()?;
+        }
+        Ok(())
+    }
+
+    fn end_element(&mut self) -> Result<()> {
+        self.unless_dropped(|next| next.end_element())?;
+        self.head.take_if(|depth| *depth == self.depth);
+        self.dropped.take_if(|depth| *depth == self.depth);
+        self.depth -= 1;
+        Ok(())
+    }
+
+    fn text(&mut self, text: &str) -> Result<()> {
+        self.unless_dropped(|next| next.text(text))
+    }
+
+    fn unescaped_text(&mut self, text: &str) -> Result<()> {
+        self.unless_dropped(|next| next.unescaped_text(text))
+    }
+
+    fn comment(&mut self, text: &str) -> Result<()> {
+        self.unless_dropped(|next| next.comment(text))
+    }
+
+    fn processing_instruction(&mut self, target: &str, data: &str) -> Result<()> {
+        self.unless_dropped(|next| next.processing_instruction(target, data))
+    }
+}
