@@ -146,7 +146,7 @@ sections! {
         /// One root.
         AttributeSet(QName),
         /// For each test, two roots: the pattern, which only nodes that pass the test can match, and the key values.
-        Key { name: QName, composite: bool, collation: Option<Str>, candidates: Vec<NodeTest> },
+        Key { name: QName, composite: bool, as_strings: bool, collation: Option<Str>, candidates: Vec<NodeTest> },
         /// The initial value, then a pattern and a new value for each rule; `$value` is in slot 0.
         Accumulator { name: QName, streamable: bool, is_end_phase: Vec<bool> },
         /// No roots.

@@ -1,6 +1,6 @@
 //! Sequence types and the subtype relation (XPath 3.1 §2.5).
 
-use crate::{AtomicType, NodeTest};
+use crate::{AtomicType, NodeTest, Str};
 use serde::{Deserialize, Serialize};
 use std::fmt;
 use std::sync::Arc;
@@ -101,6 +101,8 @@ pub enum ItemType {
     Function(Option<Arc<FunctionType>>),
     Map(Option<Arc<(AtomicType, SequenceType)>>),
     Array(Option<Arc<SequenceType>>),
+    /// An extension: a map whose entries with these keys have these types. A missing entry counts as empty.
+    Tuple(Arc<Vec<(Str, SequenceType)>>),
 }
 
 impl ItemType {
@@ -113,6 +115,10 @@ impl ItemType {
         match (self, other) {
             (_, Item) | (Atomic(AtomicType::Error), _) => true,
             (Atomic(ours), Atomic(theirs)) => ours.is_subtype_of(*theirs),
+            (Tuple(ours), Tuple(theirs)) => theirs.iter().all(|(name, wanted)| {
+                wanted.is_any() || ours.iter().any(|(own, ty)| own == name && ty.is_subtype_of(wanted))
+            }),
+            (Tuple(_), _) => Map(None).is_subtype_of(other),
             (Node(ours), Node(theirs)) => ours.is_subset_of(theirs),
             (Function(_) | Map(_) | Array(_), Function(None)) | (Map(_), Map(None)) | (Array(_), Array(None)) => true,
             (Function(Some(ours)), Function(Some(theirs))) => ours.is_subtype_of(theirs),
@@ -189,6 +195,10 @@ impl fmt::Display for ItemType {
             }
             ItemType::Map(None) => f.write_str("map(*)"),
             ItemType::Map(Some(entry)) => write!(f, "map({}, {})", entry.0, entry.1),
+            ItemType::Tuple(fields) => {
+                let fields: Vec<String> = fields.iter().map(|(name, ty)| format!("{name}: {ty}")).collect();
+                write!(f, "tuple({})", fields.join(", "))
+            }
             ItemType::Array(None) => f.write_str("array(*)"),
             ItemType::Array(Some(member)) => write!(f, "array({member})"),
         }

@@ -2,12 +2,10 @@
 
 use crate::container::{FormatError, damaged};
 use crate::sections::{Component, FIRST_COMPONENT, Manifest};
-use crate::tree::{MAX_DEPTH, Node, Op, WatchState};
+use crate::tree::{MAX_DEPTH, Node, Op};
 
 /// The largest frame. It bounds what a damaged package can make each call allocate.
 pub const MAX_SLOTS: u32 = 1 << 16;
-/// The most states that a watch may have.
-pub const MAX_WATCH_STATES: usize = 64;
 
 /// Checks links, depth, arities and slots. Whether a link leads to the right kind of component is checked when it
 /// is followed, because only then is that section read.
@@ -53,17 +51,8 @@ fn is_sound(node: &Node, slots: u32, manifest: &Manifest) -> bool {
                 && closure.parameters.iter().chain(&closure.captures).all(|slot| *slot < slots)
         }
         Op::NextIteration(targets) => targets.len() == count && targets.iter().all(|slot| *slot < slots),
+        Op::Switch(cases) => cases.iter().all(|(_, branch)| (*branch as usize) < count - 1),
         Op::ResultDocument(document) => document.properties.len() + 3 == count,
-        Op::Watch(states) => {
-            let refers_back = |(index, state): (u32, &WatchState)| match state {
-                WatchState::Origin => true,
-                WatchState::Step { from, .. } | WatchState::Filter { from } => *from < index,
-                WatchState::Union(a, b) | WatchState::Intersect(a, b) | WatchState::Except(a, b) => *a.max(b) < index,
-            };
-            (1..=MAX_WATCH_STATES).contains(&states.len())
-                && (0..).zip(states.iter()).all(refers_back)
-                && states.iter().filter(|state| matches!(state, WatchState::Filter { .. })).count() == count
-        }
         op => op.component().is_none_or(|id| below(id, manifest.components)),
     }
 }

@@ -1,7 +1,7 @@
 //! The constant details that node kinds carry.
 
 use super::{ComponentId, Slot};
-use crate::{AtomicType, Axis, FunctionType, ItemType, Namespaces, NodeTest, QName, SequenceType, Str};
+use crate::{AtomicType, FunctionType, ItemType, Namespaces, QName, SequenceType, Str};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 
@@ -86,6 +86,12 @@ details! { copy:
         ColumnNumber,
     }
 
+    /// How much of a streamed node its reader needs.
+    pub enum Extent {
+        Text,
+        Subtree,
+    }
+
     pub enum Evaluator {
         /// `xsl:evaluate`
         Xslt,
@@ -148,18 +154,19 @@ details! { clone:
         /// `exsl:document`, which works in temporary output state and may write one URI again.
         pub exslt: bool,
     }
+}
 
-    /// One state of a watch. A node is in a state if the state's path selects it; the last state is the result.
-    /// States refer to earlier ones by index.
-    pub enum WatchState {
-        /// The context node.
-        Origin,
-        /// A child, descendant, self, descendant-or-self, attribute or namespace step.
-        Step { from: u32, axis: Axis, test: NodeTest },
-        /// The next predicate among the operands. Positions count among the children of one parent.
-        Filter { from: u32 },
-        Union(u32, u32),
-        Intersect(u32, u32),
-        Except(u32, u32),
+impl NodeUse {
+    /// The error code, and what had to be nodes.
+    pub fn failure(self) -> (&'static str, &'static str) {
+        match self {
+            NodeUse::PathOrigin => ("XPTY0019", "the left side of `/`"),
+            NodeUse::SetOperand => ("XPTY0004", "an operand of `union`, `intersect` or `except`"),
+        }
     }
+}
+
+impl CopyOptions {
+    pub const DEFAULT: CopyOptions =
+        CopyOptions { copy_namespaces: true, inherit_namespaces: true, copy_accumulators: false };
 }

@@ -205,10 +205,18 @@ node_kinds! {
     SourceDocument(Arc<SourceOptions>) [href: ABSORB, body: TRANSMIT.focus(Focus::Other)] is RUN;
     Evaluate(Evaluator) [xpath: ABSORB, context_item: NAVIGATE, base_uri: ABSORB, parameters: NAVIGATE, namespace_context: INSPECT, schema_aware: ABSORB] repeat [parameter: DECLARED] is RUN | CREATES_NODES | MESSAGES;
 
-    /// Feeds its parent the nodes under the context node that a downward path selects, as a stream passes them.
-    Watch(Arc<Vec<WatchState>>) [] repeat [predicate: INSPECT.refocused()] is ITEM;
-    /// Replaces each streamed node with a snapshot, for a parent that reads subtrees.
-    Absorb [items: ABSORB];
+    /// The context node, and the nodes and attributes under it, that pass one of the tests and match the pattern.
+    /// It is a downward path turned around, so that a stream can be matched against it as it passes.
+    Watch(Arc<Vec<NodeTest>>) [pattern: INSPECT.refocused()] is ITEM;
+    /// Replaces each streamed node with a copy in memory, for a parent that reads its content.
+    Absorb(Extent) [items: ABSORB];
+
+    /// A value that depends only on the tree of the context node, and so may be remembered for that tree.
+    PerDocument [items: TRANSMIT];
+    /// The items with a key that equals a probe. Its detail is whether to compare as XPath 1.0 does.
+    IndexedFilter(bool) [items: NAVIGATE, key: ABSORB.per_item(), probe: ABSORB];
+    /// Picks the branch that the detail pairs with a string, or else the last.
+    Switch(Arc<Vec<(Str, u32)>>) [value: ABSORB] repeat [branch: TRANSMIT.choice()] then [otherwise: TRANSMIT.choice()];
 }
 
 impl Op {

@@ -41,6 +41,42 @@ pub trait DynamicContext {
 
     /// Fails if the run was cancelled or is over a limit. Loops that can run long call it.
     fn check_limits(&self) -> Result<()>;
+
+    /// What the functions of XSLT need, if a stylesheet is running.
+    fn xslt(&self) -> Result<&dyn XsltContext> {
+        Err(crate::error!("XPDY0002", "no stylesheet is running"))
+    }
+}
+
+/// The parts of the context that only XSLT has (XSLT 3.0 §5.3.4). Each method is the function of that name.
+pub trait XsltContext {
+    fn position(&self) -> Result<usize>;
+
+    fn last(&self) -> Result<usize>;
+
+    fn key(&self, name: &QName, values: &Sequence, top: &Node, scope: &StaticContext) -> Result<Sequence>;
+
+    fn current_group(&self) -> Result<Sequence>;
+
+    fn current_grouping_key(&self) -> Result<Sequence>;
+
+    fn current_merge_group(&self, source: Option<&str>) -> Result<Sequence>;
+
+    fn current_merge_key(&self) -> Result<Sequence>;
+
+    fn regex_group(&self, number: usize) -> Str;
+
+    fn current_output_uri(&self) -> Option<Str>;
+
+    fn accumulator(&self, name: &QName, after: bool, scope: &StaticContext) -> Result<Sequence>;
+
+    /// `fn:copy-of`, or with its ancestors `fn:snapshot`.
+    fn copy(&self, node: &Node, with_ancestors: bool) -> Result<Node>;
+
+    /// Whether the stylesheet declares such a function.
+    fn has_function(&self, name: &QName, arity: Option<usize>, scope: &StaticContext) -> Result<bool>;
+
+    fn transform(&self, options: &crate::Map, scope: &StaticContext) -> Result<Sequence>;
 }
 
 /// An aggregate that takes its input one item at a time, so that it works on streamed input too.

@@ -34,6 +34,9 @@ fn function_matches(item: &Item, wanted: &ItemType) -> bool {
             entry.0 == AtomicType::AnyAtomic && entry.1.is_any()
                 || map.iter().all(|(key, value)| key.atomic_type().is_subtype_of(entry.0) && matches(value, &entry.1))
         }
+        (Item::Map(map), ItemType::Tuple(fields)) => fields
+            .iter()
+            .all(|(name, wanted)| matches(map.get(&name.clone().into()).unwrap_or(&Sequence::EMPTY), wanted)),
         (Item::Map(map), ItemType::Function(Some(signature))) => {
             takes(signature, AtomicType::AnyAtomic)
                 && signature.result.cardinality.allows_empty()

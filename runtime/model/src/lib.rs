@@ -19,7 +19,7 @@ pub mod uri;
 pub use array::Array;
 pub use atomic::Atomic;
 pub use collation::{Collation, Collator};
-pub use context::{DynamicContext, Fold, RunCache};
+pub use context::{DynamicContext, Fold, RunCache, XsltContext};
 pub use error::{Error, ErrorDetails, ErrorKind, Location, Result, StackFrame};
 pub use function::{Function, FunctionBody};
 pub use host::Host;

@@ -59,6 +59,24 @@ impl Node {
         self.first(axis, test).is_some()
     }
 
+    /// How many nodes of an axis pass the test.
+    #[inline]
+    pub fn count(&self, axis: Axis, test: &NodeTest) -> usize {
+        let mut count = 0;
+        if self.namespace == 0 && axis != Axis::Namespace && self.tree.mark.is_none() {
+            self.tree.scan(self.index, axis, test, &mut |_| {
+                count += 1;
+                false
+            });
+        } else {
+            let _ = self.walk(axis, test, |_| {
+                count += 1;
+                Ok(Flow::Continue)
+            });
+        }
+        count
+    }
+
     /// Axes that involve namespace nodes, or climb out of a streamed node's small tree.
     #[cold]
     fn walk_unusual(&self, axis: Axis, test: &NodeTest, sink: &mut dyn FnMut(&Item) -> Result<Flow>) -> Result<Flow> {

@@ -80,6 +80,11 @@ impl TreeBuilder {
         self.tree.mark = Some(mark);
     }
 
+    /// The index that the next node will have.
+    pub fn size(&self) -> u32 {
+        self.tree.size()
+    }
+
     /// Whether a whole node has been received.
     pub fn is_complete(&self) -> bool {
         self.open == NO_PARENT && !self.tree.records.is_empty()
