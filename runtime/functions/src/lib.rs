@@ -1,1 +1,34 @@
 //! The function library of xslc.
+//!
+//! A function is declared with [`xslc_macros::builtin`], listed in its module with [`xslc_macros::builtins`], and
+//! each module is listed in `registry.rs`.
+
+mod argument;
+mod arrays;
+mod booleans;
+mod builtin;
+mod call;
+pub mod collation;
+mod context;
+mod diagnostics;
+mod higher_order;
+mod identifiers;
+mod maps;
+mod math;
+mod nodes;
+mod numbers;
+mod options;
+mod qnames;
+mod random;
+mod registry;
+mod sequences;
+mod signature;
+mod strings;
+mod uris;
+
+pub use builtin::{Builtin, Reads, StartFold};
+pub use call::{Call, Site};
+pub use registry::{all, find};
+pub use sequences::equality::deep_equal;
+pub use sequences::sort::stable_order;
+pub use uris::resolve_against_base;

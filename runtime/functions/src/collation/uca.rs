@@ -1,0 +1,152 @@
+//! The Unicode Collation Algorithm (Functions 3.1 §5.3.3), through ICU4X.
+
+use icu_collator::options::{AlternateHandling, CaseLevel, CollatorOptions, MaxVariable, Strength};
+use icu_collator::preferences::{CollationCaseFirst, CollationNumericOrdering};
+use icu_collator::{CollatorBorrowed, CollatorPreferences};
+use icu_locale_core::{Locale, locale};
+use std::cmp::Ordering;
+use std::ops::Range;
+use xslc_model::{Collator, Result, bail, error};
+
+pub(super) struct Uca {
+    full: CollatorBorrowed<'static>,
+    /// The same at primary strength, which tells early that a search is on a false trail.
+    primary: CollatorBorrowed<'static>,
+    is_numeric: bool,
+}
+
+#[derive(Default)]
+struct Settings {
+    locale: Option<Locale>,
+    options: CollatorOptions,
+    case_first: Option<CollationCaseFirst>,
+    is_numeric: bool,
+    is_blanked: bool,
+    is_backwards: bool,
+}
+
+impl Settings {
+    /// `None` if the parameter is unknown, or asks for what ICU4X cannot do.
+    fn set(&mut self, keyword: &str, value: &str) -> Option<()> {
+        let flag = || ["no", "yes"].iter().position(|known| *known == value).map(|index| index == 1);
+        match (keyword, value) {
+            ("lang", _) => self.locale = Some(value.parse().ok()?),
+            ("strength", "primary" | "1") => self.options.strength = Some(Strength::Primary),
+            ("strength", "secondary" | "2") => self.options.strength = Some(Strength::Secondary),
+            ("strength", "tertiary" | "3") => self.options.strength = Some(Strength::Tertiary),
+            ("strength", "quaternary" | "4") => self.options.strength = Some(Strength::Quaternary),
+            ("strength", "identical" | "5") => self.options.strength = Some(Strength::Identical),
+            ("maxVariable", "space") => self.options.max_variable = Some(MaxVariable::Space),
+            ("maxVariable", "punct") => self.options.max_variable = Some(MaxVariable::Punctuation),
+            ("maxVariable", "symbol") => self.options.max_variable = Some(MaxVariable::Symbol),
+            ("maxVariable", "currency") => self.options.max_variable = Some(MaxVariable::Currency),
+            ("alternate", "non-ignorable") => self.options.alternate_handling = Some(AlternateHandling::NonIgnorable),
+            ("alternate", "shifted" | "blanked") => {
+                self.options.alternate_handling = Some(AlternateHandling::Shifted);
+                self.is_blanked = value == "blanked";
+            }
+            ("caseLevel", _) => self.options.case_level = Some(if flag()? { CaseLevel::On } else { CaseLevel::Off }),
+            ("caseFirst", "upper") => self.case_first = Some(CollationCaseFirst::Upper),
+            ("caseFirst", "lower") => self.case_first = Some(CollationCaseFirst::Lower),
+            ("numeric", _) => self.is_numeric = flag()?,
+            ("backwards", _) => self.is_backwards = flag()?,
+            // ICU4X always normalizes.
+            ("fallback" | "normalization", _) => drop(flag()?),
+            _ => return None,
+        }
+        Some(())
+    }
+}
+
+impl Uca {
+    pub fn from_query(query: &str) -> Result<Uca> {
+        let parameters = query.split(';').filter(|parameter| !parameter.is_empty());
+        Uca::new(&parameters.map(|parameter| parameter.split_once('=').unwrap_or((parameter, ""))).collect::<Vec<_>>())
+    }
+
+    pub fn new(parameters: &[(&str, &str)]) -> Result<Uca> {
+        let is_strict = parameters.iter().rfind(|(keyword, _)| *keyword == "fallback").is_some_and(|it| it.1 == "no");
+        let mut settings = Settings::default();
+        for (keyword, value) in parameters {
+            if settings.set(keyword, value).is_none() && is_strict {
+                bail!("FOCH0002", "the UCA collation does not support `{keyword}={value}`, and `fallback` is `no`");
+            }
+        }
+        let (mut locale, mut options) = (settings.locale.unwrap_or(Locale::UNKNOWN), settings.options);
+        if settings.is_backwards {
+            // ICU4X has no such option, but Canadian French is the root order with the accents backwards.
+            if matches!(locale.id.language.as_str(), "und" | "en" | "fr" | "de" | "it" | "nl" | "pt") {
+                locale = locale!("fr-CA");
+            } else if is_strict {
+                bail!("FOCH0002", "the UCA collation does not support `backwards=yes` for the language {locale}");
+            }
+        }
+        if settings.is_blanked && options.strength == Some(Strength::Quaternary) {
+            options.strength = Some(Strength::Tertiary);
+        }
+        let mut preferences = CollatorPreferences::from(&locale);
+        preferences.case_first = settings.case_first;
+        preferences.numeric_ordering = settings.is_numeric.then_some(CollationNumericOrdering::True);
+        let build = |options| {
+            CollatorBorrowed::try_new(preferences, options)
+                .map_err(|cause| error!("FOCH0002", "there is no collation for the language {locale}: {cause}"))
+        };
+        let full = build(options)?;
+        (options.strength, options.case_level) = (Some(Strength::Primary), Some(CaseLevel::Off));
+        Ok(Uca { full, primary: build(options)?, is_numeric: settings.is_numeric })
+    }
+
+    fn is_ignorable(&self, text: &str) -> Result<bool> {
+        if self.is_numeric {
+            bail!("FOCH0004", "a collation with `numeric=yes` cannot match substrings");
+        }
+        Ok(self.full.compare(text, "").is_eq())
+    }
+
+    /// The lengths of the prefixes of `text` that equal `part`, shortest first.
+    fn prefixes<'a>(&'a self, text: &'a str, part: &'a str) -> impl Iterator<Item = usize> + 'a {
+        // U+FFFF has the highest primary weight, so what lies between these two bounds starts as the prefix does.
+        let could_grow_to_match = move |end: &usize| {
+            self.primary.compare(&text[..*end], part).is_le()
+                && self.primary.compare(&format!("{}\u{FFFF}", &text[..*end]), part).is_ge()
+        };
+        // One false step is allowed, since the next character may complete a contraction.
+        let mut was_on_trail = true;
+        (text.char_indices().map(|(start, c)| start + c.len_utf8()))
+            .take_while(move |end| std::mem::replace(&mut was_on_trail, could_grow_to_match(end)) || was_on_trail)
+            .filter(move |end| self.full.compare(&text[..*end], part).is_eq())
+    }
+
+    /// The offsets of the characters that are not ignorable.
+    fn starts<'a>(&'a self, text: &'a str) -> impl Iterator<Item = usize> + 'a {
+        let counts = |c: &char| self.full.compare(c.encode_utf8(&mut [0; 4]), "").is_ne();
+        text.char_indices().filter(move |(_, c)| counts(c)).map(|(start, _)| start)
+    }
+}
+
+impl Collator for Uca {
+    fn compare(&self, a: &str, b: &str) -> Ordering {
+        self.full.compare(a, b)
+    }
+
+    fn key(&self, text: &str) -> Vec<u8> {
+        let mut key = Vec::new();
+        let Ok(()) = self.full.write_sort_key_to(text, &mut key);
+        key
+    }
+
+    fn find(&self, text: &str, part: &str) -> Result<Option<Range<usize>>> {
+        if self.is_ignorable(part)? {
+            return Ok(Some(0..0));
+        }
+        Ok(self.starts(text).find_map(|start| Some(start..start + self.prefixes(&text[start..], part).next()?)))
+    }
+
+    fn starts_with(&self, text: &str, part: &str) -> Result<bool> {
+        Ok(self.is_ignorable(part)? || self.prefixes(text, part).next().is_some())
+    }
+
+    fn ends_with(&self, text: &str, part: &str) -> Result<bool> {
+        Ok(self.is_ignorable(part)? || self.starts(text).any(|start| self.full.compare(&text[start..], part).is_eq()))
+    }
+}

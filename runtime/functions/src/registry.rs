@@ -1,0 +1,122 @@
+//! The table of all built-in functions. It is complete at compile time, so it costs nothing at start-up.
+
+use crate::Builtin;
+use xslc_model::{QName, ns};
+
+static MODULES: &[&[&[Builtin]]] = &[
+    crate::arrays::BUILTINS,
+    crate::booleans::BUILTINS,
+    crate::context::BUILTINS,
+    crate::diagnostics::BUILTINS,
+    crate::higher_order::BUILTINS,
+    crate::identifiers::BUILTINS,
+    crate::maps::BUILTINS,
+    crate::math::BUILTINS,
+    crate::nodes::BUILTINS,
+    crate::numbers::BUILTINS,
+    crate::qnames::BUILTINS,
+    crate::random::BUILTINS,
+    crate::sequences::BUILTINS,
+    crate::sequences::aggregates::BUILTINS,
+    crate::sequences::equality::BUILTINS,
+    crate::sequences::sort::BUILTINS,
+    crate::strings::BUILTINS,
+    crate::strings::comparison::BUILTINS,
+    crate::strings::normalization::BUILTINS,
+    crate::strings::translate::BUILTINS,
+    crate::uris::BUILTINS,
+];
+
+/// The namespace that a prefix stands for in a signature.
+pub(crate) fn namespace_of(prefix: &str) -> &'static str {
+    match prefix {
+        "fn" => ns::FN,
+        "math" => ns::MATH,
+        "map" => ns::MAP,
+        "array" => ns::ARRAY,
+        "xslc" => ns::XSLC,
+        "exsl" => "http://exslt.org/common",
+        "str" => "http://exslt.org/strings",
+        "set" => "http://exslt.org/sets",
+        "exmath" => "http://exslt.org/math",
+        "date" => "http://exslt.org/dates-and-times",
+        "dyn" => "http://exslt.org/dynamic",
+        _ => "",
+    }
+}
+
+const SLOTS: usize = 1024;
+const VACANT: u8 = u8::MAX;
+
+/// An open-addressed hash table on local names. A slot holds the indexes of a module, a function and an arity.
+static INDEX: [[u8; 3]; SLOTS] = {
+    let mut index = [[VACANT; 3]; SLOTS];
+    let (mut module, mut function, mut overload) = (0, 0, 0);
+    while module < MODULES.len() {
+        if function == MODULES[module].len() {
+            (module, function) = (module + 1, 0);
+        } else if overload == MODULES[module][function].len() {
+            (function, overload) = (function + 1, 0);
+        } else {
+            let mut slot = first_slot(MODULES[module][function][overload].name);
+            while index[slot][0] != VACANT {
+                slot = (slot + 1) % SLOTS;
+            }
+            index[slot] = [module as u8, function as u8, overload as u8];
+            overload += 1;
+        }
+    }
+    index
+};
+
+/// Hashes what follows the colon, if there is one.
+const fn first_slot(name: &str) -> usize {
+    let (mut hash, mut rest) = (0_u32, name.as_bytes());
+    while let [before @ .., last] = rest
+        && *last != b':'
+    {
+        (hash, rest) = ((hash ^ *last as u32).wrapping_mul(0x9E37_79B1), before);
+    }
+    (hash >> 16) as usize % SLOTS
+}
+
+pub fn find(name: &QName, arity: usize) -> Option<&'static Builtin> {
+    let slots = (first_slot(name.local())..).map(|slot| INDEX[slot % SLOTS]).take_while(|slot| slot[0] != VACANT);
+    let mut candidates = slots.map(|slot| &MODULES[slot[0] as usize][slot[1] as usize][slot[2] as usize]);
+    candidates.find(|builtin| {
+        (builtin.arity == arity || builtin.variadic && builtin.arity < arity)
+            && builtin.name.split_once(':').is_some_and(|(prefix, local)| name.is(namespace_of(prefix), local))
+    })
+}
+
+pub fn all() -> impl Iterator<Item = &'static Builtin> {
+    MODULES.iter().copied().flatten().copied().flatten()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_function_is_found_under_its_own_name() {
+        for builtin in all() {
+            assert!(builtin.qname().has_uri(), "{builtin:?}");
+            assert!(std::ptr::eq(find(&builtin.qname(), builtin.arity).unwrap(), builtin), "{builtin:?}");
+        }
+        assert_eq!(find(&QName::new("", ns::FN, "concat"), 9).unwrap().signature(9).parameters.len(), 9);
+        assert!(find(&QName::new("", ns::FN, "concat"), 1).is_none());
+        assert!(find(&QName::new("", ns::MAP, "abs"), 1).is_none());
+    }
+
+    #[test]
+    fn each_signature_prints_back_as_it_was_written() {
+        let bare = |text: &str| text.replace(['(', ')', ' '], "").replace("element*", "element");
+        for builtin in all() {
+            let signature = builtin.signature(builtin.arity);
+            let names = builtin.declaration.split('$').skip(1).map(|rest| rest.split(' ').next().unwrap());
+            let parameters: Vec<_> = names.zip(&signature.parameters).map(|(n, t)| format!("${n} as {t}")).collect();
+            let printed = format!("{}({}) as {}", builtin.name, parameters.join(", "), signature.result);
+            assert_eq!(bare(&printed), bare(builtin.declaration));
+        }
+    }
+}
