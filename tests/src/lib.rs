@@ -1,1 +1,3 @@
 //! Suite runners, peer comparisons and benchmarks for xslc.
+
+pub mod xmlconf;

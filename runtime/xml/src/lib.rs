@@ -1,5 +1,6 @@
 //! XML input and the serializers of xslc.
 
+mod block;
 pub mod catalog;
 mod charset;
 mod closed_host;

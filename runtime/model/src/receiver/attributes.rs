@@ -48,7 +48,7 @@ impl Attributes {
     }
 
     /// Appends an attribute whose name is not in the list yet.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, name: QName, value: &str, role: AttributeRole) {
         let start = self.values.len();
         self.values.push_str(value);

@@ -6,6 +6,7 @@ use super::fast_path;
 use super::fault::{Scan, malformed};
 use super::names::{NameCache, Scope};
 use super::options::ParseOptions;
+use super::short_name::ShortName;
 use super::start_tag::WrittenAttribute;
 use super::syntax::{self, Reference};
 use std::ops::ControlFlow::{self, Break, Continue};
@@ -53,8 +54,9 @@ pub(super) type Progress = Scan<ControlFlow<Pause, usize>>;
 
 #[derive(Clone, Copy)]
 pub(super) struct OpenElement {
-    /// In `Content::open_names`.
-    pub name_start: usize,
+    /// If it is `NONE`, the name is at the end of `Content::long_names`.
+    pub name: ShortName,
+    pub name_length: usize,
     pub has_scope: bool,
     pub drops_space: bool,
 }
@@ -67,7 +69,7 @@ pub(super) struct Content {
     pub has_root: bool,
     pub in_cdata: bool,
     pub open: Vec<OpenElement>,
-    pub open_names: Vec<u8>,
+    pub long_names: Vec<u8>,
     pub scope: Scope,
     pub outer_scopes: Vec<Scope>,
     pub scope_count: u64,
@@ -81,6 +83,8 @@ pub(super) struct Content {
     pub is_ignorable: bool,
     /// That blank text.
     pub held: String,
+    /// The offset of a start tag that the Receiver failed on.
+    pub refused_tag: Option<usize>,
 }
 
 impl Content {
@@ -93,7 +97,7 @@ impl Content {
             has_root: false,
             in_cdata: false,
             open: Vec::new(),
-            open_names: Vec::new(),
+            long_names: Vec::new(),
             scope: Scope::default(),
             outer_scopes: Vec::new(),
             scope_count: 0,
@@ -105,6 +109,7 @@ impl Content {
             position: SourcePosition::default(),
             is_ignorable: false,
             held: String::new(),
+            refused_tag: None,
         }
     }
 
@@ -112,7 +117,11 @@ impl Content {
     pub fn scan(&mut self, window: &Window, position: &mut usize, out: &mut dyn Receiver) -> Scan<Pause> {
         let bytes = window.text.as_bytes();
         let mut at = *position;
+        let runs_familiar = self.uses_fast_path && !self.options.positions && !self.dtd.has_element_types();
         loop {
+            if runs_familiar && !self.in_cdata {
+                at = self.run_familiar(window, at, out)?;
+            }
             let progress = match bytes.get(at) {
                 None => Break(Pause::Drained),
                 Some(_) if self.in_cdata => self.cdata(window, at, out)?,
@@ -139,7 +148,11 @@ impl Content {
     /// The name of the innermost open element.
     #[inline]
     pub fn open_name(&self) -> &[u8] {
-        self.open.last().map_or(&[], |element| &self.open_names[element.name_start..])
+        match self.open.last() {
+            None => &[],
+            Some(it) if it.name == ShortName::NONE => &self.long_names[self.long_names.len() - it.name_length..],
+            Some(it) => &it.name.bytes()[..it.name_length],
+        }
     }
 
     #[inline(always)]
@@ -162,7 +175,9 @@ impl Content {
     #[inline]
     pub fn end_element(&mut self, out: &mut dyn Receiver) -> Scan<()> {
         if let Some(element) = self.open.pop() {
-            self.open_names.truncate(element.name_start);
+            if element.name == ShortName::NONE {
+                self.long_names.truncate(self.long_names.len() - element.name_length);
+            }
             if element.has_scope {
                 self.scope = self.outer_scopes.pop().unwrap_or_default();
             }
@@ -232,7 +247,9 @@ impl Content {
             return self.text(window, replacement, start..start + length, out);
         }
         let after_sign = start + 1 + usize::from(bytes.get(start + 1) == Some(&b'#'));
-        if !window.complete && syntax::token_end(text, after_sign) == text.len() {
+        let name_end = syntax::token_end(text, after_sign);
+        syntax::check_name_length(name_end - after_sign, start, self.growth.limits.name_length)?;
+        if !window.complete && name_end == text.len() {
             return Ok(Break(Pause::Drained));
         }
         match syntax::reference(text, start)? {

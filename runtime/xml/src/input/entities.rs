@@ -10,7 +10,7 @@ use xslc_model::{Error, ErrorKind, Host, Result, Str, uri};
 
 #[derive(Clone)]
 pub(super) enum Definition {
-    Internal(Arc<String>),
+    Internal(Str),
     External(Arc<ExternalId>),
     Unparsed,
 }

@@ -1,55 +1,31 @@
-//! Scans plain content in one pass. Whatever is unusual, wrong or cut short is left to `markup`.
+//! Scans plain tags and text in one pass. Whatever is unusual, wrong or cut short is left to `markup`.
 
 use super::start_tag::{Tag, WrittenAttribute};
 use super::syntax::{ascii_name_end, skip_space};
+use crate::block;
 
-const ONES: u64 = u64::MAX / 255;
-
-/// Sets the high bit of the lowest byte of `word` that is below `bound`, and perhaps of later bytes.
+/// The offset of the next `<`, `&` or `]`, or else the end.
 #[inline(always)]
-fn below(word: u64, bound: u8) -> u64 {
-    word.wrapping_sub(ONES * bound as u64) & !word & (ONES << 7)
+pub(super) fn text_end(bytes: &[u8], at: usize) -> usize {
+    block::find(bytes, at, |block| block.is(b'<') | block.is(b'&') | block.is(b']')).unwrap_or_else(|last| {
+        last + bytes[last..].iter().take_while(|byte| !matches!(byte, b'<' | b'&' | b']')).count()
+    })
 }
 
+/// The offset of the closing quote, if the value before it needs no normalizing.
 #[inline(always)]
-fn equal(word: u64, byte: u8) -> u64 {
-    below(word ^ (ONES * byte as u64), 1)
+pub(super) fn plain_value_end(bytes: &[u8], at: usize, quote: u8) -> Option<usize> {
+    let end = block::find(bytes, at, |it| it.is(quote) | it.is(b'<') | it.is(b'&') | it.is_between(0, 0x1F)).ok()?;
+    (bytes[end] == quote).then_some(end)
 }
 
-#[inline(always)]
-fn word_at(bytes: &[u8], at: usize) -> Option<u64> {
-    bytes.get(at..at + 8)?.try_into().ok().map(u64::from_le_bytes)
-}
-
-/// The offset of the next `<`, `&` or `]`, or else the end. Most runs end before memchr would have set up.
+/// The offset of the closing quote, and whether the value before it is known to be plain.
 #[inline]
-pub(super) fn text_end(bytes: &[u8], mut at: usize) -> usize {
-    for _ in 0..3 {
-        let Some(word) = word_at(bytes, at) else { break };
-        let found = equal(word, b'<') | equal(word, b'&') | equal(word, b']');
-        if found != 0 {
-            return at + found.trailing_zeros() as usize / 8;
-        }
-        at += 8;
-    }
-    memchr::memchr3(b'<', b'&', b']', &bytes[at..]).map_or(bytes.len(), |length| at + length)
-}
-
-/// The offset of the closing quote, and whether the value before it needs no normalizing.
-#[inline]
-fn value_end(bytes: &[u8], mut at: usize, quote: u8) -> Option<(usize, bool)> {
-    while let Some(word) = word_at(bytes, at) {
-        let found = equal(word, quote) | equal(word, b'<') | equal(word, b'&') | below(word, b' ');
-        if found != 0 {
-            at += found.trailing_zeros() as usize / 8;
-            if bytes[at] == quote {
-                return Some((at, true));
-            }
-            break;
-        }
-        at += 8;
-    }
-    Some((at + memchr::memchr(quote, &bytes[at..])?, false))
+fn value_end(bytes: &[u8], at: usize, quote: u8) -> Option<(usize, bool)> {
+    plain_value_end(bytes, at, quote).map(|end| (end, true)).or_else(|| {
+        let end = at + memchr::memchr2(quote, b'<', &bytes[at..])?;
+        (bytes[end] == quote).then_some((end, false))
+    })
 }
 
 #[inline]

@@ -58,6 +58,7 @@ impl Content {
             (b'?' | b'!', None) => return Err(malformed(start, format!("this {kind} is never closed"))),
             (b'?', _) => {
                 let (target, data) = syntax::instruction(text, start, end)?;
+                syntax::check_name_length(target.len(), start, self.growth.limits.name_length)?;
                 self.end_text();
                 self.send_base(window, out)?;
                 out.processing_instruction(target, data)?;

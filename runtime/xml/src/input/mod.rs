@@ -1,13 +1,14 @@
 //! XML 1.0 (fifth edition) with namespaces, read in chunks and sent on as events.
 //!
-//! `transcoder` and `source` turn bytes into a window of checked text. `content` scans a window: `fast_path` takes
-//! the plain tags, and `markup` has quick-xml delimit the rest. `reader` keeps the stack of entities, and `xinclude`
-//! a stack of readers.
+//! `transcoder` and `source` turn bytes into a window of checked text. `content` scans a window: `familiar`
+//! runs through what is plain and has been seen before, `fast_path` scans the other plain tags, and `markup` has
+//! quick-xml delimit the rest. `reader` keeps the stack of entities, and `xinclude` a stack of readers.
 
 mod content;
 mod declaration;
 mod dtd;
 mod entities;
+mod familiar;
 mod fast_path;
 mod fault;
 mod markup;
@@ -15,6 +16,7 @@ mod names;
 mod options;
 mod parser;
 mod reader;
+mod short_name;
 mod source;
 mod start_tag;
 mod strip;

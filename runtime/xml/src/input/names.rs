@@ -1,8 +1,10 @@
 //! A bounded cache from names as written to expanded names.
 
-use super::fault::{Scan, malformed, over_limit};
+use super::fault::{Scan, malformed};
+use super::short_name::ShortName;
+use super::syntax::check_name_length;
 use hashbrown::HashTable;
-use std::hash::{BuildHasher, Hasher};
+use std::hash::BuildHasher;
 use xslc_model::{Namespaces, QName, lexical};
 
 /// The cache starts afresh when it holds about this many bytes, so ever-new names take flat memory.
@@ -18,6 +20,7 @@ pub(super) struct Scope {
 
 pub(super) struct CachedName {
     pub name: QName,
+    pub short: ShortName,
     /// The scope in which `name` was last found right.
     scope: u64,
     /// The index of the element's declarations in the DTD.
@@ -25,12 +28,25 @@ pub(super) struct CachedName {
     pub is_xinclude: bool,
 }
 
-#[derive(Default)]
 pub(super) struct NameCache {
+    /// For each `ShortName::slot`, the entry last made for it: a guess that spares the keyed hash.
+    recent: [u16; 256],
     entries: Vec<CachedName>,
     index: HashTable<(u64, u32)>,
     hasher: foldhash::fast::RandomState,
     size: usize,
+}
+
+impl Default for NameCache {
+    fn default() -> Self {
+        NameCache {
+            recent: [0; 256],
+            entries: Vec::new(),
+            index: HashTable::new(),
+            hasher: Default::default(),
+            size: 0,
+        }
+    }
 }
 
 impl NameCache {
@@ -43,13 +59,26 @@ impl NameCache {
         longest: usize,
         element_type: impl FnOnce() -> Option<u32>,
     ) -> Scan<usize> {
-        let mut hasher = self.hasher.build_hasher();
-        hasher.write(written.as_bytes());
-        let hash = hasher.finish();
-        match self.index.find(hash, |(_, index)| self.entries[*index as usize].name.lexical() == written) {
+        let short = ShortName::of(written);
+        let hash = short.map_or_else(|| self.hasher.hash_one(written), |short| short.hash(&self.hasher));
+        let is_it = |it: &CachedName| short.map_or_else(|| it.name.lexical() == written, |short| it.short == short);
+        match self.index.find(hash, |(_, index)| is_it(&self.entries[*index as usize])) {
             Some((_, index)) => Ok(*index as usize),
             None => self.insert(written, hash, offset, longest, element_type()),
         }
+    }
+
+    /// A name that has been checked before, and resolved in this very scope.
+    #[inline(always)]
+    pub fn familiar(&self, short: ShortName, scope: &Scope) -> Option<&CachedName> {
+        let entry = self.entries.get(self.recent[short.slot()] as usize)?;
+        if entry.short == short { Some(entry) } else { self.find_short(short) }.filter(|it| it.scope == scope.serial)
+    }
+
+    #[inline(never)]
+    fn find_short(&self, short: ShortName) -> Option<&CachedName> {
+        let candidates = self.index.iter_hash(short.hash(&self.hasher));
+        candidates.map(|(_, index)| &self.entries[*index as usize]).find(|entry| entry.short == short)
     }
 
     #[cold]
@@ -61,9 +90,7 @@ impl NameCache {
         longest: usize,
         declared: Option<u32>,
     ) -> Scan<usize> {
-        if written.len() > longest {
-            return Err(over_limit(offset, "the length of a name", longest));
-        }
+        check_name_length(written.len(), offset, longest)?;
         let Some((prefix, local)) = lexical::split_qname(written) else {
             return Err(malformed(offset, format!("`{written}` is not a name of the form `local` or `prefix:local`")));
         };
@@ -73,9 +100,10 @@ impl NameCache {
             self.size = 0;
         }
         self.size += written.len() + size_of::<CachedName>();
-        let name = QName::new(prefix, "", local);
+        let (name, short) = (QName::new(prefix, "", local), ShortName::of(written).unwrap_or(ShortName::NONE));
+        self.recent[short.slot()] = self.entries.len() as u16;
         self.index.insert_unique(hash, (hash, self.entries.len() as u32), |entry| entry.0);
-        self.entries.push(CachedName { name, scope: u64::MAX, element_type: declared, is_xinclude: false });
+        self.entries.push(CachedName { name, short, scope: u64::MAX, element_type: declared, is_xinclude: false });
         Ok(self.entries.len() - 1)
     }
 

@@ -7,7 +7,6 @@ use super::fault::{Fault, Scan, malformed, over_limit};
 use super::source::Source;
 use super::transcoder::{Bytes, LARGEST_READ};
 use std::ops::Range;
-use std::sync::Arc;
 use xslc_model::receiver::Note;
 use xslc_model::{Error, Location, Receiver, Result, Str};
 
@@ -25,7 +24,7 @@ struct External<'a> {
     cursor: Cursor,
     is_repeated: bool,
     /// The internal entities that are open within it.
-    internal: Vec<(Arc<String>, Cursor)>,
+    internal: Vec<(Str, Cursor)>,
     /// The reference or inclusion at which the source last paused.
     paused_at: Range<usize>,
 }
@@ -86,7 +85,9 @@ impl<'a> Reader<'a> {
 
     /// The place of the inclusion at which the last step ended.
     pub fn location(&self) -> Location {
-        self.current.source.place.locate(&self.current.source.text, self.current.paused_at.start)
+        let External { source, internal, paused_at, .. } = &self.current;
+        let refused = self.content.refused_tag.filter(|_| internal.is_empty());
+        source.place.locate(&source.text, refused.unwrap_or(paused_at.start))
     }
 
     /// Sends the events of about one read, or up to the next XInclude element. False once the document has ended.

@@ -5,6 +5,7 @@ use super::dtd::ElementType;
 use super::entities::Growth;
 use super::fault::{Fault, Scan, malformed, over_limit};
 use super::names::Scope;
+use super::short_name::ShortName;
 use super::syntax::collapse_spaces;
 use hashbrown::HashSet;
 use std::ops::ControlFlow::{Break, Continue};
@@ -62,7 +63,7 @@ fn declare(namespaces: &mut Namespaces, name: &str, uri: &str, offset: usize, gr
     Err(malformed(offset, format!("in `{name}`: {problem}")))
 }
 
-fn check_distinct(attributes: &Attributes, offset: usize) -> Scan<()> {
+pub(super) fn check_distinct(attributes: &Attributes, offset: usize) -> Scan<()> {
     let mut names = attributes.iter().map(|attribute| attribute.name);
     let twice = if attributes.len() <= 16 {
         let all = names.clone();
@@ -86,7 +87,8 @@ impl Content {
             return Err(over_limit(tag.start, "the nesting depth of elements", limits.depth));
         }
         let written = &window.text[tag.start + 1..tag.name_end];
-        let index = self.element_names.find(written, tag.start + 1, limits.name_length, || self.dtd.find(written))?;
+        let index =
+            self.element_names.find(written, tag.start + 1, limits.name_length, || self.dtd.prepare(written))?;
         let element_type = self.element_names.element_type(index);
         let declared = self.dtd.element_type(element_type);
         let drops_space = declared.is_some_and(ElementType::is_element_only) && !self.options.keep_ignorable_whitespace;
@@ -101,13 +103,16 @@ impl Content {
             self.send_tag_position(window, tag, out)?;
         }
         let element = self.element_names.resolve(index, &self.scope, true, tag.start + 1)?;
-        out.start_element(&element.name, &self.scope.namespaces, &self.attributes)?;
+        out.start_element(&element.name, &self.scope.namespaces, &self.attributes)
+            .inspect_err(|_| self.refused_tag = Some(tag.start))?;
         let pauses = element.is_xinclude && self.options.xinclude;
-        self.open.push(OpenElement { name_start: self.open_names.len(), has_scope, drops_space });
+        if element.short == ShortName::NONE {
+            self.long_names.extend_from_slice(written.as_bytes());
+        }
+        self.open.push(OpenElement { name: element.short, name_length: written.len(), has_scope, drops_space });
         if tag.is_empty {
             self.end_element(out)?;
         } else {
-            self.open_names.extend_from_slice(written.as_bytes());
             self.end_text();
         }
         Ok(if pauses { Break(Pause::Inclusion(tag.start..tag.end)) } else { Continue(tag.end) })
@@ -189,6 +194,9 @@ impl Content {
                     self.attributes.push(name.clone(), value, declared.attribute(written).role);
                 }
             }
+        }
+        if self.attributes.len() > self.growth.limits.attributes {
+            return Err(over_limit(tag.start, "the number of attributes of an element", self.growth.limits.attributes));
         }
         if shared == 0 { Ok(()) } else { check_distinct(&self.attributes, tag.start) }
     }

@@ -1,17 +1,8 @@
 //! The small productions that content and DTD share.
 
-use super::fault::{Scan, expected, malformed};
+use super::fault::{Scan, expected, malformed, over_limit};
+use crate::block;
 use xslc_model::lexical;
-
-/// Whether a byte is an ASCII NameChar.
-pub(super) static NAME_BYTES: [bool; 256] = {
-    let (mut table, mut byte) = ([false; 256], 0u8);
-    while byte < 128 {
-        table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b':' | b'-' | b'.');
-        byte += 1;
-    }
-    table
-};
 
 #[inline]
 pub(super) fn is_space(byte: u8) -> bool {
@@ -27,26 +18,38 @@ pub(super) fn skip_space(bytes: &[u8], mut at: usize) -> usize {
 }
 
 #[inline]
-pub(super) fn ascii_name_end(bytes: &[u8], mut at: usize) -> usize {
-    while at < bytes.len() && NAME_BYTES[bytes[at] as usize] {
-        at += 1;
-    }
-    at
+pub(super) fn ascii_name_end(bytes: &[u8], at: usize) -> usize {
+    let is_name = |byte: &&u8| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b':' | b'-' | b'.');
+    block::find(bytes, at, |block| !block.is_name())
+        .unwrap_or_else(|last| last + bytes.iter().skip(last).take_while(is_name).count())
+}
+
+#[inline]
+pub(super) fn check_name_length(length: usize, offset: usize, longest: usize) -> Scan<()> {
+    if length > longest { Err(over_limit(offset, "the length of a name", longest)) } else { Ok(()) }
 }
 
 /// The end of the run of NameChars that starts here.
-#[inline]
+#[inline(always)]
 pub(super) fn token_end(text: &str, start: usize) -> usize {
     let at = ascii_name_end(text.as_bytes(), start);
     if text.as_bytes().get(at).is_none_or(u8::is_ascii) {
         return at;
     }
+    unicode_token_end(text, at)
+}
+
+#[cold]
+fn unicode_token_end(text: &str, at: usize) -> usize {
     text[at..].find(|c| c != ':' && !lexical::is_name_char(c)).map_or(text.len(), |length| at + length)
 }
 
 #[inline]
 pub(super) fn starts_name(text: &str, at: usize) -> bool {
-    text.get(at..).is_some_and(|rest| rest.starts_with(|c| c == ':' || lexical::is_name_start(c)))
+    match text.as_bytes().get(at) {
+        Some(byte @ ..0x80) => byte.is_ascii_alphabetic() || matches!(byte, b'_' | b':'),
+        _ => text.get(at..).is_some_and(|rest| rest.starts_with(lexical::is_name_start)),
+    }
 }
 
 /// The end of the Name that must start here.

@@ -1,10 +1,11 @@
 //! The adaptive method (§10).
 
-use super::escape::{Context, Escaper, Syntax};
+use super::escape::{Escaper, Syntax};
 use super::items::ItemWriter;
 use super::parameters::OutputParameters;
 use super::pipeline::serialize_to_string;
 use super::sink::{Destination, output_charset};
+use super::special::Context;
 use super::text::TextWriter;
 use xslc_model::{Atomic, AtomicType, Function, Item, Node, NodeKind, Receiver, Result, Sequence, ns, with_stack};
 

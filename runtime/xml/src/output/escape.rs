@@ -2,56 +2,11 @@
 
 use super::parameters::OutputParameters;
 use super::sink::Repertoire;
+use super::special::{BEYOND_ASCII, Context, find_special, has_special};
 use super::unicode::Form;
 use std::collections::BTreeMap;
 use std::fmt::Write;
 use xslc_model::{Error, Result, error};
-
-/// Where characters stand. Each is a bit in `SPECIAL`.
-#[derive(Clone, Copy, PartialEq)]
-#[repr(u8)]
-pub(super) enum Context {
-    Text = 1,
-    Attribute = 2,
-    HtmlAttribute = 4,
-    /// No reference can be written: names, comments, scripts.
-    Literal = 8,
-    /// Output escaping is disabled, but references are still read.
-    Unescaped = 16,
-    Json = 32,
-    /// The text method, where only the encoding matters.
-    Plain = 64,
-}
-
-/// Marks every byte outside ASCII, for encodings that lack some characters.
-const BEYOND_ASCII: u8 = 128;
-
-/// For each byte, the contexts in which a character that starts with it needs a closer look.
-static SPECIAL: [u8; 256] = {
-    const MARKUP: u8 = Context::Text as u8 | ATTRIBUTES;
-    const ATTRIBUTES: u8 = Context::Attribute as u8 | Context::HtmlAttribute as u8;
-    const JSON: u8 = Context::Json as u8;
-    let (mut table, mut byte) = ([0; 256], 0);
-    while byte < 256 {
-        table[byte] = match byte as u8 {
-            b'\t' | b'\n' => ATTRIBUTES | JSON,
-            b'\r' => MARKUP | JSON,
-            ..b' ' | 0x7F => MARKUP | JSON | Context::Literal as u8,
-            b'<' => Context::Text as u8 | Context::Attribute as u8,
-            b'>' | b'&' => MARKUP,
-            b'"' => ATTRIBUTES | JSON,
-            b'\\' | b'/' => JSON,
-            // The C1 controls and the no-break space.
-            0xC2 => MARKUP | JSON | Context::Literal as u8 | BEYOND_ASCII,
-            // The line separator.
-            0xE2 => MARKUP | BEYOND_ASCII,
-            0x80.. => BEYOND_ASCII,
-            _ => 0,
-        };
-        byte += 1;
-    }
-    table
-};
 
 /// The language that is written, which decides what control characters may appear.
 #[derive(Clone, Copy, PartialEq)]
@@ -85,7 +40,7 @@ impl Escaper {
     }
 
     /// Maps, normalizes and escapes.
-    #[inline]
+    #[inline(always)]
     pub fn expand(&self, text: &str, context: Context, out: &mut String) -> Result<()> {
         if self.transforms { self.transform(text, context, out) } else { self.escape(text, context, out) }
     }
@@ -108,10 +63,10 @@ impl Escaper {
         unmapped(&text[start..], out)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn escape(&self, text: &str, context: Context, out: &mut String) -> Result<()> {
         let mask = context as u8 | self.narrowness;
-        if mask == Context::Plain as u8 || text.bytes().fold(0, |all, byte| all | SPECIAL[byte as usize]) & mask == 0 {
+        if mask == Context::Plain as u8 || !has_special(text.as_bytes(), mask) {
             out.push_str(text);
             return Ok(());
         }
@@ -120,7 +75,7 @@ impl Escaper {
 
     #[inline(never)]
     fn escape_special(&self, mut text: &str, context: Context, mask: u8, out: &mut String) -> Result<()> {
-        while let Some(at) = text.bytes().position(|byte| SPECIAL[byte as usize] & mask != 0) {
+        while let Some(at) = find_special(text.as_bytes(), mask) {
             out.push_str(&text[..at]);
             let mut rest = text[at..].chars();
             let c = rest.next().unwrap_or_default();
@@ -144,7 +99,7 @@ impl Escaper {
     }
 
     /// Writes the name of an element or attribute.
-    #[inline]
+    #[inline(always)]
     pub fn name(&self, name: &str, out: &mut String) -> Result<()> {
         if self.narrowness != 0 && !name.is_ascii() {
             return self.escape_special(name, Context::Plain, BEYOND_ASCII, out);

@@ -1,10 +1,10 @@
 //! The json method (§9).
 
-use super::escape::Context;
 use super::items::ItemWriter;
 use super::parameters::OutputParameters;
 use super::pipeline::serialize_to_string;
 use super::sink::Destination;
+use super::special::Context;
 use super::text::TextWriter;
 use std::collections::HashSet;
 use xslc_model::{Atomic, Error, Item, Map, Receiver, Result, Sequence, bail, error, with_stack};

@@ -1,10 +1,11 @@
 //! Markup generation for the xml, xhtml and html methods (§5 to §7).
 
-use super::escape::{Context, Escaper};
+use super::escape::Escaper;
 use super::html::{self, Class, Dialect};
 use super::parameters::{Method, OutputParameters};
 use super::prolog::{self, Prolog};
 use super::sink::{Destination, Sink, output_charset};
+use super::special::Context;
 use xslc_model::receiver::Attribute;
 use xslc_model::{Attributes, Item, Namespaces, QName, Receiver, Result, Str, bail};
 
@@ -53,6 +54,8 @@ pub(super) struct MarkupWriter<'a> {
     dialect: Dialect,
     prolog: Prolog,
     cdata_elements: Vec<QName>,
+    /// Whether no element or attribute is written in a way of its own.
+    is_plain_xml: bool,
     escapes_uris: bool,
     undeclares: bool,
     open: Vec<OpenElement>,
@@ -75,6 +78,7 @@ impl<'a> MarkupWriter<'a> {
             escaper,
             dialect,
             cdata_elements: parameters.names("cdata-section-elements"),
+            is_plain_xml: dialect.method == Method::Xml && parameters.non_empty("cdata-section-elements").is_none(),
             escapes_uris: parameters.flag("escape-uri-attributes", true),
             undeclares: dialect.method != Method::Html && parameters.flag("undeclare-prefixes", false),
             open: Vec::new(),
@@ -86,7 +90,7 @@ impl<'a> MarkupWriter<'a> {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn close(&mut self) {
         match std::mem::replace(&mut self.unclosed, Unclosed::Nothing) {
             Unclosed::Nothing => {}
@@ -107,15 +111,12 @@ impl<'a> MarkupWriter<'a> {
     }
 
     /// Writes the declarations that turn the parent's namespaces into these.
+    #[inline(never)]
     fn enter_scope(&mut self, namespaces: &Namespaces) -> Result<()> {
         self.outer_scopes.push(self.scope.clone());
         let given = std::mem::replace(&mut self.scope.0, namespaces.clone());
-        for binding @ (prefix, uri) in namespaces
-            .bindings()
-            .iter()
-            .enumerate()
-            .filter_map(|(index, binding)| (given.bindings().get(index) != Some(binding)).then_some(binding))
-        {
+        let bindings = namespaces.bindings().iter().enumerate();
+        for (_, binding @ (prefix, uri)) in bindings.filter(|(at, it)| given.bindings().get(*at) != Some(it)) {
             if !self.scope.1.bindings().contains(binding) {
                 self.declare(prefix, uri)?;
             }
@@ -143,25 +144,43 @@ impl<'a> MarkupWriter<'a> {
         Ok(())
     }
 
-    #[inline]
+    #[inline(always)]
+    fn attribute_name(&mut self, name: &QName) -> Result<()> {
+        self.sink.buffer.push(' ');
+        self.escaper.name(name.lexical(), &mut self.sink.buffer)
+    }
+
+    #[inline(always)]
+    fn attribute_value(&mut self, value: &str, context: Context) -> Result<()> {
+        self.sink.buffer.push_str("=\"");
+        self.escaper.expand(value, context, &mut self.sink.buffer)?;
+        self.sink.buffer.push('"');
+        Ok(())
+    }
+
+    #[inline(never)]
     fn attribute(&mut self, element: &QName, is_html_element: bool, attribute: Attribute) -> Result<()> {
-        let out = &mut self.sink.buffer;
-        out.push(' ');
-        self.escaper.name(attribute.name.lexical(), out)?;
-        let (quote, context) = match (self.text_form, self.dialect.method) {
-            (TextForm::Raw, _) => (if attribute.value.contains('"') { '\'' } else { '"' }, Context::Literal),
+        self.attribute_name(attribute.name)?;
+        let context = match (self.text_form, self.dialect.method) {
+            (TextForm::Raw, _) => return self.raw_attribute(attribute.value),
             _ if is_html_element && !attribute.name.has_uri() => return self.html_attribute(element, attribute),
-            (_, Method::Html) if is_html_element => ('"', Context::HtmlAttribute),
-            _ => ('"', Context::Attribute),
+            (_, Method::Html) if is_html_element => Context::HtmlAttribute,
+            _ => Context::Attribute,
         };
-        out.push('=');
-        out.push(quote);
-        self.escaper.expand(attribute.value, context, out)?;
+        self.attribute_value(attribute.value, context)
+    }
+
+    /// Writes what follows the name of an attribute inside a script or style element, where nothing is escaped.
+    #[inline(never)]
+    fn raw_attribute(&mut self, value: &str) -> Result<()> {
+        let (out, quote) = (&mut self.sink.buffer, if value.contains('"') { '\'' } else { '"' });
+        out.extend(['=', quote]);
+        self.escaper.expand(value, Context::Literal, out)?;
         out.push(quote);
         Ok(())
     }
 
-    #[inline]
+    #[inline(never)]
     fn forms(&self, name: &QName, class: Option<Class>) -> (EmptyForm, TextForm) {
         let is_void = class.is_some_and(|class| class.is_void(self.dialect.is_html5));
         let is_html = self.dialect.method == Method::Html && class.is_some();
@@ -181,6 +200,7 @@ impl<'a> MarkupWriter<'a> {
         (empty_form, text_form)
     }
 
+    #[inline(never)]
     fn cdata(&mut self, text: &str) -> Result<()> {
         let text = self.escaper.form.map_or(text.into(), |form| form.apply(text));
         if let Some(form) = self.escaper.form {
@@ -233,17 +253,26 @@ impl Receiver for MarkupWriter<'_> {
             self.prolog.before_element(name, &self.escaper, &mut self.sink.buffer)?;
         }
         self.sink.buffer.push('<');
-        self.escaper.name(name.lexical(), &mut self.sink.buffer)?;
+        let lexical = name.lexical();
+        self.escaper.name(lexical, &mut self.sink.buffer)?;
         let has_scope = !namespaces.same(&self.scope.0) && *namespaces != self.scope.0;
         if has_scope {
             self.enter_scope(namespaces)?;
         }
-        let class = self.dialect.classify(name);
-        attributes.iter().try_for_each(|attribute| self.attribute(name, class.is_some(), attribute))?;
-        let (empty_form, text_form) = self.forms(name, class);
+        let (empty_form, text_form) = if self.is_plain_xml {
+            for attribute in attributes.iter() {
+                self.attribute_name(attribute.name)?;
+                self.attribute_value(attribute.value, Context::Attribute)?;
+            }
+            (EmptyForm::Minimized, TextForm::Escaped)
+        } else {
+            let class = self.dialect.classify(name);
+            attributes.iter().try_for_each(|attribute| self.attribute(name, class.is_some(), attribute))?;
+            self.forms(name, class)
+        };
         let outer_text_form = std::mem::replace(&mut self.text_form, text_form);
         self.open.push(OpenElement { name_start: self.names.len(), has_scope, empty_form, outer_text_form });
-        self.names.push_str(name.lexical());
+        self.names.push_str(lexical);
         self.unclosed = Unclosed::StartTag;
         self.sink.write_if_full()
     }
@@ -275,12 +304,16 @@ impl Receiver for MarkupWriter<'_> {
         if self.open.is_empty() {
             self.prolog.before_text(text)?;
         }
-        if self.text_form == TextForm::Cdata {
-            self.cdata(text)?;
-        } else {
-            self.close();
-            let context = if self.text_form == TextForm::Raw { Context::Literal } else { Context::Text };
-            self.escaper.expand(text, context, &mut self.sink.buffer)?;
+        match self.text_form {
+            TextForm::Escaped => {
+                self.close();
+                self.escaper.expand(text, Context::Text, &mut self.sink.buffer)?;
+            }
+            TextForm::Raw => {
+                self.close();
+                self.escaper.expand(text, Context::Literal, &mut self.sink.buffer)?;
+            }
+            TextForm::Cdata => self.cdata(text)?,
         }
         self.sink.write_if_full()
     }

@@ -57,6 +57,7 @@ mod pipeline;
 mod prefixes;
 mod prolog;
 mod sink;
+mod special;
 mod text;
 mod unicode;
 

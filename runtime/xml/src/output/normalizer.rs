@@ -37,6 +37,7 @@ impl<R: Receiver> Normalizer<R> {
     }
 
     /// Separates a top-level item from the one before.
+    #[inline(never)]
     fn begin_item(&mut self, kind: Previous) -> Result<()> {
         self.started()?;
         match (std::mem::replace(&mut self.previous, kind), kind, self.separator.as_deref()) {

@@ -1,8 +1,9 @@
 //! The XML declaration and the DOCTYPE.
 
-use super::escape::{Context, Escaper, Syntax};
+use super::escape::{Escaper, Syntax};
 use super::html::Dialect;
 use super::parameters::{Method, OutputParameters};
+use super::special::Context;
 use xslc_model::{QName, Result, bail, error, lexical};
 
 /// Checks the parameters that concern the version, and gives it.

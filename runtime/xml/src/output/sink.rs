@@ -96,6 +96,7 @@ impl<'a> Sink<'a> {
         if self.buffer.len() < FLUSH_AT { Ok(()) } else { self.write(false) }
     }
 
+    #[inline(never)]
     fn write(&mut self, is_last: bool) -> Result<()> {
         let Sink { buffer, encoded, .. } = self;
         encoded.clear();

@@ -1,8 +1,9 @@
 //! The text method (§8).
 
-use super::escape::{Context, Escaper, Syntax};
+use super::escape::{Escaper, Syntax};
 use super::parameters::OutputParameters;
 use super::sink::{Destination, Sink, output_charset};
+use super::special::Context;
 use xslc_model::{Attributes, Item, Namespaces, QName, Receiver, Result};
 
 /// Writes the string value of a document. The json and adaptive methods write their tokens through one.

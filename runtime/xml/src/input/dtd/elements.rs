@@ -1,18 +1,17 @@
-//! ELEMENT and ATTLIST declarations.
+//! ELEMENT declarations.
 
-use super::AttributeType;
 use super::scanner::Scanner;
-use crate::input::fault::{Scan, over_limit};
+use crate::input::fault::Scan;
 use crate::input::syntax;
-use hashbrown::hash_map::Entry;
-use xslc_model::receiver::AttributeRole;
 
 impl Scanner<'_, '_> {
     pub fn element_declaration(&mut self) -> Scan<()> {
         self.require_space()?;
         let name = self.name()?;
+        self.in_content_model = true;
         self.require_space()?;
         let is_element_only = !(self.eat("EMPTY") || self.eat("ANY")) && self.content_model()?;
+        self.in_content_model = false;
         let index = self.dtd.declare(name);
         self.dtd.element_types[index].element_only.get_or_insert(is_element_only);
         Ok(())
@@ -62,90 +61,24 @@ impl Scanner<'_, '_> {
         }
         self.expect(")*")
     }
+}
 
-    pub fn attribute_list(&mut self) -> Scan<()> {
-        self.require_space()?;
-        let element = self.name()?;
-        let index = self.dtd.declare(element);
-        while self.space()? && self.peek() != Some(b'>') {
-            let name = self.name()?;
-            self.require_space()?;
-            let kind = self.attribute_type()?;
-            self.require_space()?;
-            let default = self.default_value(kind)?;
-            let element = &mut self.dtd.element_types[index];
-            if element.defaults.len() >= self.growth.limits.attributes {
-                return Err(over_limit(
-                    self.frame.at,
-                    "the number of attributes of an element",
-                    element.defaults.len(),
-                ));
-            }
-            // The first declaration of an attribute binds.
-            if let Entry::Vacant(entry) = element.attributes.entry(name) {
-                element.defaults.extend(default.map(|value| (entry.key().clone(), value.into())));
-                entry.insert(kind);
-            }
-        }
-        Ok(())
-    }
-
-    fn attribute_type(&mut self) -> Scan<AttributeType> {
-        let tokenized = |role| Ok(AttributeType { is_tokenized: true, role });
-        if self.peek() == Some(b'(') {
-            self.enumeration(false)?;
-            return tokenized(AttributeRole::Plain);
-        }
-        let start = self.frame.at;
-        match self.skip_name()? {
-            "CDATA" => Ok(AttributeType::default()),
-            "ID" => tokenized(AttributeRole::Id),
-            "IDREF" | "IDREFS" => tokenized(AttributeRole::IdRef),
-            "ENTITY" | "ENTITIES" | "NMTOKEN" | "NMTOKENS" => tokenized(AttributeRole::Plain),
-            "NOTATION" => {
-                self.require_space()?;
-                self.enumeration(true)?;
-                tokenized(AttributeRole::Plain)
-            }
-            _ => {
-                self.frame.at = start;
-                Err(self.expected("an attribute type such as CDATA"))
-            }
-        }
-    }
-
-    fn enumeration(&mut self, of_names: bool) -> Scan<()> {
-        self.expect("(")?;
+/// Leaves out each `| name` that another `|` follows. A model is well-formed with them just if it is without, and
+/// large DTDs repeat the same long choices many times.
+pub(super) fn abbreviate_choices(model: &str, longest_name: usize) -> String {
+    let (bytes, mut short, mut at) = (model.as_bytes(), String::new(), 0);
+    while let Some(length) = memchr::memchr(b'|', &bytes[at..]) {
+        short.push_str(&model[at..=at + length]);
+        at += length + 1;
         loop {
-            self.space()?;
-            match syntax::token_end(&self.frame.text, self.frame.at) {
-                end if end > self.frame.at && !of_names => self.frame.at = end,
-                _ => drop(self.skip_name()?),
+            let start = syntax::skip_space(bytes, at);
+            let end = syntax::token_end(model, start);
+            let bar = syntax::skip_space(bytes, end);
+            if !syntax::starts_name(model, start) || end - start > longest_name || bytes.get(bar) != Some(&b'|') {
+                break;
             }
-            self.space()?;
-            if !self.eat("|") {
-                return self.expect(")");
-            }
+            at = bar + 1;
         }
     }
-
-    fn default_value(&mut self, kind: AttributeType) -> Scan<Option<String>> {
-        if self.eat("#IMPLIED") || self.eat("#REQUIRED") {
-            return Ok(None);
-        }
-        if self.eat("#FIXED") {
-            self.require_space()?;
-        }
-        let (literal, mut value) = (self.literal()?, String::new());
-        // A standalone document's external declarations may still use each other.
-        let entities = &mut self.dtd.entities;
-        let standalone = entities.standalone;
-        entities.standalone &= self.outer.is_empty();
-        entities.normalize(&self.frame.text[..literal.end], literal.start, self.growth, &mut value)?;
-        entities.standalone = standalone;
-        if kind.is_tokenized {
-            syntax::collapse_spaces(&mut value);
-        }
-        Ok(Some(value))
-    }
+    short + &model[at..]
 }

@@ -23,11 +23,13 @@ impl Scanner<'_, '_> {
         self.require_space()?;
         let definition = if self.at_quote() {
             let literal = self.literal()?;
-            let mut value = String::with_capacity(literal.len());
+            let mut value = std::mem::take(&mut self.scratch);
+            value.clear();
             self.frame.at = literal.start;
             self.entity_value(literal.end, &mut value)?;
             self.frame.at = literal.end + 1;
-            Definition::Internal(Arc::new(value))
+            self.scratch = value;
+            Definition::Internal(self.scratch.as_str().into())
         } else {
             let id = self.external_id(false)?;
             if id.written.contains('#') {

@@ -1,5 +1,6 @@
 //! The document type definition: what a parser that does not validate must take from it.
 
+mod attribute_lists;
 mod elements;
 mod entity_declarations;
 mod scanner;
@@ -10,6 +11,8 @@ pub(super) use subset::read;
 
 use super::entities::{Entities, ExternalId};
 use hashbrown::HashMap;
+use hashbrown::hash_map::Entry;
+use std::ops::Range;
 use xslc_model::Str;
 use xslc_model::receiver::AttributeRole;
 
@@ -20,11 +23,19 @@ pub(super) struct AttributeType {
     pub role: AttributeRole,
 }
 
+struct AttributeDefinition {
+    name: Str,
+    kind: AttributeType,
+    default: Option<Str>,
+}
+
 /// The declarations of one element and its attributes.
 #[derive(Default)]
 pub(super) struct ElementType {
     /// Whether its content model has elements only, if it has one.
     element_only: Option<bool>,
+    /// The parts of `Dtd::definitions` that are not yet in the two fields below. Most elements are never used.
+    unprepared: Vec<Range<usize>>,
     attributes: HashMap<Str, AttributeType>,
     /// Names and normalized values.
     pub defaults: Vec<(Str, Str)>,
@@ -44,13 +55,28 @@ impl ElementType {
 pub(super) struct Dtd {
     pub entities: Entities,
     pub unparsed: Vec<(Str, ExternalId)>,
+    definitions: Vec<AttributeDefinition>,
     element_types: Vec<ElementType>,
     element_index: HashMap<Str, u32>,
 }
 
 impl Dtd {
-    pub fn find(&self, element: &str) -> Option<u32> {
-        self.element_index.get(element).copied()
+    pub fn has_element_types(&self) -> bool {
+        !self.element_types.is_empty()
+    }
+
+    /// The index of an element's declarations, which are now ready for use.
+    pub fn prepare(&mut self, element: &str) -> Option<u32> {
+        let index = *self.element_index.get(element)?;
+        let ElementType { unprepared, attributes, defaults, .. } = &mut self.element_types[index as usize];
+        for definition in unprepared.drain(..).flat_map(|range| &self.definitions[range]) {
+            // The first declaration of an attribute binds.
+            if let Entry::Vacant(entry) = attributes.entry(definition.name.clone()) {
+                defaults.extend(definition.default.clone().map(|value| (definition.name.clone(), value)));
+                entry.insert(definition.kind);
+            }
+        }
+        Some(index)
     }
 
     #[inline]

@@ -1,18 +1,22 @@
 //! Reads the tokens of a DTD across its parameter entities.
 
 use super::Dtd;
+use super::attribute_lists::AttributeGroup;
+use super::elements::abbreviate_choices;
 use crate::input::entities::{Definition, ExternalId, Fetcher, Growth};
-use crate::input::fault::{Fault, Place, Scan, expected, malformed, over_limit};
+use crate::input::fault::{Fault, Place, Scan, expected, malformed};
 use crate::input::source::Source;
 use crate::input::syntax;
 use hashbrown::HashMap;
 use std::ops::Range;
-use std::sync::Arc;
 use xslc_model::{Error, Str, uri};
+
+/// A part of a content model up to this length is read faster than it is abbreviated.
+const SHORT_MODEL: usize = 16;
 
 /// The text of the DOCTYPE, the external subset or a parameter entity.
 pub(super) struct Frame {
-    pub text: Arc<String>,
+    pub text: Str,
     pub at: usize,
     pub name: Str,
     /// Where the text starts, unless it is that of an internal entity.
@@ -29,6 +33,12 @@ pub(super) struct Scanner<'s, 'a> {
     pub frame: Frame,
     pub outer: Vec<Frame>,
     pub parameters: HashMap<Str, Definition>,
+    pub groups: HashMap<Str, AttributeGroup>,
+    pub in_content_model: bool,
+    /// The text of parameter entities as content models read it.
+    pub abbreviations: HashMap<Str, Str>,
+    /// Where the value of each entity is put together.
+    pub scratch: String,
     pub fetcher: &'s Fetcher<'a>,
     pub dtd: &'s mut Dtd,
     pub growth: &'s mut Growth,
@@ -45,7 +55,7 @@ impl Scanner<'_, '_> {
         self.frame.text.as_bytes().get(self.frame.at).copied()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn eat(&mut self, token: &str) -> bool {
         let found = self.rest().starts_with(token.as_bytes());
         self.frame.at += if found { token.len() } else { 0 };
@@ -56,7 +66,7 @@ impl Scanner<'_, '_> {
         expected(&format!("{what} in the DTD"), &self.frame.text, self.frame.at)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn expect(&mut self, token: &str) -> Scan<()> {
         if self.eat(token) { Ok(()) } else { Err(self.expected(&format!("`{token}`"))) }
     }
@@ -65,9 +75,7 @@ impl Scanner<'_, '_> {
     pub fn skip_name(&mut self) -> Scan<&str> {
         let start = self.frame.at;
         self.frame.at = syntax::name_end(&self.frame.text, start, "a name in the DTD")?;
-        if self.frame.at - start > self.growth.limits.name_length {
-            return Err(over_limit(start, "the length of a name", self.growth.limits.name_length));
-        }
+        syntax::check_name_length(self.frame.at - start, start, self.growth.limits.name_length)?;
         Ok(&self.frame.text[start..self.frame.at])
     }
 
@@ -78,9 +86,16 @@ impl Scanner<'_, '_> {
     /// The name of an entity or notation.
     pub fn name_without_colon(&mut self) -> Scan<Str> {
         match (self.frame.at, self.name()?) {
-            (start, name) if name.contains(':') => Err(malformed(start, format!("`{name}` cannot have a colon"))),
+            (start, name) if name.bytes().any(|byte| byte == b':') => {
+                Err(malformed(start, format!("`{name}` cannot have a colon")))
+            }
             (_, name) => Ok(name),
         }
+    }
+
+    #[inline]
+    pub fn at_reference(&self) -> bool {
+        self.peek() == Some(b'%') && syntax::starts_name(&self.frame.text, self.frame.at + 1)
     }
 
     pub fn at_quote(&self) -> bool {
@@ -99,12 +114,16 @@ impl Scanner<'_, '_> {
     }
 
     /// Skips whitespace within a declaration. The start and the end of a parameter entity count as whitespace.
-    #[inline]
+    #[inline(always)]
     pub fn space(&mut self) -> Scan<bool> {
-        let start = self.frame.at;
-        self.frame.at = syntax::skip_space(self.frame.text.as_bytes(), start);
+        let (bytes, start) = (self.frame.text.as_bytes(), self.frame.at);
+        self.frame.at = syntax::skip_space(bytes, start);
         let found = self.frame.at > start;
-        if matches!(self.peek(), None | Some(b'%')) { Ok(self.cross_entities()? || found) } else { Ok(found) }
+        if matches!(bytes.get(self.frame.at), None | Some(b'%')) {
+            Ok(self.cross_entities()? || found)
+        } else {
+            Ok(found)
+        }
     }
 
     fn cross_entities(&mut self) -> Scan<bool> {
@@ -112,7 +131,7 @@ impl Scanner<'_, '_> {
         loop {
             match self.peek() {
                 None if self.frame.sections.is_none() => self.leave(),
-                Some(b'%') if syntax::starts_name(&self.frame.text, self.frame.at + 1) => self.enter_within_markup()?,
+                _ if self.at_reference() => self.enter_within_markup()?,
                 _ => return Ok(crossed),
             }
             self.frame.at = syntax::skip_space(self.frame.text.as_bytes(), self.frame.at);
@@ -144,11 +163,16 @@ impl Scanner<'_, '_> {
     pub fn enter(&mut self, sections: Option<usize>) -> Scan<()> {
         let start = self.frame.at;
         self.frame.at += 1;
-        let name = self.name()?;
+        self.skip_name()?;
+        let written = &self.frame.text[start + 1..self.frame.at];
+        let (name, definition) = match self.parameters.get_key_value(written) {
+            Some((name, definition)) => (name.clone(), Some(definition.clone())),
+            None => (written.into(), None),
+        };
         self.expect(";")?;
         let open = self.outer.iter().chain([&self.frame]).map(|frame| frame.name.as_str());
         self.growth.check_nesting(&name, open, start)?;
-        let text = match self.parameters.get(&name).cloned() {
+        let text = match definition {
             Some(Definition::Internal(text)) => text,
             Some(Definition::External(id)) => return self.enter_external(name, &id, start, sections),
             _ => {
@@ -160,19 +184,29 @@ impl Scanner<'_, '_> {
                     self.fetcher.host.warn(&self.locate(fault));
                 }
                 // It is remembered, so that it is reported once.
-                self.parameters.insert(name.clone(), Definition::Internal(Arc::default()));
-                Arc::default()
+                self.parameters.insert(name.clone(), Definition::Internal(Str::new()));
+                Str::new()
             }
         };
         self.growth.add(text.len(), start)?;
+        let text = if self.in_content_model && text.len() > SHORT_MODEL { self.abbreviated(&name, text) } else { text };
         let is_external = self.frame.is_external;
         self.push(Frame { text, at: 0, name, place: None, is_external, sponsor: None, sections });
         Ok(())
     }
 
+    fn abbreviated(&mut self, name: &Str, text: Str) -> Str {
+        // Text that closes the declaration goes on with something other than a model.
+        let abbreviate = || match memchr::memchr(b'>', text.as_bytes()).is_some() {
+            true => text,
+            false => abbreviate_choices(&text, self.growth.limits.name_length).into(),
+        };
+        self.abbreviations.entry(name.clone()).or_insert_with(abbreviate).clone()
+    }
+
     pub fn enter_external(&mut self, name: Str, id: &ExternalId, start: usize, sections: Option<usize>) -> Scan<()> {
         let mut frame =
-            Frame { text: Arc::default(), at: 0, name, place: None, is_external: true, sponsor: None, sections };
+            Frame { text: Str::new(), at: 0, name, place: None, is_external: true, sponsor: None, sections };
         let options = &self.fetcher.options;
         let is_remote = uri::is_absolute(&id.uri) && uri::to_path(&id.uri).is_none();
         match options.load_dtd.then(|| self.fetcher.open(id, false)) {
@@ -184,7 +218,7 @@ impl Scanner<'_, '_> {
                 frame.at = source.begin(false)?.length;
                 source.fill_all(options.limits.markup_length)?;
                 self.growth.count(source.text.len(), is_repeated, start)?;
-                (frame.text, frame.place) = (Arc::new(source.text), Some(source.place));
+                (frame.text, frame.place) = (source.text.into(), Some(source.place));
             }
             Some(Err(error)) if !(error.is_catchable() && (is_remote || options.skip_missing_dtd)) => {
                 return Err(Fault::at(start, error));
@@ -194,7 +228,7 @@ impl Scanner<'_, '_> {
                     error.message = format!("the DTD is skipped: {}", error.message);
                     self.fetcher.host.warn(&self.locate(Fault::at(start, error)));
                 }
-                self.parameters.insert(frame.name.clone(), Definition::Internal(Arc::default()));
+                self.parameters.insert(frame.name.clone(), Definition::Internal(Str::new()));
                 self.dtd.entities.skipped.get_or_insert_with(|| id.written.clone());
             }
         }

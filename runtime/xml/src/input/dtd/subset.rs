@@ -6,7 +6,6 @@ use crate::input::entities::{Fetcher, Growth};
 use crate::input::fault::{Place, Scan, malformed};
 use crate::input::syntax;
 use memchr::memmem;
-use std::sync::Arc;
 use xslc_model::{Result, Str};
 
 /// Reads a document type declaration that starts at `place`, and all that it refers to.
@@ -18,7 +17,7 @@ pub(in crate::input) fn read(
     growth: &mut Growth,
 ) -> Result<()> {
     let frame = Frame {
-        text: Arc::new(doctype.into()),
+        text: doctype.into(),
         at: "<!DOCTYPE".len(),
         name: Str::new(),
         place: Some(place),
@@ -26,7 +25,18 @@ pub(in crate::input) fn read(
         sponsor: None,
         sections: Some(0),
     };
-    let mut scanner = Scanner { frame, outer: Vec::new(), parameters: Default::default(), fetcher, dtd, growth };
+    let mut scanner = Scanner {
+        frame,
+        outer: Vec::new(),
+        parameters: Default::default(),
+        groups: Default::default(),
+        in_content_model: false,
+        scratch: String::new(),
+        abbreviations: Default::default(),
+        fetcher,
+        dtd,
+        growth,
+    };
     scanner.doctype().map_err(|fault| scanner.locate(fault))
 }
 

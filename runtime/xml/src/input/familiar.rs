@@ -1,0 +1,108 @@
+//! The inner loop for the bulk of a large document: plain text, and plain tags whose names have been seen before.
+//!
+//! It finds no errors. It stops before anything else, and `content` takes one token. It is not used when a DTD
+//! declares elements or when positions are wanted.
+
+use super::content::{Content, OpenElement, Window};
+use super::fast_path::{plain_value_end, text_end};
+use super::short_name::ShortName;
+use super::start_tag::check_distinct;
+use super::syntax::{predefined, skip_space};
+use xslc_model::receiver::AttributeRole;
+use xslc_model::{Receiver, Result};
+
+impl Content {
+    /// Sends the events from `at` on, and gives the offset at which it stopped.
+    pub(super) fn run_familiar(&mut self, window: &Window, mut at: usize, out: &mut dyn Receiver) -> Result<usize> {
+        let (text, bytes) = (window.text, window.text.as_bytes());
+        // The top level of an entity has rules of its own.
+        while self.open.len() > window.floor {
+            let end = text_end(bytes, at);
+            if end > at {
+                out.text(&text[at..end])?;
+            }
+            let Some(next) = self.familiar_markup(text, end, out)? else { return Ok(end) };
+            at = next;
+        }
+        Ok(at)
+    }
+
+    /// The end of the tag or reference at `at`, unless it was left alone.
+    #[inline(always)]
+    fn familiar_markup(&mut self, text: &str, at: usize, out: &mut dyn Receiver) -> Result<Option<usize>> {
+        let bytes = text.as_bytes();
+        match bytes[at..] {
+            [b'<', b'/', ..] => match self.familiar_end_tag(bytes, at) {
+                Some(end) => out.end_element().map(|()| Some(end)),
+                None => Ok(None),
+            },
+            [b'<', ..] => self.familiar_element(text, at, out),
+            _ => match predefined(&bytes[at..]) {
+                Some((replacement, length)) => out.text(replacement).map(|()| Some(at + length)),
+                None => Ok(None),
+            },
+        }
+    }
+
+    #[inline(always)]
+    fn familiar_end_tag(&mut self, bytes: &[u8], at: usize) -> Option<usize> {
+        let element = self.open.last().filter(|element| !element.has_scope)?;
+        let close = at + 2 + element.name_length;
+        if ShortName::at(bytes, at + 2, element.name_length)? != element.name || bytes.get(close) != Some(&b'>') {
+            return None;
+        }
+        self.open.pop();
+        Some(close + 1)
+    }
+
+    #[inline(always)]
+    fn familiar_element(&mut self, text: &str, at: usize, out: &mut dyn Receiver) -> Result<Option<usize>> {
+        let bytes = text.as_bytes();
+        let Some((name, name_length)) = ShortName::scan(bytes, at + 1) else { return Ok(None) };
+        if !self.attributes.is_empty() {
+            self.attributes.clear();
+        }
+        let mut close = at + 1 + name_length;
+        if bytes[close] != b'>' {
+            let Some(end) = self.familiar_attributes(text, close) else { return Ok(None) };
+            close = end;
+        }
+        let element = match self.element_names.familiar(name, &self.scope) {
+            Some(element) if !element.is_xinclude && self.open.len() < self.growth.limits.depth => element,
+            _ => return Ok(None),
+        };
+        out.start_element(&element.name, &self.scope.namespaces, &self.attributes)?;
+        if bytes[close] == b'/' {
+            return out.end_element().map(|()| Some(close + 2));
+        }
+        self.open.push(OpenElement { name, name_length, has_scope: false, drops_space: false });
+        Ok(Some(close + 1))
+    }
+
+    /// Collects the attributes, and gives the offset of the `>` or `/>`. No namespace declaration is ever familiar.
+    #[inline(always)]
+    fn familiar_attributes(&mut self, text: &str, mut end: usize) -> Option<usize> {
+        let bytes = text.as_bytes();
+        // One bit for each name; only when two share one need the names be compared.
+        let (mut bits, mut shared) = (0u64, 0);
+        loop {
+            let at = skip_space(bytes, end);
+            match bytes[at..] {
+                [b'>', ..] | [b'/', b'>', ..] => {
+                    return (shared == 0 || check_distinct(&self.attributes, at).is_ok()).then_some(at);
+                }
+                _ if at == end || self.attributes.len() == self.growth.limits.attributes => return None,
+                _ => {}
+            }
+            let (short, length) = ShortName::scan(bytes, at)?;
+            let [b'=', quote @ (b'"' | b'\''), ..] = bytes[at + length..] else { return None };
+            let name = &self.attribute_names.familiar(short, &self.scope)?.name;
+            let start = at + length + 2;
+            let close = plain_value_end(bytes, start, quote)?;
+            let bit = 1 << (name.digest() & 63);
+            (shared, bits) = (shared | (bits & bit), bits | bit);
+            self.attributes.push(name.clone(), &text[start..close], AttributeRole::Plain);
+            end = close + 1;
+        }
+    }
+}
