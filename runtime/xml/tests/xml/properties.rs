@@ -76,8 +76,26 @@ fn describe(root: Node) -> Vec<String> {
     (0..root.subtree_end()).map(|index| line(root.at(index))).collect()
 }
 
+fn outcome(parser: Parser) -> Result<Vec<String>, String> {
+    build(parser).map(describe).map_err(|error| error.to_string())
+}
+
 const DAMAGE: &[&str] =
     &["", " ", "\n", "<", ">", "/", "=", "'", "\"", "&", ":", "é", "]]>", "<![CDATA[", " a=''", "1"];
+
+/// The inner loop takes only names that it has seen, away from the end of the text. So a clean copy goes first.
+#[test]
+fn the_inner_loop_agrees_with_the_general_path_on_every_single_edit() {
+    let clean = "<a b='1' p:b=\"2\" q:c='' ab='3'>t]&lt;<ab /><p:a_name_of_sixteen_up a=''/><b></b></a>";
+    for (start, length) in (0..clean.len() - 1).flat_map(|start| [(start, 0), (start, 1)]) {
+        for damage in DAMAGE.iter().chain(&["b"]) {
+            let (before, after) = (&clean[..start], &clean[start + length..]);
+            let xml = format!("<r xmlns:p='u' xmlns:q='u'>{clean}{before}{damage}{after}{:40}</r>", "");
+            let parser = || Parser::from_text(&xml, None, &ClosedHost, &ParseOptions::default());
+            assert_eq!(outcome(parser()), outcome(parser().without_fast_path()), "{xml}");
+        }
+    }
+}
 
 proptest! {
     #![proptest_config(ProptestConfig {
@@ -111,7 +129,6 @@ proptest! {
             xml.replace_range(start..xml.ceil_char_boundary((start + length).min(xml.len())), damage);
         }
         let parser = |size| Parser::new(Box::new(Trickle(xml.as_bytes(), size)), None, &ClosedHost, &Default::default());
-        let outcome = |parser| build(parser).map(describe).map_err(|error| error.to_string());
         let general = outcome(parser(usize::MAX).without_fast_path());
         prop_assert_eq!(&outcome(parser(usize::MAX)), &general, "{}", xml);
         prop_assert_eq!(&outcome(parser(size)), &general, "{}", xml);
