@@ -18,7 +18,6 @@ impl Options<'_> {
     }
 
     /// False unless it is given.
-    #[expect(dead_code)]
     pub fn flag(self, key: &str) -> Result<bool> {
         self.get(key, "xs:boolean")?.map_or(Ok(false), |value| value.effective_boolean())
     }

@@ -81,6 +81,7 @@ pub trait Host: Send + Sync {
     fn warn(&self, warning: &Error);
 
     /// The items of a collection that the host itself defines; `None` as the URI is the default collection.
+    /// An `xs:anyURI` among them stands for the resource at that URI.
     fn collection(&self, _uri: Option<&str>) -> Option<Result<crate::Sequence>> {
         None
     }

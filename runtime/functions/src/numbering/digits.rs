@@ -25,7 +25,7 @@ pub(crate) fn zero_of(digit: char) -> Option<char> {
 
 /// An ASCII digit in the family of `zero`.
 #[inline]
-pub(super) fn in_family(zero: char, digit: u8) -> char {
+pub(crate) fn in_family(zero: char, digit: u8) -> char {
     char::from_u32(u32::from(zero) + u32::from(digit - b'0')).unwrap_or(zero)
 }
 
@@ -45,6 +45,14 @@ impl Grouping {
         let is_regular = (1..).zip(&separators).all(|(n, (position, sign))| *position == n * size && sign == first)
             && digit_signs <= (separators.len() + 1) * size;
         if is_regular { Grouping::Regular(*size, first.clone()) } else { Grouping::Irregular(separators) }
+    }
+
+    pub fn rightmost(&self) -> (usize, &str) {
+        match self {
+            Grouping::Regular(size, separator) => (*size, separator),
+            Grouping::Irregular(all) if let Some((position, separator)) = all.first() => (*position, separator),
+            _ => (0, ""),
+        }
     }
 
     #[inline]
@@ -70,6 +78,11 @@ pub(crate) struct DigitPattern {
 impl DigitPattern {
     pub const fn padded(zero: char, mandatory: usize) -> DigitPattern {
         DigitPattern { zero, mandatory, optional: 0, grouping: Grouping::None }
+    }
+
+    /// `01:01`
+    pub fn hours_and_minutes() -> DigitPattern {
+        DigitPattern { grouping: Grouping::Regular(2, ":".into()), ..DigitPattern::padded('0', 4) }
     }
 
     /// `None` if the token has no digit, and so is not meant as a pattern. An error is the rule that it breaks.

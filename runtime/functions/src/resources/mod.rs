@@ -1,0 +1,59 @@
+//! Documents, from a URI or from a string (Functions 3.1 §14.6 and §14.7).
+
+pub(crate) mod collections;
+pub(crate) mod serialize;
+pub(crate) mod text;
+
+use crate::{Call, resolve_against_base};
+use xslc_macros::{builtin, builtins};
+use xslc_model::{Node, Result, TreeBuilder, uri};
+use xslc_xml::{ParseOptions, Parser};
+
+builtins![doc, doc_available, parse_xml, parse_xml_fragment];
+
+/// What an `-available` function answers. A limit or a refusal still ends the run.
+fn is_available<T>(attempt: Result<T>) -> Result<bool> {
+    match attempt {
+        Err(error) if !error.is_catchable() => Err(error),
+        _ => Ok(attempt.is_ok()),
+    }
+}
+
+#[builtin("fn:doc($uri as xs:string?) as document-node()?", reads = BASE_URI | RUN)]
+fn doc(call: &Call, reference: Option<&str>) -> Result<Option<Node>> {
+    let Some(reference) = reference else { return Ok(None) };
+    let absolute = resolve_against_base(reference, call.scope)?;
+    let document = call.context.document(uri::split_fragment(&absolute).0, call.scope);
+    document.map(Some).map_err(|error| error.with_code("FODC0002"))
+}
+
+#[builtin("fn:doc-available($uri as xs:string?) as xs:boolean", reads = BASE_URI | RUN)]
+fn doc_available(call: &Call, reference: Option<&str>) -> Result<bool> {
+    Ok(reference.is_some() && is_available(doc(call, reference))?)
+}
+
+#[builtin("fn:parse-xml($text as xs:string?) as document-node(element(*))?", reads = BASE_URI | RUN | CREATES_NODES)]
+fn parse_xml(call: &Call, text: Option<&str>) -> Option<Result<Node>> {
+    Some(parse(call, text?, false))
+}
+
+#[builtin("fn:parse-xml-fragment($text as xs:string?) as document-node()?", reads = BASE_URI | RUN | CREATES_NODES)]
+fn parse_xml_fragment(call: &Call, text: Option<&str>) -> Option<Result<Node>> {
+    Some(parse(call, text?, true))
+}
+
+fn parse(call: &Call, text: &str, fragment: bool) -> Result<Node> {
+    let (base_uri, options) = (&call.scope.base_uri, ParseOptions { fragment, ..ParseOptions::default() });
+    let mut builder = TreeBuilder::new(base_uri.clone());
+    Parser::from_text(text, base_uri.as_deref(), call.context.host(), &options).run(&mut builder).map_err(
+        |mut error| {
+            // The place is in the string, not in the file that the base URI names.
+            if let Some(place) = error.location.take_if(|place| place.uri == base_uri.as_deref().unwrap_or("")) {
+                error.message =
+                    format!("at line {}, column {} of the string: {}", place.line, place.column, error.message);
+            }
+            error.with_code("FODC0006")
+        },
+    )?;
+    builder.build()
+}

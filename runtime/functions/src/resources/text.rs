@@ -1,0 +1,61 @@
+//! Text resources (Functions 3.1 §14.6.5 to §14.6.7).
+
+use super::is_available;
+use crate::strings::check_length;
+use crate::{Call, resolve_against_base};
+use std::cell::RefCell;
+use std::io::Read;
+use std::rc::Rc;
+use xslc_macros::{builtin, builtins};
+use xslc_model::{Result, Sequence, Str, bail, error, uri};
+
+builtins![unparsed_text, unparsed_text_lines, unparsed_text_available];
+
+/// What has been read, by absolute URI: it must stay the same for the whole run.
+#[derive(Default)]
+struct ReadInRun(RefCell<foldhash::HashMap<String, Result<Rc<Vec<u8>>>>>);
+
+pub(crate) fn read_bytes(call: &Call, href: &str) -> Result<Rc<Vec<u8>>> {
+    if href.contains('#') {
+        bail!("FOUT1170", "the URI of a text may have no fragment, unlike \"{href}\"");
+    }
+    let absolute = resolve_against_base(href, call.scope).map_err(|error| error.with_code("FOUT1170"))?;
+    let read = |absolute: &String| {
+        let (resource, mut bytes) = (call.context.open(absolute).map_err(|it| it.with_code("FOUT1170"))?, Vec::new());
+        // A device can be endless.
+        let length = resource.reader.take(1 << 31 | 1).read_to_end(&mut bytes);
+        check_length(
+            length.map_err(|cause| error!("FOUT1170", "cannot read {}: {cause}", uri::for_display(absolute)))?,
+        )?;
+        Ok(Rc::new(bytes))
+    };
+    call.context.cache().get::<ReadInRun>().0.borrow_mut().entry(absolute).or_insert_with_key(read).clone()
+}
+
+#[builtin("fn:unparsed-text($href as xs:string?, $encoding as xs:string := ()) as xs:string?", reads = BASE_URI | RUN)]
+pub(super) fn unparsed_text(call: &Call, href: Option<&str>, encoding: Option<&str>) -> Result<Option<Str>> {
+    let Some(href) = href else { return Ok(None) };
+    let text = xslc_xml::decode_text(&read_bytes(call, href)?, encoding).map_err(|mut error| {
+        error.message = format!("in {href}: {}", error.message);
+        error
+    })?;
+    Ok(Some(text.into()))
+}
+
+#[builtin(
+    "fn:unparsed-text-lines($href as xs:string?, $encoding as xs:string := ()) as xs:string*",
+    reads = BASE_URI | RUN
+)]
+fn unparsed_text_lines(call: &Call, href: Option<&str>, encoding: Option<&str>) -> Result<Sequence> {
+    let text = unparsed_text(call, href, encoding)?.unwrap_or_default();
+    let lines = text.split_terminator('\n').flat_map(|line| line.strip_suffix('\r').unwrap_or(line).split('\r'));
+    Ok(lines.collect())
+}
+
+#[builtin(
+    "fn:unparsed-text-available($href as xs:string?, $encoding as xs:string := ()) as xs:boolean",
+    reads = BASE_URI | RUN
+)]
+fn unparsed_text_available(call: &Call, href: Option<&str>, encoding: Option<&str>) -> Result<bool> {
+    Ok(href.is_some() && is_available(unparsed_text(call, href, encoding))?)
+}
