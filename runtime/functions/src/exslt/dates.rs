@@ -47,6 +47,8 @@ const WITH_TIME: &[AtomicType] = &[FULL, Time];
 
 /// The value, and the index of its form.
 fn parse(text: &str, forms: &[AtomicType]) -> Option<(DateTime, usize)> {
+    // The first edition of XSD 1.0 wrote a month as `--02--`.
+    let text = text.strip_suffix("--").filter(|month| month.len() == 4 && month.starts_with("--")).unwrap_or(text);
     forms.iter().enumerate().find_map(|(index, form)| match Atomic::parse(text, *form) {
         Ok(Atomic::DateTime(value, GYear)) => Some((DateTime { month: 1, ..value }, index)),
         Ok(Atomic::DateTime(value, _)) => Some((value, index)),
@@ -122,9 +124,9 @@ parts! {
     month_in_year: "date:month-in-year($date as item()* := ()) as xs:double", WITH_MONTH => |it| it.month.into(),
     week_in_year: "date:week-in-year($date as item()* := ()) as xs:double", WITH_DATE
         => |it| calendar::week_of_year(&it) as f64,
-    // Here a week starts on a Sunday, and the first has the first day of the month.
+    // Here a week starts on a Monday, and the first has the first day of the month.
     week_in_month: "date:week-in-month($date as item()* := ()) as xs:double", WITH_DATE
-        => |it| ((i64::from(it.day) + 12 - calendar::day_of_week(&it) % 7) / 7) as f64,
+        => |it| ((i64::from(it.day) + 13 - calendar::day_of_week(&it)) / 7) as f64,
     day_in_year: "date:day-in-year($date as item()* := ()) as xs:double", WITH_DATE
         => |it| calendar::day_of_year(&it) as f64,
     day_in_month: "date:day-in-month($date as item()* := ()) as xs:double", WITH_DAY => |it| it.day.into(),
@@ -163,13 +165,14 @@ fn duration(call: &Call, arguments: &[Sequence], given: Number) -> Str {
     }
 }
 
-/// The result has the form of the date, or a more precise one if it needs that.
+/// The result has the form of the date, or a more precise one if it needs that. One with a time has a time zone.
 #[builtin("date:add($date as item()*, $duration as item()*) as xs:string", usage = "AA")]
 fn add(date: Text, duration: Text) -> Str {
     let sum = parse(date.or(""), WITH_YEAR).zip(parse_duration(duration.or(""))).and_then(|((start, form), length)| {
         let end = start.plus_months(length.months()).ok()?.plus_nanoseconds(length.nanoseconds()).ok()?;
         let needed = [true, end.month != 1, end.day != 1, end.local() % NANOS_PER_DAY != 0];
-        Some(written(end, WITH_YEAR[form.max(needed.iter().rposition(|is_needed| *is_needed)?)]))
+        let form = WITH_YEAR[form.max(needed.iter().rposition(|is_needed| *is_needed)?)];
+        Some(written(DateTime { timezone: end.timezone.or((form == FULL).then_some(0)), ..end }, form))
     });
     sum.unwrap_or_default()
 }

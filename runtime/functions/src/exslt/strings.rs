@@ -115,8 +115,8 @@ fn is_utf8(encoding: &Text) -> bool {
     usage = "AIA"
 )]
 fn encode_uri(text: Text, escape_reserved: &Sequence, encoding: Text) -> Result<Str> {
-    let reserved: &[u8] = if escape_reserved.effective_boolean()? { b"" } else { b";/?:@&=+$,[]" };
-    let keeps = |byte: u8| byte.is_ascii_alphanumeric() || b"-_.!~*'()".contains(&byte) || reserved.contains(&byte);
+    let reserved: &[u8] = if escape_reserved.effective_boolean()? { b"" } else { b";/?:&=+$,[]" };
+    let keeps = |byte: u8| byte.is_ascii_alphanumeric() || b"-_.!~*'()@".contains(&byte) || reserved.contains(&byte);
     Ok(if is_utf8(&encoding) { escape(&text.or("").into(), keeps) } else { Str::new() })
 }
 

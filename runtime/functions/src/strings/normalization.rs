@@ -2,6 +2,9 @@
 
 use super::part_of;
 use crate::Call;
+use icu_normalizer::properties::{
+    CanonicalCombiningClassMapBorrowed, CanonicalCompositionBorrowed, CanonicalDecompositionBorrowed, Decomposed,
+};
 use icu_normalizer::{ComposingNormalizerBorrowed as Composing, DecomposingNormalizerBorrowed as Decomposing};
 use std::borrow::Cow;
 use xslc_macros::{builtin, builtins};
@@ -40,15 +43,28 @@ fn normalize_context_space(call: &Call) -> Result<Str> {
     Ok(Str::from(&*collapse(&call.context.item()?.string_value()?)))
 }
 
+/// Whether a character can combine with the one before it.
+fn is_composing(c: char) -> bool {
+    let completes_a_composite = |whole: char| {
+        matches!(CanonicalDecompositionBorrowed::new().decompose(whole), Decomposed::Expansion(first, second)
+            if second == c && CanonicalCompositionBorrowed::new().compose(first, second).is_some())
+    };
+    c >= '\u{300}'
+        && (CanonicalCombiningClassMapBorrowed::new().get_u8(c) != 0 || ('\0'..'\u{20000}').any(completes_a_composite))
+}
+
 #[builtin("fn:normalize-unicode($text as xs:string?, $form as xs:string := ()) as xs:string")]
 fn normalize_unicode(text: &Str, form: Option<&str>) -> Result<Str> {
     let normalized = match Str::from(lexical::trim(form.unwrap_or("NFC"))).to_ascii_uppercase().as_str() {
         "" => Cow::Borrowed(text.as_str()),
-        "NFC" => Composing::new_nfc().normalize(text),
+        "FULLY-NORMALIZED" if text.starts_with(is_composing) => {
+            Cow::Owned(Composing::new_nfc().normalize(&format!(" {text}")).into_owned())
+        }
+        "NFC" | "FULLY-NORMALIZED" => Composing::new_nfc().normalize(text),
         "NFKC" => Composing::new_nfkc().normalize(text),
         "NFD" => Decomposing::new_nfd().normalize(text),
         "NFKD" => Decomposing::new_nfkd().normalize(text),
-        other => bail!("FOCH0003", "the normalization form \"{other}\" is not one of NFC, NFD, NFKC and NFKD"),
+        other => bail!("FOCH0003", "expected NFC, NFD, NFKC, NFKD or FULLY-NORMALIZED, but found \"{other}\""),
     };
     Ok(sharing(text, normalized))
 }
