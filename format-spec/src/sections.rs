@@ -154,6 +154,23 @@ sections! {
     }
 }
 
+impl Mode {
+    /// With no rules, and the defaults of `xsl:mode`.
+    pub fn new(name: Option<QName>) -> Mode {
+        Mode {
+            name,
+            streamable: false,
+            on_no_match: OnNoMatch::TextOnlyCopy,
+            fail_on_multiple_match: false,
+            warn_on_no_match: false,
+            warn_on_multiple_match: false,
+            requires_typed: false,
+            accumulators: Vec::new(),
+            rules: Vec::new(),
+        }
+    }
+}
+
 impl Rule {
     /// In [`Rule::kinds`], the items that are not nodes.
     pub const OTHER_ITEMS: KindSet = KindSet(0x80);

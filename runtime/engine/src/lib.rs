@@ -1,1 +1,43 @@
 //! Loads and runs xslc packages.
+
+mod accumulators;
+mod collector;
+mod context;
+mod copies;
+mod documents;
+#[cfg(feature = "evaluate")]
+mod evaluate;
+mod function_items;
+mod gate;
+mod invoke;
+mod keys;
+mod output;
+mod package;
+mod per_tree;
+mod profile;
+mod resources;
+mod results;
+mod rules;
+mod run;
+mod services;
+mod source;
+mod specialise;
+mod start;
+mod stream;
+mod transform;
+mod transformation;
+
+#[cfg(feature = "evaluate")]
+pub use evaluate::evaluate_xpath;
+pub use package::{Package, PackageInfo};
+pub use profile::{ComponentTime, Statistics};
+pub use results::{Delivery, Destination, Outcome, ResultValue};
+pub use source::Source;
+pub use transform::{StylesheetCompiler, StylesheetRequest, StylesheetSource, static_parameter_key};
+pub use transformation::{Cancellation, EntryPoint, Transformation};
+
+/// What the compiler needs beyond the public interface.
+#[doc(hidden)]
+pub mod for_compiler {
+    pub use crate::documents::{Stripping, read_document};
+}

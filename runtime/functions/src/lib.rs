@@ -32,11 +32,12 @@ mod sequences;
 mod signature;
 mod strings;
 mod uris;
+pub mod xslt;
 
 pub use builtin::{Builtin, Reads, StartFold};
 pub use call::{Call, Site};
 pub use json::parse_json;
-pub use registry::{all, find};
+pub use registry::{all, find, find_by_name};
 pub use sequences::equality::deep_equal;
 pub use sequences::sort::stable_order;
 pub use uris::resolve_against_base;

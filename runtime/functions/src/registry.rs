@@ -42,6 +42,9 @@ static MODULES: &[&[&[Builtin]]] = &[
     crate::strings::normalization::BUILTINS,
     crate::strings::translate::BUILTINS,
     crate::uris::BUILTINS,
+    crate::xslt::AVAILABILITY,
+    crate::xslt::CONTEXT,
+    crate::xslt::DOCUMENTS,
 ];
 
 /// The namespace that a prefix stands for in a signature.
@@ -97,13 +100,21 @@ const fn first_slot(name: &str) -> usize {
     (hash >> 16) as usize % SLOTS
 }
 
+fn candidates(name: &str, arity: usize) -> impl Iterator<Item = &'static Builtin> {
+    let slots = (first_slot(name)..).map(|slot| INDEX[slot % SLOTS]).take_while(|slot| slot[0] != VACANT);
+    let builtins = slots.map(|slot| &MODULES[slot[0] as usize][slot[1] as usize][slot[2] as usize]);
+    builtins.filter(move |builtin| builtin.arity == arity || builtin.variadic && builtin.arity < arity)
+}
+
 pub fn find(name: &QName, arity: usize) -> Option<&'static Builtin> {
-    let slots = (first_slot(name.local())..).map(|slot| INDEX[slot % SLOTS]).take_while(|slot| slot[0] != VACANT);
-    let mut candidates = slots.map(|slot| &MODULES[slot[0] as usize][slot[1] as usize][slot[2] as usize]);
-    candidates.find(|builtin| {
-        (builtin.arity == arity || builtin.variadic && builtin.arity < arity)
-            && builtin.name.split_once(':').is_some_and(|(prefix, local)| name.is(namespace_of(prefix), local))
+    candidates(name.local(), arity).find(|builtin| {
+        builtin.name.split_once(':').is_some_and(|(prefix, local)| name.is(namespace_of(prefix), local))
     })
+}
+
+/// By the conventionally prefixed name that packages use.
+pub fn find_by_name(name: &str, arity: usize) -> Option<&'static Builtin> {
+    candidates(name, arity).find(|builtin| builtin.name == name)
 }
 
 pub fn all() -> impl Iterator<Item = &'static Builtin> {

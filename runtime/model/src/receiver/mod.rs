@@ -32,6 +32,8 @@ pub enum Note<'a> {
     BaseUri(&'a str),
     /// Where the next element or text was written. Sent only on request.
     Position(&'a SourcePosition),
+    /// The sender may now wait for input, so what is held back should go on.
+    Waiting,
 }
 
 /// A place in the source, as byte offsets into the decoded text of one external entity (without a byte-order mark,

@@ -85,6 +85,10 @@ impl TreeBuilder {
         self.tree.size()
     }
 
+    pub fn has_element(&self) -> bool {
+        self.tree.records.iter().any(|record| record.kind() == NodeKind::Element)
+    }
+
     /// Whether a whole node has been received.
     pub fn is_complete(&self) -> bool {
         self.open == NO_PARENT && !self.tree.records.is_empty()
@@ -95,7 +99,7 @@ impl TreeBuilder {
         if !self.is_complete() || self.tree.after(0) != self.tree.size() {
             bail!("XSLC0009", "internal error: a tree was built from something other than one whole node");
         }
-        self.tree.serial = next_serial();
+        self.tree.serial = self.tree.mark.as_ref().map_or_else(next_serial, |mark| mark.serial);
         Ok(Node { tree: Arc::new(self.tree), index: 0, namespace: 0 })
     }
 
@@ -240,7 +244,7 @@ impl Receiver for TreeBuilder {
                 bases.pop_if(|last| last.0 == next);
                 bases.push((next, uri.into()));
             }
-            Note::Position(_) => {}
+            Note::Position(_) | Note::Waiting => {}
         }
         Ok(())
     }

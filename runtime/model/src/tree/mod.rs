@@ -88,6 +88,10 @@ struct Rarities {
 #[derive(Clone, Debug)]
 pub struct StreamMark {
     pub stream: u64,
+    /// Stands for the serial number of the tree, so that two readers of a stream find the same nodes.
+    pub serial: u64,
+    /// What the engine knows of the node, such as the values of accumulators.
+    pub annotation: Option<std::sync::Arc<dyn std::any::Any + Send + Sync>>,
     pub depth: u32,
     /// The streamed parent, which has only its attributes and ancestors.
     pub parent: Option<Node>,

@@ -53,6 +53,16 @@ impl Node {
         (self.index, self.namespace) = (index, 0);
     }
 
+    /// As `clone_from`, but it leaves the reference count alone within one tree.
+    #[inline]
+    pub fn become_copy_of(&mut self, other: &Node) {
+        if Arc::ptr_eq(&self.tree, &other.tree) {
+            (self.index, self.namespace) = (other.index, other.namespace);
+        } else {
+            *self = other.clone();
+        }
+    }
+
     /// The index after the last descendant.
     pub fn subtree_end(&self) -> u32 {
         if self.namespace == 0 { self.tree.after(self.index) } else { self.index + 1 }

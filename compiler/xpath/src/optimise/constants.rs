@@ -1,0 +1,108 @@
+//! Constant folding, and the removal of what static types make needless.
+//!
+//! Folding calls the same functions that the runtime does. What fails is left to fail at run time.
+
+use super::{Optimiser, when};
+use crate::Expr;
+use crate::builtins::declared;
+use xslc_format::tree::{Op, Traits};
+use xslc_functions::{Call, Site};
+use xslc_model::{Atomic, AtomicType, Collation, Item, ItemType, Sequence, atomic, conversion};
+
+/// A literal that means the same in every time zone.
+fn timeless(expr: &Expr) -> Option<Atomic> {
+    expr.as_literal()
+        .filter(|value| value.as_str().is_some() || value.is_numeric() || value.atomic_type() == AtomicType::Boolean)
+}
+
+fn replace(expr: &mut Expr, value: &Sequence) -> Option<()> {
+    *expr = match value.as_slice()? {
+        [] => Expr::empty(expr.span),
+        [Item::Atomic(value)] => Expr::literal(value, expr.span),
+        _ => return None,
+    };
+    Some(())
+}
+
+/// `(a, (), (b, c))` → `(a, b, c)`, and `(a)` → `a`.
+pub(super) fn flatten_sequence(_: &mut Optimiser, expr: &mut Expr) -> Option<()> {
+    if expr.operands.len() == 1 {
+        expr.reduce_to(0);
+        return Some(());
+    }
+    when(expr.operands.iter().any(|part| part.op == Op::Sequence))?;
+    let parts = std::mem::take(&mut expr.operands).into_iter();
+    expr.operands = parts.flat_map(|part| if part.op == Op::Sequence { part.operands } else { vec![part] }).collect();
+    Some(())
+}
+
+/// `upper-case('a')` → `'A'`.
+pub(super) fn fold_call(_: &mut Optimiser, expr: &mut Expr) -> Option<()> {
+    let Op::Call(name) = &expr.op else { return None };
+    when(
+        expr.traits.without(Traits::RESULT) == Traits::NONE || name == "fn:system-property" || has_literal_text(expr),
+    )?;
+    let argument =
+        |it: &Expr| if it.is_empty_sequence() { Some(Sequence::EMPTY) } else { timeless(it).map(Sequence::one) };
+    let arguments: Vec<Sequence> = expr.operands.iter().map(argument).collect::<Option<_>>()?;
+    let scope = expr.scope.clone().unwrap_or_default();
+    let call = Call { context: &xslc_functions::xslt::NoRun::default(), scope: &scope, site: &Site::default() };
+    let value = (declared(name, arguments.len())?.builtin.call)(&call, &arguments).ok()?;
+    replace(expr, &value)
+}
+
+/// Substring functions read the base URI only to find a collation.
+fn has_literal_text(expr: &Expr) -> bool {
+    let is_plain =
+        expr.operands.len() == 2 && expr.scope.as_ref().is_none_or(|scope| scope.default_collation.is_none());
+    is_plain && ["fn:contains", "fn:starts-with", "fn:ends-with"].iter().any(|name| expr.is_call(name))
+}
+
+/// `1 + 2` → `3`, and the same for signs, casts and conversions.
+pub(super) fn fold_operator(_: &mut Optimiser, expr: &mut Expr) -> Option<()> {
+    if expr.op == Op::FirstNumber && expr.operands[0].is_one(AtomicType::Double) {
+        expr.reduce_to(0);
+        return Some(());
+    }
+    let first = timeless(&expr.operands[0])?;
+    let value = match &expr.op {
+        Op::Arithmetic(op) if !expr.is_compatible() => {
+            atomic::arithmetic(*op, &first, &timeless(&expr.operands[1])?, &|| 0).ok()?
+        }
+        Op::Sign(true) if first.is_numeric() => first.negate().ok()?,
+        Op::FirstNumber => first.number().into(),
+        Op::Cast(to) if !to.list => first.cast(to.atomic_type, expr.scope.as_deref()).ok()?,
+        Op::Convert(to) => return replace(expr, &conversion::convert(Sequence::one(first), &to.required).ok()?),
+        _ => return None,
+    };
+    replace(expr, &Sequence::one(value))
+}
+
+/// `'a' = 'b'` → `false()`.
+pub(super) fn fold_comparison(_: &mut Optimiser, expr: &mut Expr) -> Option<()> {
+    let (left, right) = (timeless(&expr.operands[0])?, timeless(&expr.operands[1])?);
+    when(expr.scope.as_ref().is_none_or(|scope| scope.default_collation.is_none()))?;
+    let (collation, timezone) = (&Collation::Codepoint, &|| 0);
+    let holds = match expr.op {
+        Op::ValueCompare(op) => atomic::compare(op, &left, &right, collation, timezone),
+        Op::GeneralCompare(op) => atomic::compare_general(op, &left, &right, collation, timezone, None),
+        Op::CompatibleCompare(op) if op.is_equality() && left.atomic_type() == right.atomic_type() => {
+            atomic::compare(op, &left, &right, collation, timezone)
+        }
+        _ => return None,
+    };
+    replace(expr, &Sequence::one(holds.ok()?))
+}
+
+/// A conversion or check of a value that is now known to need none → that value.
+pub(super) fn drop_conversion(_: &mut Optimiser, expr: &mut Expr) -> Option<()> {
+    let operand = &expr.operands[0];
+    when(match &expr.op {
+        Op::Convert(to) if matches!(to.required.item, ItemType::Function(Some(_))) => false,
+        Op::Convert(to) | Op::Treat(to) => operand.ty.is_subtype_of(&to.required),
+        Op::RequireNodes(_) => operand.gives_nodes(),
+        _ => operand.atomic_type().is_some(),
+    })?;
+    expr.reduce_to(0);
+    Some(())
+}

@@ -1,0 +1,182 @@
+//! Function calls and references (XPath 3.1 §3.1.5, §3.1.6, §3.16).
+
+use super::scanner::RawName;
+use super::{Parse, Parser};
+use crate::{Diagnostic, Expr, Span, Written};
+use std::sync::Arc;
+use xslc_format::tree::{CallSite, CastTarget, ComponentId, Op};
+use xslc_functions::{Builtin, Reads};
+use xslc_model::{QName, ns};
+
+pub use xslc_functions::xslt::constructor_target;
+
+const RESERVED: &[&str] = &[
+    "array",
+    "attribute",
+    "comment",
+    "document-node",
+    "element",
+    "empty-sequence",
+    "function",
+    "if",
+    "item",
+    "map",
+    "namespace-node",
+    "node",
+    "processing-instruction",
+    "schema-attribute",
+    "schema-element",
+    "switch",
+    "text",
+    "typeswitch",
+];
+
+enum Callee {
+    Builtin(&'static Builtin),
+    Constructor(CastTarget),
+    Declared(ComponentId),
+}
+
+impl Parser<'_> {
+    pub(super) fn named_call(&mut self) -> Parse<Expr> {
+        let start = self.at;
+        let name = self.raw_name()?;
+        if name.is_bare() && RESERVED.contains(&name.local) {
+            return Err(self.syntax_error(name.span, format!("`{}` cannot be the name of a function", name.local)));
+        }
+        if !self.eat("#") {
+            return self.static_call(name, Vec::new(), start);
+        }
+        let arity = match self.integer_literal()?.op {
+            Op::Integer(arity @ ..=0xffff) => arity as usize,
+            _ => return Err(Diagnostic::error("FOAR0002", self.since(start), "this arity is too large").into()),
+        };
+        let resolved = self.resolve(name, ns::FN);
+        Ok(self.reference(&resolved, arity, self.since(start)))
+    }
+
+    pub(super) fn arrow(&mut self, first: Expr, start: usize) -> Parse<Expr> {
+        let function = match self.rest().as_bytes().first() {
+            Some(b'$') => self.variable()?,
+            Some(b'(') => self.parenthesized()?,
+            _ => return self.raw_name().and_then(|name| self.static_call(name, vec![first], start)),
+        };
+        self.dynamic_call(vec![function, first], start)
+    }
+
+    fn arguments(&mut self) -> Parse<Vec<Expr>> {
+        self.expect("(")?;
+        self.list(")", |parser| {
+            let span = parser.here();
+            let is_placeholder = parser.sees("?") && parser.beyond(1).starts_with([',', ')']) && parser.eat("?");
+            if is_placeholder { Ok(Expr::absent(span)) } else { parser.single() }
+        })
+    }
+
+    pub(super) fn dynamic_call(&mut self, mut operands: Vec<Expr>, start: usize) -> Parse<Expr> {
+        self.deepen()?;
+        operands.extend(self.arguments()?);
+        Ok(self.node(Op::CallDynamic, operands, start))
+    }
+
+    fn static_call(&mut self, raw: RawName, mut arguments: Vec<Expr>, start: usize) -> Parse<Expr> {
+        let name = self.resolve(raw, ns::FN);
+        arguments.extend(self.arguments()?);
+        if arguments.iter().any(Expr::is_absent) {
+            arguments.insert(0, self.reference(&name, arguments.len(), raw.span));
+            return Ok(self.node(Op::CallDynamic, arguments, start));
+        }
+        let span = self.since(start);
+        let op = match self.callee(&name, arguments.len()) {
+            Some(Callee::Builtin(builtin)) => return Ok(self.builtin_call(builtin, arguments, span)),
+            Some(Callee::Constructor(target)) => Op::Cast(target),
+            Some(Callee::Declared(id)) => Op::CallFunction(id, CallSite::Nested),
+            None => {
+                let error = self.unknown_function(&name, arguments.len(), raw.span);
+                // XSLT 1.0 stylesheets guard extension functions with `function-available` at run time.
+                if self.scope.backwards_compatible && name.has_uri() && name.uri() != ns::FN {
+                    return Ok(Expr::fail("XTDE1425", error.message, span));
+                }
+                self.name_error(error);
+                Op::Sequence
+            }
+        };
+        Ok(self.scoped_node(op, arguments, start))
+    }
+
+    fn builtin_call(&mut self, builtin: &Builtin, mut arguments: Vec<Expr>, span: Span) -> Expr {
+        let implicit = |op| Expr::leaf(op, span).written(Written::Implicitly);
+        let op = match (builtin.name, arguments.len()) {
+            ("fn:position", _) => Op::Position,
+            ("fn:last", _) => Op::Last,
+            ("fn:true" | "fn:false", _) => Op::Boolean(builtin.name == "fn:true"),
+            ("fn:current", _) => Op::Local(*self.current.get_or_insert_with(|| self.locals.fresh())),
+            ("dyn:evaluate", _) => return self.exslt_evaluate(arguments.remove(0), span),
+            ("fn:string-length" | "fn:normalize-space", 0) => {
+                arguments.push(Expr::call("fn:string", [implicit(Op::ContextItem)], span));
+                Op::Call(builtin.name.into())
+            }
+            _ => {
+                if builtin.reads.contains(Reads::CONTEXT_ARGUMENT) {
+                    arguments.push(implicit(Op::ContextItem));
+                }
+                Op::Call(builtin.name.into())
+            }
+        };
+        Expr::new(op, arguments, span).in_scope(self.scope)
+    }
+
+    /// `dyn:evaluate` sees the focus and every local variable.
+    fn exslt_evaluate(&mut self, xpath: Expr, span: Span) -> Expr {
+        use xslc_format::tree::{Evaluator, ParameterKind};
+        let mut operands = vec![Expr::new(Op::FirstString, [xpath], span), Expr::leaf(Op::ContextItem, span)];
+        operands.resize_with(6, || Expr::absent(span));
+        for (name, slot) in self.locals.in_scope().iter().filter(|(name, slot)| self.locals.find(name) == Some(*slot)) {
+            let op = Op::WithParam(Arc::new(name.clone()), ParameterKind::Template);
+            operands.push(Expr::new(op, [Expr::leaf(Op::Local(*slot), span)], span));
+        }
+        Expr::new(Op::Evaluate(Evaluator::Exslt), operands, span).in_scope(self.scope)
+    }
+
+    fn reference(&mut self, name: &QName, arity: usize, span: Span) -> Expr {
+        let op = match self.callee(name, arity) {
+            Some(Callee::Declared(id)) => Op::FunctionReference(id),
+            Some(_) => Op::BuiltinReference(Arc::new(name.clone()), arity as u32),
+            None => {
+                let error = self.unknown_function(name, arity, span);
+                self.name_error(error);
+                Op::Sequence
+            }
+        };
+        Expr::leaf(op, span).in_scope(self.scope)
+    }
+
+    fn callee(&self, name: &QName, arity: usize) -> Option<Callee> {
+        let declared = || self.names.function(name, arity).map(Callee::Declared);
+        let builtin = || xslc_functions::find(name, arity).filter(|it| self.names.allows(it)).map(Callee::Builtin);
+        match name.uri() {
+            ns::FN => builtin(),
+            ns::XS => constructor_target(name).filter(|_| arity == 1).map(Callee::Constructor),
+            _ => declared().or_else(builtin),
+        }
+    }
+
+    fn unknown_function(&self, name: &QName, arity: usize, span: Span) -> Diagnostic {
+        let builtins = xslc_functions::all().filter(|it| self.names.allows(it)).map(|it| (it.qname(), it.arity));
+        let known: Vec<_> =
+            builtins.chain(self.names.function_names()).filter(|(it, _)| it.uri() == name.uri()).collect();
+        let mut arities: Vec<_> =
+            known.iter().filter(|(it, _)| it == name).map(|(_, arity)| arity.to_string()).collect();
+        arities.sort();
+        let shown = name.lexical();
+        if !arities.is_empty() {
+            let message = format!("the function `{shown}` takes {} arguments, not {arity}", arities.join(" or "));
+            return Diagnostic::error("XPST0017", span, message);
+        }
+        let namespace =
+            if name.uri() == ns::FN { String::new() } else { format!(" in the namespace \"{}\"", name.uri()) };
+        let candidates = known.iter().map(|(it, _)| it.with_prefix(name.prefix()).lexical().to_owned());
+        Diagnostic::error("XPST0017", span, format!("there is no function `{shown}`{namespace}"))
+            .with_suggestion(shown, candidates)
+    }
+}

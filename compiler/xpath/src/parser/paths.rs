@@ -1,0 +1,138 @@
+//! Paths, steps and postfix expressions (XPath 3.1 §3.2, §3.3).
+
+use super::scanner::ncname;
+use super::{Parse, Parser};
+use crate::{Expr, Written};
+use xslc_format::tree::Op;
+use xslc_model::lexical::is_name_start;
+use xslc_model::{Axis, NameTest, NodeKind, NodeTest};
+
+impl Parser<'_> {
+    pub(super) fn path(&mut self) -> Parse<Expr> {
+        let (start, outer) = (self.at, self.nesting);
+        let mut path = if !self.sees("/") {
+            self.step()?
+        } else if self.sees("//") || self.beyond(1).starts_with(can_start_step) {
+            Expr::leaf(Op::Root, self.here())
+        } else {
+            self.advance(1);
+            return Ok(self.node(Op::Root, [], start));
+        };
+        while self.sees("/") {
+            self.deepen()?;
+            let slash = self.at;
+            if self.eat("//") {
+                let descend = Expr::step(Axis::DescendantOrSelf, NodeTest::ANY, self.since(slash));
+                path = self.node(Op::Path, [path, descend.written(Written::Abbreviated)], start);
+            } else {
+                self.advance(1);
+            }
+            let step = self.step()?;
+            path = self.node(Op::Path, [path, step], start);
+        }
+        self.nesting = outer;
+        Ok(path)
+    }
+
+    fn step(&mut self) -> Parse<Expr> {
+        let start = self.at;
+        let Some(mut step) = self.axis_step()? else {
+            let primary = self.primary()?;
+            return self.postfix(primary, start);
+        };
+        let is_reverse = matches!(step.op, Op::Step(axis, _) if axis.is_reverse() && axis != Axis::Parent);
+        while self.sees("[") {
+            step = self.predicate(step, start)?;
+        }
+        if is_reverse {
+            step.wrap(Op::Reverse);
+        }
+        Ok(step)
+    }
+
+    fn predicate(&mut self, base: Expr, start: usize) -> Parse<Expr> {
+        self.deepen()?;
+        self.expect("[")?;
+        let predicate = self.expr()?;
+        self.expect("]")?;
+        Ok(self.node(Op::Filter, [base, predicate], start))
+    }
+
+    fn postfix(&mut self, mut expr: Expr, start: usize) -> Parse<Expr> {
+        loop {
+            expr = match self.rest().as_bytes().first() {
+                Some(b'[') => self.predicate(expr, start)?,
+                Some(b'(') => self.dynamic_call(vec![expr], start)?,
+                Some(b'?') => self.lookup(expr, start)?,
+                _ => return Ok(expr),
+            };
+        }
+    }
+
+    fn axis_step(&mut self) -> Parse<Option<Expr>> {
+        let (start, word) = (self.at, self.word());
+        let (axis, test, written) = if self.eat("..") {
+            (Axis::Parent, NodeTest::ANY, Written::Abbreviated)
+        } else if self.eat("@") {
+            (Axis::Attribute, self.node_test(Axis::Attribute)?, Written::Plainly)
+        } else if !word.is_empty() && self.beyond(word.len()).starts_with("::") {
+            let unknown = || self.syntax_error(self.here(), format!("`{word}` is not an axis"));
+            let axis = Axis::from_name(word).ok_or_else(unknown)?;
+            self.advance(word.len());
+            self.advance(2);
+            (axis, self.node_test(axis)?, Written::Plainly)
+        } else if self.sees_node_test() {
+            let axis = match word {
+                "attribute" | "schema-attribute" if self.sees_kind_test() => Axis::Attribute,
+                "namespace-node" if self.sees_kind_test() => Axis::Namespace,
+                _ => Axis::Child,
+            };
+            (axis, self.node_test(axis)?, Written::Abbreviated)
+        } else {
+            return Ok(None);
+        };
+        Ok(Some(Expr::step(axis, test, self.since(start)).written(written)))
+    }
+
+    fn sees_node_test(&self) -> bool {
+        match self.peek_name() {
+            Some((name, length)) => match self.beyond(length).as_bytes().first() {
+                Some(b'(') => self.sees_kind_test(),
+                Some(b'#') => false,
+                Some(b'{') => !(name.is_bare() && matches!(name.local, "map" | "array")),
+                _ => true,
+            },
+            None => self.sees("*") || self.braced_uri().is_some(),
+        }
+    }
+
+    fn node_test(&mut self, axis: Axis) -> Parse<NodeTest> {
+        if self.sees_kind_test() {
+            return self.kind_test();
+        }
+        let kind = axis.principal_kind();
+        Ok(NodeTest::named(kind, self.name_test(kind)?))
+    }
+
+    fn name_test(&mut self, kind: NodeKind) -> Parse<NameTest> {
+        let (rest, word, span) = (self.rest(), self.word(), self.here());
+        let (test, length) = match (rest.strip_prefix("*:").map(ncname), self.braced_uri()) {
+            (Some(local), _) if !local.is_empty() => (NameTest::Local(local.into()), local.len() + 2),
+            _ if self.sees("*") => (NameTest::Any, 1),
+            (_, Some((uri, length))) if rest[length..].starts_with('*') => {
+                (NameTest::Namespace(self.literal_uri(uri, span).into()), length + 1)
+            }
+            _ if !word.is_empty() && rest[word.len()..].starts_with(":*") => {
+                (NameTest::Namespace(self.prefix_uri(word, span).into()), word.len() + 2)
+            }
+            _ => return self.node_name(kind).map(NameTest::Name),
+        };
+        self.advance(length);
+        Ok(test)
+    }
+}
+
+/// After a leading `/`, whatever could be a step is one.
+fn can_start_step(c: char) -> bool {
+    is_name_start(c) || c.is_ascii_digit() || "*@.$(\"'[?".contains(c)
+}

@@ -1,0 +1,209 @@
+//! Tokens. XPath has no reserved words, so the parser asks for the token that it could use next.
+
+use super::{Parse, Parser};
+use crate::{Diagnostic, Span};
+use xslc_model::lexical::{self, is_name_char, is_name_start};
+use xslc_model::{QName, Str};
+
+/// An EQName as written.
+#[derive(Clone, Copy)]
+pub(super) struct RawName<'a> {
+    pub prefix: &'a str,
+    pub uri: Option<&'a str>,
+    pub local: &'a str,
+    pub span: Span,
+}
+
+impl RawName<'_> {
+    pub fn is_bare(&self) -> bool {
+        self.prefix.is_empty() && self.uri.is_none()
+    }
+}
+
+/// The NCName at the start of the text, or nothing.
+pub(super) fn ncname(text: &str) -> &str {
+    if !text.starts_with(is_name_start) {
+        return "";
+    }
+    &text[..text.find(|c| !is_name_char(c)).unwrap_or(text.len())]
+}
+
+/// The text after any whitespace and complete comments at its start.
+fn after_space(mut text: &str) -> &str {
+    loop {
+        text = text.trim_start_matches(lexical::is_space);
+        let Some(mut inside) = text.strip_prefix("(:") else { return text };
+        let mut depth = 1;
+        while depth > 0 {
+            let Some(at) = inside.find(['(', ':']) else { return text };
+            let step = match inside.get(at..at + 2) {
+                Some("(:") => 1,
+                Some(":)") => -1,
+                _ => 0,
+            };
+            depth += step;
+            inside = &inside[at + if step == 0 { 1 } else { 2 }..];
+        }
+        text = inside;
+    }
+}
+
+impl<'a> Parser<'a> {
+    pub(super) fn rest(&self) -> &'a str {
+        &self.source.text[self.at..]
+    }
+
+    pub(super) fn skip_space(&mut self) {
+        self.at = self.source.text.len() - after_space(self.rest()).len();
+    }
+
+    /// Takes a token of this length.
+    pub(super) fn advance(&mut self, length: usize) {
+        self.at += length;
+        self.last_end = self.at;
+        self.skip_space();
+    }
+
+    pub(super) fn sees(&self, symbol: &str) -> bool {
+        self.rest().starts_with(symbol)
+    }
+
+    pub(super) fn eat(&mut self, symbol: &str) -> bool {
+        let seen = self.sees(symbol);
+        if seen {
+            self.advance(symbol.len());
+        }
+        seen
+    }
+
+    pub(super) fn expect(&mut self, symbol: &str) -> Parse<()> {
+        if self.eat(symbol) { Ok(()) } else { Err(self.expected(&format!("`{symbol}`"))) }
+    }
+
+    pub(super) fn word(&self) -> &'a str {
+        ncname(self.rest())
+    }
+
+    /// The text from the token after the next, which has this length.
+    pub(super) fn beyond(&self, length: usize) -> &'a str {
+        after_space(&self.rest()[length..])
+    }
+
+    pub(super) fn eat_word(&mut self, word: &str) -> bool {
+        self.word() == word && self.eat(word)
+    }
+
+    pub(super) fn expect_word(&mut self, word: &str) -> Parse<()> {
+        if self.eat_word(word) { Ok(()) } else { Err(self.expected(&format!("`{word}`"))) }
+    }
+
+    /// The span of the next token, roughly.
+    pub(super) fn here(&self) -> Span {
+        self.source.span_of(self.at, self.at + self.next_token().len())
+    }
+
+    fn next_token(&self) -> &'a str {
+        let first = self.rest().chars().next().map_or(0, char::len_utf8);
+        &self.rest()[..self.word().len().max(first)]
+    }
+
+    pub(super) fn since(&self, start: usize) -> Span {
+        self.source.span_of(start, self.last_end.max(start))
+    }
+
+    pub(super) fn syntax_error(&self, span: Span, message: impl Into<String>) -> Box<Diagnostic> {
+        Diagnostic::error("XPST0003", span, message).into()
+    }
+
+    pub(super) fn expected(&self, what: &str) -> Box<Diagnostic> {
+        let found = match self.next_token() {
+            "" => "the end of the expression".to_owned(),
+            _ if self.sees("(:") || self.source.text[..self.at].ends_with('(') && self.sees(":") => {
+                "a comment that is not closed".to_owned()
+            }
+            token => format!("`{token}`"),
+        };
+        self.syntax_error(self.here(), format!("expected {what}, found {found}"))
+    }
+
+    /// The URI in a leading `Q{…}`, and the length of that.
+    pub(super) fn braced_uri(&self) -> Option<(&'a str, usize)> {
+        let (uri, _) = self.rest().strip_prefix("Q{")?.split_once('}')?;
+        (!uri.contains('{')).then_some((uri, uri.len() + 3))
+    }
+
+    /// The next EQName and its length, without taking it.
+    pub(super) fn peek_name(&self) -> Option<(RawName<'a>, usize)> {
+        let (rest, first) = (self.rest(), self.word());
+        let second = rest[first.len()..].strip_prefix(':').map_or("", ncname);
+        let (prefix, uri, local, length) = match self.braced_uri() {
+            Some((uri, length)) => ("", Some(uri), ncname(&rest[length..]), length + ncname(&rest[length..]).len()),
+            None if first.is_empty() || second.is_empty() => ("", None, first, first.len()),
+            None => (first, None, second, first.len() + 1 + second.len()),
+        };
+        let span = self.source.span_of(self.at, self.at + length);
+        (!local.is_empty()).then_some((RawName { prefix, uri, local, span }, length))
+    }
+
+    pub(super) fn raw_name(&mut self) -> Parse<RawName<'a>> {
+        let (name, length) = self.peek_name().ok_or_else(|| self.expected("a name"))?;
+        self.advance(length);
+        Ok(name)
+    }
+
+    pub(super) fn name(&mut self, default_uri: &str) -> Parse<QName> {
+        self.raw_name().map(|raw| self.resolve(raw, default_uri))
+    }
+
+    pub(super) fn resolve(&mut self, raw: RawName, default_uri: &str) -> QName {
+        match raw.uri {
+            Some(uri) => QName::new("", &self.literal_uri(uri, raw.span), raw.local),
+            None if raw.prefix.is_empty() => QName::new("", default_uri, raw.local),
+            None => QName::new(raw.prefix, self.prefix_uri(raw.prefix, raw.span), raw.local),
+        }
+    }
+
+    pub(super) fn literal_uri(&mut self, uri: &str, span: Span) -> String {
+        let uri = lexical::tokens(uri).collect::<Vec<_>>().join(" ");
+        if uri == xslc_model::ns::XMLNS {
+            self.errors.push(Diagnostic::error("XQST0070", span, "no name is in the xmlns namespace"));
+        }
+        uri
+    }
+
+    pub(super) fn prefix_uri(&mut self, prefix: &str, span: Span) -> &'a str {
+        self.scope.namespaces.uri(prefix).unwrap_or_else(|| {
+            let error = Diagnostic::error("XPST0081", span, format!("the prefix `{prefix}` is not declared"));
+            let hint = format!("declare it with `xmlns:{prefix}=\"…\"`");
+            let declared = self.scope.namespaces.iter().map(|(prefix, _)| prefix.to_owned());
+            self.errors.push(error.with_hint(hint).with_suggestion(prefix, declared));
+            ""
+        })
+    }
+
+    /// Records an error in a name, unless its prefix has one already.
+    pub(super) fn name_error(&mut self, error: Diagnostic) {
+        let within = |earlier: &Diagnostic| earlier.code == "XPST0081" && earlier.span.start >= error.span.start;
+        if !self.errors.last().is_some_and(within) {
+            self.errors.push(error);
+        }
+    }
+
+    pub(super) fn string_literal(&mut self) -> Parse<Str> {
+        let quote = &self.rest()[..1];
+        let (mut text, mut rest) = (Str::new(), &self.rest()[1..]);
+        loop {
+            let Some((piece, after)) = rest.split_once(quote) else {
+                return Err(self.syntax_error(self.here(), "this string is not closed"));
+            };
+            text.push_str(piece);
+            match after.strip_prefix(quote) {
+                Some(after) => (text, rest) = (text + quote, after),
+                None => {
+                    self.advance(self.rest().len() - after.len());
+                    return Ok(text);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,183 @@
+//! Compiles one expression on its own, for dynamic evaluation or as a package.
+
+use crate::optimise::{choose_bindings, optimise};
+use crate::parser::{Locals, Names, Parser, Source};
+use crate::typing::{Components, Typer, check};
+use crate::{Diagnostic, Expr, Span, flatten};
+use std::sync::Arc;
+use xslc_format::container::{ContainerKind, encode, write_container};
+use xslc_format::sections::*;
+use xslc_format::tree::{Body, ComponentId, FocusRequirement, Op, Parameter, ParameterKind, Place, Presence, Traits};
+use xslc_model::{
+    DecimalFormat, Error, ErrorKind, FunctionType, ItemType, Location, QName, SequenceType, StaticContext, ns,
+};
+
+/// The stack that the compiler's passes may need at the limit of nesting. Only the part that is used is resident.
+pub const COMPILER_STACK: usize = 128 << 20;
+
+/// Compiles `text` to a body whose first slots hold `variables`. Every node gets `place`.
+pub fn compile<D: Names + Components>(
+    text: &str,
+    scope: &Arc<StaticContext>,
+    variables: &[QName],
+    declarations: &D,
+    place: Place,
+) -> Result<Body, Box<Diagnostic>> {
+    stacker::grow(COMPILER_STACK, || {
+        let mut locals = Locals::default();
+        variables.iter().for_each(|name| _ = locals.declare(name.clone()));
+        let source = Source { text, span: Span { module: 0, start: 0, end: text.len() as u32 }, offsets: &[] };
+        let parsed = Parser::new(source, scope, declarations, &mut locals).expression();
+        let mut expr = parsed.map_err(|mut errors| errors.swap_remove(0))?;
+        let typer = || Typer::new(declarations, ItemType::Item, &[]);
+        check(&mut expr, typer(), true);
+        optimise(&mut expr, typer(), &mut locals, false);
+        choose_bindings(&mut expr, false);
+        flatten(vec![expr], variables.len() as u32, &|_| place)
+    })
+}
+
+/// An XPath expression to be packaged. The package's initial template evaluates it, with the global context item as
+/// its focus and with stylesheet parameters as its variables.
+pub struct Expression<'a> {
+    pub text: &'a str,
+    pub scope: StaticContext,
+    pub variables: Vec<QName>,
+    pub decimal_formats: Vec<(Option<QName>, DecimalFormat)>,
+    pub optimise: bool,
+    /// Whether the functions that XSLT adds may be called.
+    pub has_xslt_functions: bool,
+}
+
+impl Names for Expression<'_> {
+    fn variable(&self, name: &QName) -> Option<Op> {
+        self.variables.iter().position(|own| own == name).map(|index| Op::Global(FIRST_COMPONENT + index as u32))
+    }
+
+    fn function(&self, _: &QName, _: usize) -> Option<ComponentId> {
+        None
+    }
+
+    fn allows(&self, builtin: &xslc_functions::Builtin) -> bool {
+        self.has_xslt_functions || !xslc_functions::xslt::is_xslt_only(builtin)
+    }
+
+    fn variable_names(&self) -> Vec<QName> {
+        self.variables.clone()
+    }
+
+    fn function_names(&self) -> Vec<(QName, usize)> {
+        Vec::new()
+    }
+}
+
+impl Components for Expression<'_> {
+    fn value_type(&self, _: ComponentId) -> SequenceType {
+        SequenceType::ANY
+    }
+
+    fn signature(&self, _: ComponentId) -> Option<Arc<FunctionType>> {
+        None
+    }
+
+    fn traits(&self, _: Option<ComponentId>) -> Traits {
+        crate::typing::UNKNOWN_TRAITS
+    }
+}
+
+fn place_in(text: &str, span: Span) -> Place {
+    let before = text.get(..span.start as usize).unwrap_or(text);
+    let column = before.rsplit('\n').next().map_or(0, |line| line.chars().count());
+    Place { module: 0, line: before.matches('\n').count() as u32 + 1, column: column as u32 + 1 }
+}
+
+/// The first error among the diagnostics of an expression, as a static [`Error`].
+pub fn first_error(text: &str, diagnostics: &[Diagnostic]) -> Error {
+    let Some(first) = diagnostics.iter().find(|it| it.is_error()) else {
+        return Error::usage("the expression is not valid");
+    };
+    let Place { line, column, .. } = place_in(text, first.span);
+    let mut error = Error::new(&first.code, first.message.as_str()).with_kind(ErrorKind::Static);
+    error.hint = first.hint.as_deref().map(String::from);
+    error.at(Location { uri: Expression::URI.into(), line, column })
+}
+
+impl<'a> Expression<'a> {
+    /// Stands for the expression in the place of an error.
+    pub const URI: &'static str = "expression";
+
+    /// With the prefixes `xs`, `fn`, `map`, `array` and `math` bound.
+    pub fn new(text: &'a str) -> Expression<'a> {
+        let namespaces = [("xs", ns::XS), ("fn", ns::FN), ("map", ns::MAP), ("array", ns::ARRAY), ("math", ns::MATH)];
+        let scope = StaticContext { namespaces: namespaces.into_iter().collect(), ..StaticContext::default() };
+        Expression {
+            text,
+            scope,
+            variables: Vec::new(),
+            decimal_formats: Vec::new(),
+            optimise: true,
+            has_xslt_functions: false,
+        }
+    }
+
+    /// The tree after checking and, if that is on, optimisation; with any warnings.
+    pub fn tree(&self) -> Result<(Expr, Vec<Diagnostic>), Vec<Diagnostic>> {
+        let (mut locals, scope) = (Locals::default(), Arc::new(self.scope.clone()));
+        let source =
+            Source { text: self.text, span: Span { module: 0, start: 0, end: self.text.len() as u32 }, offsets: &[] };
+        let mut expr = Parser::new(source, &scope, self, &mut locals).expression()?;
+        let diagnostics = check(&mut expr, Typer::new(self, ItemType::Item, &[]), false);
+        if diagnostics.iter().any(Diagnostic::is_error) {
+            return Err(diagnostics);
+        }
+        if self.optimise {
+            optimise(&mut expr, Typer::new(self, ItemType::Item, &[]), &mut locals, false);
+        }
+        choose_bindings(&mut expr, false);
+        Ok((expr, diagnostics))
+    }
+
+    pub fn package(&self) -> Result<Vec<u8>, Vec<Diagnostic>> {
+        stacker::grow(COMPILER_STACK, || {
+            let component = |declaration, roots| {
+                let body = flatten(roots, 0, &|span| place_in(self.text, span)).map_err(|error| vec![*error])?;
+                Ok::<_, Vec<Diagnostic>>(encode(&Component { declaration, body }))
+            };
+            let (globals, no_resources) = (self.variables.len() as u32, Vec::<Resource>::new());
+            let (name, template) = (QName::new("xsl", ns::XSL, "initial-template"), FIRST_COMPONENT + globals);
+            let modules = vec![Module { uri: Self::URI.into(), base_uri: self.scope.base_uri.clone(), package: 0 }];
+            let symbols =
+                vec![Symbol { kind: SymbolKind::Template, name, package: 0, public: true, component: template }];
+            let mut sections =
+                vec![encode(&self.manifest()), encode(&modules), encode(&symbols), encode(&no_resources)];
+            for name in &self.variables {
+                let parameter =
+                    Parameter { name: name.clone(), kind: ParameterKind::Stylesheet, required: SequenceType::ANY };
+                let missing = Expr::fail("XPDY0002", format!("the variable ${name} has no value"), Span::default());
+                let value = Expr::new(Op::Parameter(Arc::new(parameter)), [missing], Span::default());
+                sections.push(component(Declaration::Global(name.clone()), vec![value])?);
+            }
+            sections.push(component(Declaration::Template("of the expression".into()), vec![self.tree()?.0])?);
+            sections.push(component(Declaration::Mode(Mode::new(None)), Vec::new())?);
+            Ok(write_container(ContainerKind::Executable, &sections))
+        })
+    }
+
+    fn manifest(&self) -> Manifest {
+        let globals = self.variables.len() as u32;
+        Manifest {
+            portable: false,
+            backwards_compatible: false,
+            globals,
+            components: globals + 2,
+            default_mode: FIRST_COMPONENT + globals + 1,
+            unnamed_mode: FIRST_COMPONENT + globals + 1,
+            required_parameters: Vec::new(),
+            global_context_item: FocusRequirement { presence: Presence::Optional, required: ItemType::Item },
+            packages: vec![LocalDeclarations {
+                decimal_formats: self.decimal_formats.clone(),
+                ..LocalDeclarations::default()
+            }],
+        }
+    }
+}

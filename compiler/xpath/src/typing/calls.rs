@@ -1,0 +1,125 @@
+//! The types and traits of calls and lookups.
+
+use super::Typer;
+use super::lattice::{atomized, filtered};
+use crate::Expr;
+use crate::builtins::declared;
+use xslc_format::tree::{Op, Traits};
+use xslc_functions::Reads;
+use xslc_model::{AtomicType, Cardinality, ItemType, SequenceType};
+
+/// The type of the result of a function like `fn:abs` on this operand.
+pub(super) fn numeric_base(operand: &Expr) -> AtomicType {
+    match operand.atomic_type() {
+        Some(AtomicType::Untyped) => AtomicType::Double,
+        Some(own) if own.is_subtype_of(AtomicType::Integer) => AtomicType::Integer,
+        Some(own) if own.is_numeric() => own.primitive(),
+        _ => AtomicType::Numeric,
+    }
+}
+
+impl Typer<'_> {
+    pub(super) fn result_type(&self, expr: &Expr) -> SequenceType {
+        let result = match &expr.op {
+            Op::Call(name) => self.builtin_result(name, &expr.operands),
+            Op::CallFunction(id, _) => self.components.signature(*id).map(|signature| signature.result.clone()),
+            Op::CallDynamic if expr.operands.iter().any(Expr::is_absent) => {
+                Some(SequenceType::new(ItemType::Function(None), Cardinality::ONE))
+            }
+            Op::CallDynamic => expr.operands[0].ty.item.signature().map(|signature| signature.result),
+            _ => lookup_result(&expr.operands[0].ty, &expr.operands[1]),
+        };
+        result.unwrap_or(SequenceType::ANY)
+    }
+
+    fn builtin_result(&self, name: &str, arguments: &[Expr]) -> Option<SequenceType> {
+        let result = declared(name, arguments.len())?.signature().result.clone();
+        let Some(first) = arguments.first() else {
+            return Some(if name == "fn:current" {
+                SequenceType::new(self.focus.clone(), Cardinality::ONE)
+            } else {
+                result
+            });
+        };
+        let (item, length) = (first.ty.item.clone(), first.ty.cardinality);
+        Some(match name {
+            "fn:reverse" | "fn:unordered" | "fn:trace" | "fn:sort" => first.ty.clone(),
+            "fn:copy-of" | "fn:snapshot" if first.gives_nodes() => {
+                SequenceType::new(super::lattice::kinds(super::lattice::possible_kinds(&item)), length)
+            }
+            "exsl:node-set" if first.gives_nodes() => first.ty.clone(),
+            "fn:head" | "fn:exactly-one" | "fn:zero-or-one" | "fn:one-or-more" => {
+                SequenceType::new(item, result.cardinality)
+            }
+            "fn:tail" | "fn:subsequence" | "fn:remove" | "fn:filter" | "fn:distinct-values" | "fn:outermost"
+            | "fn:innermost" => SequenceType::new(item, filtered(length)),
+            "fn:data" => atomized(&first.ty),
+            "fn:abs" | "fn:floor" | "fn:ceiling" | "fn:round" | "fn:round-half-to-even" => SequenceType::atomic(
+                numeric_base(first),
+                if length.allows_empty() { Cardinality::OPTIONAL } else { Cardinality::ONE },
+            ),
+            "fn:sum"
+                if arguments.len() == 1
+                    && first.atomic_type().is_some_and(|it| it.is_numeric() || it == AtomicType::Untyped) =>
+            {
+                let is_whole = numeric_base(first) == AtomicType::Integer;
+                SequenceType::atomic(if is_whole { AtomicType::Integer } else { AtomicType::Numeric }, Cardinality::ONE)
+            }
+            _ => result,
+        })
+    }
+
+    /// What the target of a call reads and does.
+    pub(super) fn call_traits(&self, expr: &Expr) -> Traits {
+        let of = |id| self.components.traits(id).without(Traits::RESULT | Traits::LOCALS);
+        match &expr.op {
+            Op::Call(name) => declared(name, expr.operands.len()).map_or(Traits::RUN, |it| builtin_traits(it.builtin)),
+            Op::BuiltinReference(name, arity) => xslc_functions::find(name, *arity as usize)
+                .map_or(Traits::NONE, |builtin| builtin_traits(builtin).and(Traits::FOCUS)),
+            Op::CallTemplate(id, _) | Op::UseAttributeSet(id) => of(Some(*id)),
+            Op::CallFunction(id, _) => of(Some(*id)).without(Traits::FOCUS | Traits::STATE),
+            Op::ApplyTemplates(mode, _) => of(*mode).without(Traits::FOCUS) | Traits::CREATES_NODES,
+            Op::NextMatch | Op::ApplyImports => of(None) | Traits::CREATES_NODES,
+            Op::Evaluate(xslc_format::tree::Evaluator::Exslt) => Traits::FOCUS,
+            _ => Traits::NONE,
+        }
+    }
+}
+
+fn builtin_traits(builtin: &xslc_functions::Builtin) -> Traits {
+    let when = |reads: Reads, traits: Traits| if builtin.reads.intersects(reads) { traits } else { Traits::NONE };
+    let calls_back = builtin.reads.contains(Reads::RUN) && calls_function_items(builtin.name);
+    let own = match builtin.name {
+        "fn:position" | "fn:last" | "fn:function-lookup" => Traits::FOCUS,
+        "fn:current-group" | "fn:current-grouping-key" | "fn:current-merge-group" | "fn:current-merge-key" => {
+            Traits::STATE
+        }
+        "fn:regex-group" | "fn:current-output-uri" => Traits::STATE,
+        _ if calls_back => Traits::CREATES_NODES | Traits::MESSAGES,
+        _ => Traits::NONE,
+    };
+    own | when(Reads::CONTEXT_ARGUMENT, Traits::ITEM)
+        | when(Reads::FOCUS, Traits::ITEM)
+        | when(Reads::RUN, Traits::RUN)
+        | when(Reads::BASE_URI, Traits::RUN)
+        | when(Reads::CREATES_NODES, Traits::CREATES_NODES)
+        | when(Reads::EFFECTS, Traits::MESSAGES)
+}
+
+fn calls_function_items(name: &str) -> bool {
+    let local = name.split_once(':').map_or(name, |(_, local)| local);
+    matches!(
+        local,
+        "for-each" | "for-each-pair" | "fold-left" | "fold-right" | "filter" | "sort" | "apply" | "transform"
+    )
+}
+
+fn lookup_result(containers: &SequenceType, keys: &Expr) -> Option<SequenceType> {
+    let value = match (&containers.item, keys.as_string()) {
+        (ItemType::Tuple(fields), Some(key)) => fields.iter().find(|(name, _)| name == key)?.1.clone(),
+        (ItemType::Tuple(_), _) => return None,
+        (item, _) => item.signature().filter(|_| !matches!(item, ItemType::Function(_)))?.result,
+    };
+    let per_container = if keys.is_absent() { Cardinality::ANY } else { keys.ty.cardinality };
+    Some(SequenceType::new(value.item, containers.cardinality.times(per_container).times(value.cardinality)))
+}

@@ -1,0 +1,110 @@
+//! Receivers that turn events back into items or text.
+
+use xslc_model::receiver::Note;
+use xslc_model::{Attributes, Item, Namespaces, NodeKind, QName, Receiver, Result, Str, TreeBuilder};
+
+/// Builds a tree for each top-level node, and hands every item to a sink.
+pub(crate) struct Collector<F> {
+    sink: F,
+    builder: Option<Box<TreeBuilder>>,
+    base_uri: Option<Str>,
+}
+
+impl<F: FnMut(Item) -> Result<()>> Collector<F> {
+    #[inline]
+    pub fn new(sink: F) -> Self {
+        Collector { sink, builder: None, base_uri: None }
+    }
+
+    #[inline]
+    fn build(&mut self, event: impl FnOnce(&mut TreeBuilder) -> Result<()>) -> Result<()> {
+        event(self.builder.get_or_insert_with(|| Box::new(TreeBuilder::new(self.base_uri.take()))))?;
+        match self.builder.take_if(|builder| builder.is_complete()) {
+            Some(builder) => (self.sink)(builder.build()?.into()),
+            None => Ok(()),
+        }
+    }
+}
+
+impl<F: FnMut(Item) -> Result<()>> Receiver for Collector<F> {
+    fn start_document(&mut self) -> Result<()> {
+        self.build(TreeBuilder::start_document)
+    }
+
+    fn end_document(&mut self) -> Result<()> {
+        self.build(TreeBuilder::end_document)
+    }
+
+    fn start_element(&mut self, name: &QName, namespaces: &Namespaces, attributes: &Attributes) -> Result<()> {
+        self.build(|builder| builder.start_element(name, namespaces, attributes))
+    }
+
+    fn end_element(&mut self) -> Result<()> {
+        self.build(TreeBuilder::end_element)
+    }
+
+    fn text(&mut self, text: &str) -> Result<()> {
+        match &mut self.builder {
+            Some(builder) => builder.text(text),
+            None => (self.sink)(TreeBuilder::leaf(NodeKind::Text, None, text, None)?.into()),
+        }
+    }
+
+    fn comment(&mut self, text: &str) -> Result<()> {
+        self.build(|builder| builder.comment(text))
+    }
+
+    fn processing_instruction(&mut self, target: &str, data: &str) -> Result<()> {
+        self.build(|builder| builder.processing_instruction(target, data))
+    }
+
+    fn item(&mut self, item: &Item) -> Result<()> {
+        (self.sink)(item.clone())
+    }
+
+    fn note(&mut self, note: Note) -> Result<()> {
+        match (&mut self.builder, note) {
+            (Some(builder), _) => return builder.note(note),
+            (None, Note::BaseUri(uri)) => self.base_uri = Some(uri.into()),
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+/// Passes on the text of what it receives: the string value of a tree that is never built.
+pub(crate) struct TextOnly<F>(pub F);
+
+impl<F: FnMut(&str) -> Result<()>> Receiver for TextOnly<F> {
+    fn start_document(&mut self) -> Result<()> {
+        Ok(())
+    }
+
+    fn end_document(&mut self) -> Result<()> {
+        Ok(())
+    }
+
+    fn start_element(&mut self, _: &QName, _: &Namespaces, _: &Attributes) -> Result<()> {
+        Ok(())
+    }
+
+    fn end_element(&mut self) -> Result<()> {
+        Ok(())
+    }
+
+    fn text(&mut self, text: &str) -> Result<()> {
+        (self.0)(text)
+    }
+
+    fn comment(&mut self, _: &str) -> Result<()> {
+        Ok(())
+    }
+
+    fn processing_instruction(&mut self, _: &str, _: &str) -> Result<()> {
+        Ok(())
+    }
+
+    fn item(&mut self, item: &Item) -> Result<()> {
+        (self.0)(&item.string_value()?)
+    }
+}

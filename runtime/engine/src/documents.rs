@@ -1,0 +1,122 @@
+//! Source documents: whitespace stripping, and the documents that a run has read.
+
+use crate::run::Run;
+use hashbrown::HashMap;
+use std::io::{Cursor, Read};
+use xslc_model::host::{Purpose, Request, Resource};
+use xslc_model::{Host, NameTest, Node, QName, Receiver, Result, Str, TreeBuilder, bail};
+use xslc_xml::{ParseOptions, Parser, Stripper};
+
+/// The `xsl:strip-space` and `xsl:preserve-space` declarations of one package.
+pub struct Stripping {
+    /// With the rank of the rule, which settles a conflict with a wildcard.
+    names: HashMap<QName, (usize, bool)>,
+    wildcards: Vec<(usize, NameTest, bool)>,
+    strips_any: bool,
+}
+
+impl Stripping {
+    pub fn new(rules: &[(NameTest, bool)]) -> Stripping {
+        let strips_any = rules.iter().any(|(_, strips)| *strips);
+        let mut stripping = Stripping { names: HashMap::with_capacity(rules.len()), wildcards: Vec::new(), strips_any };
+        for (rank, (test, strips)) in rules.iter().enumerate() {
+            match test {
+                NameTest::Name(name) => drop(stripping.names.entry(name.clone()).or_insert((rank, *strips))),
+                _ => stripping.wildcards.push((rank, test.clone(), *strips)),
+            }
+        }
+        stripping
+    }
+
+    fn strips(&self, name: &QName) -> bool {
+        let wildcard =
+            self.wildcards.iter().find(|(_, test, _)| test.matches(name)).map(|(rank, _, strips)| (*rank, *strips));
+        self.names.get(name).copied().into_iter().chain(wildcard).min().is_some_and(|(_, strips)| strips)
+    }
+
+    /// Lets `send` send events to `out`, through a stripping stage if there are rules.
+    pub(crate) fn filter(
+        &self,
+        out: &mut dyn Receiver,
+        send: impl FnOnce(&mut dyn Receiver) -> Result<()>,
+    ) -> Result<()> {
+        if self.strips_any { send(&mut Stripper::new(out, |name: &QName| self.strips(name))) } else { send(out) }
+    }
+
+    /// The same node in a stripped copy of its tree, or the node itself if there is nothing to strip.
+    pub(crate) fn apply(&self, node: &Node) -> Result<Option<Node>> {
+        let root = node.root();
+        if !self.strips_any || !xslc_model::KindSet::PARENTS.contains(root.kind()) {
+            return Ok(Some(node.clone()));
+        }
+        let mut builder = root
+            .document_uri()
+            .map_or_else(|| TreeBuilder::new(root.base_uri()), |uri| TreeBuilder::for_document(uri.clone()));
+        self.filter(&mut builder, |out| root.copy_to(out))?;
+        let copy = builder.build()?;
+        if copy.tree().size() == root.tree().size() {
+            return Ok(Some(node.clone()));
+        }
+        // The copy has the same nodes in the same order, less some text.
+        let mut kept = 0;
+        for index in 0..=node.index() {
+            let (old, new) = (root.at(index), (kept < copy.tree().size()).then(|| copy.at(kept)));
+            let survives = new.as_ref().is_some_and(|new| {
+                new.kind() == old.kind() && new.ancestors_or_self().count() == old.ancestors_or_self().count()
+            });
+            if index == node.index() {
+                return Ok(new.filter(|_| survives));
+            }
+            kept += u32::from(survives);
+        }
+        Ok(None)
+    }
+}
+
+pub fn read_document(
+    reader: Box<dyn Read + Send + '_>,
+    uri: Option<&str>,
+    host: &dyn Host,
+    options: &ParseOptions,
+    stripping: &Stripping,
+) -> Result<Node> {
+    let mut builder = match uri {
+        Some(uri) => TreeBuilder::for_document(uri.into()),
+        None => TreeBuilder::new(options.base_uri.as_deref().map(Str::from)),
+    };
+    stripping.filter(&mut builder, |out| Parser::new(reader, uri, host, options).run(out))?;
+    builder.build()
+}
+
+impl Run<'_> {
+    /// A data file, from the package if it is embedded there.
+    pub fn open(&self, uri: &str) -> Result<Resource> {
+        match self.package.resources()?.bytes(self.package, uri)? {
+            Some(bytes) => Ok(Resource { uri: uri.to_owned(), reader: Box::new(Cursor::new(bytes.to_vec())) }),
+            None => self.host.open(&Request::new(uri, Purpose::Data)),
+        }
+    }
+
+    /// The document at a URI, as the code of one XSLT package sees it.
+    pub fn document(&self, uri: &str, package: u32) -> Result<Node> {
+        let rules = &self.package.declarations(package)?.whitespace;
+        let is_top_level = package == 0 || *rules == self.package.declarations(0)?.whitespace;
+        let key = (Str::from(uri), if is_top_level { 0 } else { package });
+        if let Some(known) = self.documents.borrow().get(&key) {
+            return known.clone();
+        }
+        if self.written.borrow().get(uri) == Some(&false) {
+            bail!("XTDE1500", "{uri} is read by the run that writes it");
+        }
+        let embedded = if is_top_level { self.package.resources()?.tree(self.package, uri)? } else { None };
+        let document = embedded.map_or_else(|| self.parse(uri, package), Ok);
+        self.documents.borrow_mut().insert(key, document.clone());
+        document
+    }
+
+    pub fn parse(&self, uri: &str, package: u32) -> Result<Node> {
+        let resource = self.open(uri)?;
+        let options = &self.settings.document_options;
+        read_document(resource.reader, Some(&resource.uri), &**self.host, options, self.package.stripping(package)?)
+    }
+}

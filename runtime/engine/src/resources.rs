@@ -1,0 +1,93 @@
+//! The files and stylesheets that a package holds.
+
+use crate::Package;
+use crate::package::{Loaded, format_error, get_or_try_init};
+use std::sync::OnceLock;
+use xslc_format::container::decode;
+use xslc_format::sections::{Resource, ResourceContent};
+use xslc_model::{Node, Result, uri};
+
+struct Entry {
+    resource: Resource,
+    tree: OnceLock<Node>,
+    package: OnceLock<Package>,
+}
+
+pub(crate) struct Resources(Vec<Entry>);
+
+impl Resources {
+    pub fn new(resources: Vec<Resource>) -> Resources {
+        Resources(
+            resources
+                .into_iter()
+                .map(|resource| Entry { resource, tree: OnceLock::new(), package: OnceLock::new() })
+                .collect(),
+        )
+    }
+
+    pub fn uris(&self) -> impl Iterator<Item = &str> {
+        self.0.iter().map(|entry| entry.resource.uri.as_str())
+    }
+
+    fn entries(&self, package: &Loaded, absolute: &str) -> impl Iterator<Item = &Entry> {
+        // The same file can be spelt with or without escapes, so compare in one spelling.
+        let wanted = package
+            .stored_form(&uri::to_path(absolute).map_or_else(|| absolute.to_owned(), |path| uri::from_path(&path)));
+        let first = self.0.partition_point(|entry| entry.resource.uri.as_str() < wanted.as_str());
+        self.0[first..].iter().take_while(move |entry| entry.resource.uri == wanted)
+    }
+
+    pub fn bytes<'p>(&self, package: &'p Loaded, absolute: &str) -> Result<Option<&'p [u8]>> {
+        let section = self.entries(package, absolute).find_map(|entry| match entry.resource.content {
+            ResourceContent::File { bytes, .. } => Some(bytes),
+            ResourceContent::Stylesheet { .. } => None,
+        });
+        section.map(|number| package.section(number)).transpose()
+    }
+
+    /// The ready tree, which has the top-level package's whitespace rules applied.
+    pub fn tree(&self, package: &Loaded, absolute: &str) -> Result<Option<Node>> {
+        self.entries(package, absolute).find_map(|entry| entry.tree(package)).transpose().map(|tree| tree.cloned())
+    }
+
+    pub fn stylesheet(&self, package: &Loaded, absolute: &str, parameters: &str) -> Result<Option<Package>> {
+        let is_it = |entry: &&Entry| matches!(&entry.resource.content, ResourceContent::Stylesheet { static_parameters, .. } if static_parameters == parameters);
+        self.entries(package, absolute)
+            .filter(is_it)
+            .find_map(|entry| entry.package(package))
+            .transpose()
+            .map(|it| it.cloned())
+    }
+
+    /// The embedded files in a folder.
+    pub fn list(&self, package: &Loaded, folder: &str, recurse: bool) -> Vec<String> {
+        let files = self.0.iter().filter(|entry| matches!(entry.resource.content, ResourceContent::File { .. }));
+        let folder = format!("{}/", folder.trim_end_matches('/'));
+        let is_inside = |uri: &String| uri.strip_prefix(&folder).is_some_and(|rest| recurse || !rest.contains('/'));
+        files.map(|entry| package.relocate(&entry.resource.uri).to_string()).filter(is_inside).collect()
+    }
+
+    pub fn verify(&self, package: &Loaded) -> Result<()> {
+        self.0.iter().try_for_each(|entry| {
+            entry.tree(package).transpose()?;
+            entry.package(package).transpose()?.map_or(Ok(()), |inner| xslc_model::with_stack(|| inner.verify()))
+        })
+    }
+}
+
+impl Entry {
+    fn tree(&self, package: &Loaded) -> Option<Result<&Node>> {
+        let ResourceContent::File { tree: Some(number), .. } = self.resource.content else { return None };
+        Some(get_or_try_init(&self.tree, || {
+            let stored = decode(package.section(number)?).map_err(format_error)?;
+            Node::restore(stored, package.relocate(&self.resource.uri), &|uri| package.relocate(uri))
+        }))
+    }
+
+    fn package(&self, package: &Loaded) -> Option<Result<&Package>> {
+        let ResourceContent::Stylesheet { package: number, .. } = self.resource.content else { return None };
+        Some(get_or_try_init(&self.package, || {
+            Package::from_bytes(package.section(number)?.to_vec(), &package.relocate(&self.resource.uri))
+        }))
+    }
+}

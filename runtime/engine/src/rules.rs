@@ -1,0 +1,242 @@
+//! Template rules: finding the best one, and the built-in ones (XSLT 3.0 §6).
+
+use crate::context::{Argument, Context, State, UNKNOWN_SIZE};
+use crate::invoke::with_slots;
+use crate::output::Output;
+use hashbrown::HashTable;
+use xslc_format::sections::{Mode, OnNoMatch, Rule};
+use xslc_format::tree::{ComponentId, CopyOptions};
+use xslc_model::{Axis, Flow, Item, Node, NodeKind, NodeTest, QName, Result, bail, error};
+
+const END: u32 = u32::MAX;
+
+/// The rules of a mode by node kind and name. Each list is in the mode's order, best first.
+pub(crate) struct RuleIndex {
+    /// The first rule for each name.
+    named: HashTable<u32>,
+    /// For each rule, the next with the same name.
+    next_named: Vec<u32>,
+    /// The rules with no name, by kind; the last is for items that are not nodes.
+    unnamed: [Vec<u32>; 8],
+    /// The kinds that any rule can match.
+    kinds: u8,
+}
+
+impl RuleIndex {
+    pub fn new(rules: &[Rule]) -> RuleIndex {
+        let (named, next_named) = (HashTable::with_capacity(rules.len()), vec![END; rules.len()]);
+        let mut index = RuleIndex { named, next_named, unnamed: Default::default(), kinds: 0 };
+        for (number, rule) in rules.iter().enumerate().rev() {
+            index.kinds |= rule.kinds.0;
+            let Some(name) = &rule.name else {
+                (0..8)
+                    .filter(|kind| rule.kinds.0 >> kind & 1 != 0)
+                    .for_each(|kind| index.unnamed[kind].push(number as u32));
+                continue;
+            };
+            let name_of = |first: &u32| rules[*first as usize].name.as_ref();
+            let entry = index.named.entry(
+                name.digest(),
+                |it| name_of(it) == Some(name),
+                |it| name_of(it).map_or(0, QName::digest),
+            );
+            index.next_named[number] = std::mem::replace(entry.or_insert(END).into_mut(), number as u32);
+        }
+        index.unnamed.iter_mut().for_each(|list| list.reverse());
+        index
+    }
+
+    #[inline]
+    pub fn has_rules_for(&self, kind: NodeKind) -> bool {
+        self.kinds >> kind as u8 & 1 != 0
+    }
+
+    /// The rules that an item of this kind and name may match, best first.
+    #[inline]
+    pub fn candidates<'r>(
+        &'r self,
+        rules: &'r [Rule],
+        kind: usize,
+        name: Option<&QName>,
+    ) -> impl Iterator<Item = u32> + 'r {
+        let first =
+            name.and_then(|name| self.named.find(name.digest(), |it| rules[*it as usize].name.as_ref() == Some(name)));
+        let (mut named, mut unnamed) = (first.copied().unwrap_or(END), &self.unnamed[kind][..]);
+        let merged = std::iter::from_fn(move || match unnamed {
+            [first, rest @ ..] if *first < named => {
+                unnamed = rest;
+                Some(*first)
+            }
+            _ => self.next_named.get(named as usize).map(|next| std::mem::replace(&mut named, *next)),
+        });
+        merged.filter(move |number| rules[*number as usize].kinds.0 >> kind & 1 != 0)
+    }
+}
+
+/// Whether a pattern matched. An error in one means that it did not (XSLT 3.0 §5.5.4), but a cycle stays an error.
+#[inline]
+pub(crate) fn pattern_outcome(outcome: Result<bool>) -> Result<bool> {
+    match outcome {
+        Err(error) if error.is_catchable() && !error.has_code("XTDE0640") && !error.has_code("XTDE3400") => Ok(false),
+        other => other,
+    }
+}
+
+impl<'a> Context<'a> {
+    #[inline]
+    fn passes(&self, rule: &Rule, item: &Item) -> Result<bool> {
+        let Some(pattern) = rule.pattern else { return Ok(true) };
+        let unit = self.run.package.unit(pattern)?;
+        let Some((test, _)) = unit.cases(self.run.package).first() else {
+            return Err(crate::package::wrong_kind("a pattern"));
+        };
+        let state = self.state.detached();
+        pattern_outcome(with_slots(unit.code.body.slots, |slots| {
+            let frame = &crate::context::Frame::new(slots, &[]);
+            test.get(&Context {
+                run: self.run,
+                item: Some(item),
+                position: 1,
+                size: 1,
+                frame,
+                state: &state,
+                deferred: None,
+            })
+        }))
+    }
+
+    /// The best rule from index `first` on, among those that `importer` imports if it is given.
+    #[inline]
+    pub fn find_rule(
+        &self,
+        mode: ComponentId,
+        item: &Item,
+        first: u32,
+        importer: Option<&Rule>,
+    ) -> Result<Option<(&'a Rule, u32)>> {
+        let (mode, index) = self.run.package.unit(mode)?.mode()?;
+        let (kind, name) = item.as_node().map_or((7, None), |node| (node.kind() as usize, node.name()));
+        if mode.requires_typed && [NodeKind::Element as usize, NodeKind::Attribute as usize].contains(&kind) {
+            bail!("XTTE3100", "this mode needs typed nodes, but {} is untyped", item.describe());
+        }
+        let mut candidates =
+            index.candidates(&mode.rules, kind, name).filter(|number| *number >= first).filter(|number| {
+                importer.is_none_or(|it| {
+                    (it.lowest_import..it.precedence).contains(&mode.rules[*number as usize].precedence)
+                })
+            });
+        while let Some(number) = candidates.next() {
+            let rule = &mode.rules[number as usize];
+            if self.passes(rule, item)? {
+                if mode.fail_on_multiple_match || mode.warn_on_multiple_match {
+                    self.check_rivals(mode, rule, item, &mut candidates)?;
+                }
+                return Ok(Some((rule, number)));
+            }
+        }
+        Ok(None)
+    }
+
+    #[cold]
+    fn check_rivals(&self, mode: &Mode, best: &Rule, item: &Item, later: &mut dyn Iterator<Item = u32>) -> Result<()> {
+        for rival in later.map(|number| &mode.rules[number as usize]).take_while(|rival| rival.rank == best.rank) {
+            if rival.template != best.template && self.passes(rival, item)? {
+                let place = |rule: &Rule| {
+                    self.run.package.unit(rule.template).map(|unit| self.run.package.locate(unit.place()))
+                };
+                let conflict = error!(
+                    "XTDE0540",
+                    "two rules match {} equally well; the other is at {}",
+                    item.describe(),
+                    place(rival)?
+                );
+                let conflict = conflict.at(place(best)?);
+                if mode.fail_on_multiple_match {
+                    return Err(conflict);
+                }
+                self.run.host.warn(&conflict);
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Applies a rule, or with `None` the built-in one, to the context item.
+    #[inline]
+    pub fn apply_rule(
+        &self,
+        mode: ComponentId,
+        rule: Option<(&Rule, u32)>,
+        arguments: &[Argument],
+        out: &mut Output,
+    ) -> Result<()> {
+        let state = State { mode, rule, ..*self.state };
+        match rule {
+            Some((rule, _)) => self.with_state(&state).call_template(rule.template, arguments, out),
+            None => self.with_state(&state).built_in_rule(arguments, out),
+        }
+    }
+
+    /// Applies the best rule of a mode to the context item.
+    #[inline]
+    pub fn apply_templates(&self, mode: ComponentId, arguments: &[Argument], out: &mut Output) -> Result<()> {
+        self.apply_rule(mode, self.find_rule(mode, self.item()?, 0, None)?, arguments, out)
+    }
+
+    /// Applies the rules of the current mode to the nodes of an axis.
+    pub fn apply_along(&self, node: &Node, axis: Axis, arguments: &[Argument], out: &mut Output) -> Result<()> {
+        if axis == Axis::Child && node.has_streamed_content() {
+            return self.apply_to_streamed_children(node, arguments, out);
+        }
+        let (size, mut position) = (node.count(axis, &NodeTest::ANY), 0);
+        let apply = |item: &Item| {
+            position += 1;
+            self.with_focus(item, position, size)
+                .apply_templates(self.state.mode, arguments, out)
+                .map(|()| Flow::Continue)
+        };
+        node.walk(axis, &NodeTest::ANY, apply).map(drop)
+    }
+
+    pub fn built_in_rule(&self, arguments: &[Argument], out: &mut Output) -> Result<()> {
+        use {NodeKind::*, OnNoMatch::*};
+        let (item, (mode, index)) = (self.item()?, self.run.package.unit(self.state.mode)?.mode()?);
+        if mode.on_no_match == Fail {
+            bail!("XTDE0555", "no template rule matches {}, and the mode has on-no-match=\"fail\"", item.describe());
+        }
+        if mode.warn_on_no_match {
+            self.run.host.warn(&error!("XTDE0555", "no template rule matches {}", item.describe()));
+        }
+        let node = match (item, mode.on_no_match) {
+            (Item::Node(node), _) => node,
+            (Item::Array(array), TextOnlyCopy | ShallowSkip | DeepSkip) => {
+                let mut members = array.iter().flat_map(|member| member.iter()).zip(1..);
+                let mut apply = |(item, position): (std::borrow::Cow<Item>, _)| {
+                    self.with_focus(&item, position, UNKNOWN_SIZE).apply_templates(self.state.mode, arguments, out)
+                };
+                return self.run.deeper(|| members.try_for_each(&mut apply));
+            }
+            (Item::Atomic(value), TextOnlyCopy) => return out.add_text(&value.lexical()),
+            (_, ShallowCopy | DeepCopy) => return out.append(item),
+            _ => return Ok(()),
+        };
+        let descend = |axis, out: &mut Output| self.run.deeper(|| self.apply_along(node, axis, arguments, out));
+        match (mode.on_no_match, node.kind()) {
+            (TextOnlyCopy, Text | Attribute) => out.add_text(node.string_value()),
+            (TextOnlyCopy, Element) | (TextOnlyCopy | ShallowSkip | DeepSkip, Document) => descend(Axis::Child, out),
+            (ShallowSkip, Element) => descend(Axis::Attribute, out).and_then(|()| descend(Axis::Child, out)),
+            (ShallowCopy, Document | Element) => {
+                out.open_copy(node, CopyOptions::DEFAULT)?;
+                if index.has_rules_for(Attribute) || mode.warn_on_no_match {
+                    descend(Axis::Attribute, out)?;
+                } else {
+                    node.attributes().try_for_each(|it| out.add_attribute(it.name, it.value, it.role))?;
+                }
+                descend(Axis::Child, out)?;
+                out.close()
+            }
+            (ShallowCopy | DeepCopy, _) => self.copy_into(node, CopyOptions::DEFAULT, out),
+            _ => Ok(()),
+        }
+    }
+}

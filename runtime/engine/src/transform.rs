@@ -1,0 +1,290 @@
+//! `fn:transform` (Functions 3.1 §14.7.1).
+
+use crate::context::Context;
+use crate::results::{Delivery, Destination};
+use crate::transformation::{EntryPoint, Settings};
+use crate::{Package, Source, Transformation};
+use hashbrown::HashMap;
+use std::cell::RefCell;
+use std::io::Read;
+use xslc_format::container::is_container;
+use xslc_model::{
+    Atomic, AtomicType, Cardinality, Error, ErrorKind, Item, ItemType, Map, Node, NodeTest, QName, Result, Sequence,
+    SequenceType, StaticContext, Str, bail, conversion, error, uri,
+};
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum StylesheetSource {
+    /// An absolute URI.
+    Location(String),
+    Node(Node),
+    Text(String),
+    /// The name of a library package, and a range of versions.
+    Named(String, String),
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct StylesheetRequest {
+    pub source: StylesheetSource,
+    pub base_uri: Option<String>,
+    pub static_parameters: Vec<(QName, Sequence)>,
+}
+
+/// Compiles the stylesheets that `fn:transform` is given as source.
+pub trait StylesheetCompiler: Send + Sync {
+    fn compile(&self, request: &StylesheetRequest) -> Result<Package>;
+}
+
+/// Text that is equal for equal static parameters, or `None` if one is a node or function.
+pub fn static_parameter_key(parameters: &[(QName, Sequence)]) -> Option<String> {
+    fn describe(value: &Sequence) -> Option<String> {
+        let item =
+            |item: &Item| match item {
+                Item::Atomic(Atomic::QName(name)) => Some(name.expanded()),
+                Item::Atomic(value) => Some(format!("{}({:?})", value.atomic_type(), value.lexical())),
+                Item::Array(array) => {
+                    Some(format!("[{}]", array.iter().map(describe).collect::<Option<Vec<_>>>()?.join(";")))
+                }
+                Item::Map(map) => sorted(map.iter().map(|(key, value)| {
+                    Some(format!("{}:{}", describe(&Sequence::one(key.clone()))?, describe(value)?))
+                })),
+                _ => None,
+            };
+        xslc_model::with_stack(|| Some(value.iter().map(|it| item(&it)).collect::<Option<Vec<_>>>()?.join(",")))
+    }
+    fn sorted(entries: impl Iterator<Item = Option<String>>) -> Option<String> {
+        let mut entries: Vec<_> = entries.collect::<Option<_>>()?;
+        entries.sort();
+        Some(format!("{{{}}}", entries.join(";")))
+    }
+    sorted(parameters.iter().map(|(name, value)| Some(format!("{}={}", name.expanded(), describe(value)?))))
+}
+
+struct Options<'a>(&'a Map);
+
+impl Options<'_> {
+    fn value(&self, name: &str) -> Option<&Sequence> {
+        self.0.get(&name.into())
+    }
+
+    fn item(&self, name: &str, required: ItemType) -> Result<Option<Item>> {
+        let convert =
+            |value: &Sequence| conversion::convert(value.clone(), &SequenceType::new(required, Cardinality::ONE));
+        let value = self.value(name).map(convert).transpose().map_err(|error| {
+            crate::specialise::conversions::refusal(error, "XPTY0004", &format!("the option `{name}`"))
+        })?;
+        Ok(value.and_then(Sequence::into_first))
+    }
+
+    fn atomic(&self, name: &str, required: AtomicType) -> Result<Option<Atomic>> {
+        Ok(self.item(name, ItemType::Atomic(required))?.as_ref().and_then(Item::as_atomic).cloned())
+    }
+
+    fn text(&self, name: &str) -> Result<Option<String>> {
+        Ok(self.atomic(name, AtomicType::String)?.map(|value| value.lexical().into()))
+    }
+
+    fn name(&self, name: &str) -> Result<Option<QName>> {
+        Ok(if let Some(Atomic::QName(name)) = self.atomic(name, AtomicType::QName)? {
+            Some(QName::clone(&name))
+        } else {
+            None
+        })
+    }
+
+    fn node(&self, name: &str) -> Result<Option<Node>> {
+        Ok(self.item(name, ItemType::node(NodeTest::ANY))?.as_ref().and_then(Item::as_node).cloned())
+    }
+
+    fn map(&self, name: &str) -> Result<Map> {
+        Ok(if let Some(Item::Map(map)) = self.item(name, ItemType::Map(None))? { map } else { Map::default() })
+    }
+
+    fn parameters(&self, option: &str) -> Result<Vec<(QName, Sequence)>> {
+        let named = |(key, value): (&Atomic, &Sequence)| match key {
+            Atomic::QName(name) => Ok((QName::clone(name), value.clone())),
+            _ => Err(error!(
+                "FOXT0002",
+                "the keys of `{option}` must be QNames, but one is {}",
+                Item::Atomic(key.clone()).describe()
+            )),
+        };
+        self.map(option)?.iter().map(named).collect()
+    }
+
+    fn request(&self, scope: &StaticContext) -> Result<StylesheetRequest> {
+        let absolute = |reference: String| uri::resolve(&reference, scope.base_uri.as_deref().unwrap_or_default());
+        let mut sources = Vec::new();
+        for kind in ["stylesheet", "package"] {
+            sources.extend(self.text(&format!("{kind}-location"))?.map(absolute).map(StylesheetSource::Location));
+            sources.extend(self.node(&format!("{kind}-node"))?.map(StylesheetSource::Node));
+            sources.extend(self.text(&format!("{kind}-text"))?.map(StylesheetSource::Text));
+        }
+        let versions = self.text("package-version")?.unwrap_or_else(|| "*".into());
+        sources.extend(self.text("package-name")?.map(|name| StylesheetSource::Named(name, versions)));
+        let (Some(source), None) = (sources.pop(), sources.pop()) else {
+            bail!("FOXT0002", "the options must give exactly one stylesheet or package")
+        };
+        Ok(StylesheetRequest {
+            source,
+            base_uri: self.text("stylesheet-base-uri")?.map(absolute),
+            static_parameters: self.parameters("static-params")?,
+        })
+    }
+
+    fn check_processor(&self) -> Result<()> {
+        if self.atomic("xslt-version", AtomicType::Decimal)?.is_some_and(|version| version.number() > 3.0) {
+            bail!("FOXT0001", "this processor has no version of XSLT after 3.0");
+        }
+        for (name, wanted) in
+            self.parameters("requested-properties")?.iter().filter(|(name, _)| name.local() != "version")
+        {
+            let wanted = wanted
+                .get(0)
+                .map(|item| item.string_value().map(|text| text.replace("true", "yes").replace("false", "no")));
+            if let (Some(wanted), Some(actual)) = (wanted.transpose()?, xslc_functions::xslt::property(name))
+                && wanted != actual
+            {
+                bail!("FOXT0001", "{name} is \"{actual}\" in this processor, not \"{wanted}\"");
+            }
+        }
+        Ok(())
+    }
+
+    fn entry(&self) -> Result<EntryPoint> {
+        let (function, template, mode) =
+            (self.name("initial-function")?, self.name("initial-template")?, self.name("initial-mode")?);
+        Ok(match (function, template, mode, self.item("function-params", ItemType::Array(None))?) {
+            (Some(name), None, None, Some(Item::Array(arguments))) => {
+                EntryPoint::Function(name, arguments.iter().cloned().collect())
+            }
+            (None, Some(name), None, _) => EntryPoint::Template(name),
+            (None, None, Some(name), _) if name.is(xslc_model::ns::XSL, "unnamed") => EntryPoint::UnnamedMode,
+            (None, None, Some(name), _) if !name.is(xslc_model::ns::XSL, "default") => EntryPoint::Mode(name),
+            (None, None, ..) => EntryPoint::Automatic,
+            _ => {
+                bail!("FOXT0002", "the options must give at most one entry point, and `function-params` for a function")
+            }
+        })
+    }
+
+    fn set_serialization(&self, settings: &mut Settings) -> Result<()> {
+        let text = |item: &Item| match item {
+            Item::Atomic(Atomic::QName(name)) => Ok(name.expanded()),
+            other => other.string_value().map(String::from),
+        };
+        for (name, value) in self.map("serialization-params")?.iter() {
+            match (name.as_str(), value.as_one()) {
+                (None, _) => {}
+                (Some(_), Some(Item::Map(characters))) => {
+                    for (from, to) in characters.iter() {
+                        settings
+                            .output_characters
+                            .push((from.to_str(), to.get(0).map_or(Ok(String::new()), |to| text(&to))?.into()));
+                    }
+                }
+                (Some(name), _) => {
+                    let parts = value.iter().map(|item| text(&item)).collect::<Result<Vec<_>>>()?;
+                    settings.output_properties.push((name.to_string(), (!parts.is_empty()).then(|| parts.join(" "))));
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+#[derive(Default)]
+struct Compiled(RefCell<HashMap<(String, Option<String>, String), Package>>);
+
+fn compile(cx: &Context, request: &StylesheetRequest) -> Result<Package> {
+    if let StylesheetSource::Location(location) = &request.source {
+        let embedded = static_parameter_key(&request.static_parameters)
+            .map(|key| cx.run.package.resources()?.stylesheet(cx.run.package, location, &key));
+        if let Some(package) = embedded.transpose()?.flatten() {
+            return Ok(package);
+        }
+        let mut bytes = Vec::new();
+        let read = cx.run.open(location).map(|mut resource| resource.reader.read_to_end(&mut bytes));
+        if read.is_ok() && is_container(&bytes) {
+            return Package::from_bytes(bytes, location);
+        }
+    }
+    let Some(compiler) = &cx.run.settings.compiler else {
+        let hint =
+            "give it a package from `xslc build`, or pack the stylesheet with `xslc build --embed-from-run SOURCE`";
+        return Err(error!("FOXT0001", "`fn:transform` is given stylesheet source, which this runtime cannot compile")
+            .with_hint(hint));
+    };
+    let catchable =
+        |error: Error| if error.kind == ErrorKind::Static { error.with_kind(ErrorKind::Dynamic) } else { error };
+    compiler
+        .compile(request)
+        .map_err(catchable)
+        .map_err(|error| if error.has_code("FODC0002") { error.with_code("FOXT0002") } else { error })
+}
+
+fn package_for(cx: &Context, request: &StylesheetRequest) -> Result<Package> {
+    let identity = match &request.source {
+        StylesheetSource::Location(text) | StylesheetSource::Text(text) => text.clone(),
+        StylesheetSource::Node(node) => format!("{:?}", node.key()),
+        StylesheetSource::Named(name, versions) => format!("{name} {versions}"),
+    };
+    let Some(parameters) = static_parameter_key(&request.static_parameters) else { return compile(cx, request) };
+    let (known, key) = (cx.run.cache.get::<Compiled>(), (identity, request.base_uri.clone(), parameters));
+    if let Some(package) = known.0.borrow().get(&key) {
+        return Ok(package.clone());
+    }
+    compile(cx, request).inspect(|package| drop(known.0.borrow_mut().insert(key, package.clone())))
+}
+
+pub(crate) fn transform(cx: &Context, options: &Map, scope: &StaticContext) -> Result<Sequence> {
+    let options = Options(options);
+    options.check_processor()?;
+    let delivery = match options.text("delivery-format")?.as_deref() {
+        None => Delivery::Declared,
+        Some("document") => Delivery::Tree,
+        Some("serialized") => Delivery::Serialized,
+        Some("raw") => Delivery::Raw,
+        Some(other) => bail!("FOXT0002", "`delivery-format` must be document, serialized or raw, not \"{other}\""),
+    };
+    let (request, entry) = (options.request(scope)?, options.entry()?);
+    let (source, selection) = (options.node("source-node")?, options.value("initial-match-selection"));
+    if source.is_some() && selection.is_some() {
+        bail!("FOXT0002", "the options cannot give both `source-node` and `initial-match-selection`");
+    }
+    let base_output_uri =
+        options.text("base-output-uri")?.map(|it| uri::resolve(&it, scope.base_uri.as_deref().unwrap_or_default()));
+    let mut inner = Transformation::new(&package_for(cx, &request)?, cx.run.host.clone()).entry(entry);
+    inner.settings = Settings {
+        base_output_uri: base_output_uri.as_deref().map(Str::from).or_else(|| cx.run.settings.base_output_uri.clone()),
+        output_properties: Vec::new(),
+        output_characters: Vec::new(),
+        writes_plain_xml: false,
+        checks_assertions: matches!(
+            options.atomic("enable-assertions", AtomicType::Boolean)?,
+            Some(Atomic::Boolean(true))
+        ),
+        ..cx.run.settings.clone()
+    };
+    options.set_serialization(&mut inner.settings)?;
+    (inner.source, inner.context) =
+        (source.map(Source::from_item), options.item("global-context-item", ItemType::Item)?.map(Source::from_item));
+    inner.selection = selection.cloned().map(crate::transformation::Selection::Items);
+    inner.parameters.extend(options.parameters("stylesheet-params")?);
+    inner.template_parameters.extend(options.parameters("template-params")?);
+    inner.tunnel_parameters.extend(options.parameters("tunnel-params")?);
+
+    let outcome = cx.run.deeper(|| inner.run_within(Destination::Memory(delivery), Some(cx.run)))?;
+    let post_process = options.item("post-process", ItemType::Function(None))?;
+    let principal = outcome.principal.map(|result| (base_output_uri.unwrap_or_else(|| "output".into()), result.value));
+    let results = principal
+        .into_iter()
+        .chain(outcome.secondary.into_iter().map(|result| (result.uri.unwrap_or_default(), result.value)));
+    let processed = results.map(|(key, value)| match &post_process {
+        Some(function) => cx.call_dynamic(function, &[Sequence::one(key.as_str()), value]).map(|value| (key, value)),
+        None => Ok((key, value)),
+    });
+    processed.collect::<Result<Map>>().map(Sequence::one)
+}

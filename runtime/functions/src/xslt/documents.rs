@@ -1,0 +1,79 @@
+//! `fn:document`, unparsed entities, and whether a document can be streamed.
+
+use crate::{Call, resolve_against_base};
+use xslc_macros::{builtin, builtins};
+use xslc_model::tree::UnparsedEntity;
+use xslc_model::{Atomic, Flow, Item, Node, NodeKind, Result, Sequence, Str, TreeBuilder, bail, lexical, uri};
+use xslc_xml::{ParseOptions, Parser};
+
+builtins![document, unparsed_entity_uri, unparsed_entity_public_id, stream_available];
+
+fn retrieve(call: &Call, reference: &str, base: Option<Str>) -> Result<Option<Node>> {
+    let reference = lexical::trim(reference);
+    let absolute = match base {
+        _ if uri::is_absolute(reference) => reference.to_owned(),
+        Some(base) => uri::resolve(reference, &base),
+        None => bail!("XTDE1162", "there is no base URI to resolve \"{reference}\" against"),
+    };
+    let (location, fragment) = uri::split_fragment(&absolute);
+    if fragment.is_some_and(|id| !lexical::is_ncname(id)) {
+        bail!("XTDE1160", "the fragment of \"{reference}\" is not the ID of an element");
+    }
+    let document = call.context.document(location, call.scope)?;
+    Ok(fragment.map_or_else(|| Some(document.clone()), |id| document.element_with_id(id)))
+}
+
+#[builtin("fn:document($references as item()*, $base as node() := ()) as node()*", reads = BASE_URI | RUN, usage = "AI")]
+fn document(call: &Call, references: &Sequence, base: Option<&Node>) -> Result<Vec<Node>> {
+    let mut nodes = Vec::new();
+    references.try_each(|item| {
+        item.atomize(&mut |value| {
+            let Some(reference) = value.as_str() else {
+                bail!("XPTY0004", "`document` needs URIs, but it is given {}", Item::Atomic(value).describe())
+            };
+            let base = base.or(item.as_node()).map_or_else(|| call.scope.base_uri.clone(), Node::base_uri);
+            nodes.extend(retrieve(call, reference, base)?);
+            Ok(Flow::Continue)
+        })
+    })?;
+    nodes.sort();
+    nodes.dedup();
+    Ok(nodes)
+}
+
+fn entity(call: &Call, name: &str, node: Option<&Node>, code: &str) -> Result<Option<UnparsedEntity>> {
+    match node.or_else(|| call.context.item().ok()?.as_node()).map(Node::root) {
+        Some(root) if root.kind() == NodeKind::Document => {
+            Ok(root.unparsed_entities().iter().find(|entity| entity.name == name).cloned())
+        }
+        _ => bail!(code, "an unparsed entity can be looked up only from a node in a document"),
+    }
+}
+
+#[builtin("fn:unparsed-entity-uri($name as xs:string, $node as node() := ()) as xs:anyURI", reads = FOCUS, usage = "AI")]
+fn unparsed_entity_uri(call: &Call, name: &str, node: Option<&Node>) -> Result<Atomic> {
+    Ok(Atomic::AnyUri(entity(call, name, node, "XTDE1370")?.map(|entity| entity.system_id).unwrap_or_default()))
+}
+
+#[builtin("fn:unparsed-entity-public-id($name as xs:string, $node as node() := ()) as xs:string", reads = FOCUS, usage = "AI")]
+fn unparsed_entity_public_id(call: &Call, name: &str, node: Option<&Node>) -> Result<Str> {
+    Ok(entity(call, name, node, "XTDE1380")?.and_then(|entity| entity.public_id).unwrap_or_default())
+}
+
+#[builtin("fn:stream-available($uri as xs:string?) as xs:boolean", reads = BASE_URI | RUN)]
+fn stream_available(call: &Call, reference: Option<&str>) -> Result<bool> {
+    let Some(reference) = reference else { return Ok(false) };
+    let mut start = TreeBuilder::new(None);
+    let read = resolve_against_base(reference, call.scope).and_then(|absolute| call.context.open(&absolute)).and_then(
+        |resource| {
+            let mut parser =
+                Parser::new(resource.reader, Some(&resource.uri), call.context.host(), &ParseOptions::default());
+            while !start.has_element() && parser.step(&mut start)? {}
+            Ok(())
+        },
+    );
+    match read {
+        Err(error) if !error.is_catchable() => Err(error),
+        _ => Ok(start.has_element()),
+    }
+}
