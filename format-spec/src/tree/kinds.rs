@@ -217,6 +217,9 @@ node_kinds! {
     IndexedFilter(bool) [items: NAVIGATE, key: ABSORB.per_item(), probe: ABSORB];
     /// Picks the branch that the detail pairs with a string, or else the last.
     Switch(Arc<Vec<(Str, u32)>>) [value: ABSORB] repeat [branch: TRANSMIT.choice()] then [otherwise: TRANSMIT.choice()];
+
+    /// [`Op::DocumentOrder`], where the streamed nodes come in that order already and pass as they come.
+    StreamOrder [items: TRANSMIT];
 }
 
 impl Op {

@@ -7,7 +7,7 @@ use crate::rules::pattern_outcome;
 use std::cell::{Cell, RefCell};
 use xslc_format::sections::Declaration;
 use xslc_format::tree::ComponentId;
-use xslc_model::{Item, Node, NodeKind, Result, Sequence, bail};
+use xslc_model::{Item, Node, NodeKind, Result, Sequence};
 
 /// A point in the traversal of a tree: the index of the next node to start, then the order of the ends before it.
 pub(crate) type Moment = (u32, u32);
@@ -41,8 +41,6 @@ pub(crate) enum Provenance {
     Limited(Vec<ComponentId>),
     /// From each index on, the nodes are copies of the nodes from this one on.
     Copied(Vec<(u32, Node)>),
-    /// It is a copy of streamed nodes.
-    Recorded(crate::stream::Recorded),
 }
 
 impl AboutTree for Provenance {}
@@ -91,34 +89,53 @@ impl Context<'_> {
     }
 
     pub fn accumulator_value(&self, id: ComponentId, node: &Node, after: bool) -> Result<Sequence> {
-        if let Some(value) = self.streamed_accumulator_value(id, node, after) {
-            return value;
-        }
+        self.value_for(id, node, after, true)
+    }
+
+    /// `may_read` is false for the original of a copy, which the stream has left.
+    fn value_for(&self, id: ComponentId, node: &Node, after: bool, may_read: bool) -> Result<Sequence> {
         match self.run.provenance.get(node, 0).as_deref() {
             Some(Provenance::Limited(applicable)) if !applicable.contains(&id) => return Err(self.not_applicable(id)),
-            Some(Provenance::Recorded(recorded)) => return recorded.value(self, id, node, after),
             Some(Provenance::Copied(sources)) => {
-                if let Some((start, source)) = sources.iter().rfind(|(start, _)| *start <= node.index()) {
-                    return self.run.deeper(|| {
-                        self.accumulator_value(id, &source.at(source.index() + node.index() - start), after)
-                    });
+                if let Some((start, source)) =
+                    sources[..sources.partition_point(|(start, _)| *start <= node.index())].last()
+                {
+                    let original = source.at(source.index() + node.index() - start);
+                    return self.run.deeper(|| self.value_for(id, &original, after, false));
                 }
             }
             _ => {}
         }
+        let history = match self.run.histories.get(node, id.into()) {
+            Some(history) => history,
+            None if node.is_streamed() => return Err(self.not_applicable(id)),
+            None => self.run.histories.insert(node, id.into(), History::default()),
+        };
+        if after && node.has_streamed_content() {
+            return self.value_at_end(id, node, may_read);
+        }
         let moment = if after { end_moment(node.index(), node.subtree_end()) } else { start_moment(node.index()) };
-        let history = self
-            .run
-            .histories
-            .get(node, id.into())
-            .unwrap_or_else(|| self.run.histories.insert(node, id.into(), History::default()));
+        self.value_in(&history, id, node, moment)
+    }
+
+    /// Starts the history of a window from the value that the window before it left, if there is one.
+    pub fn begin_history(&self, id: ComponentId, window: &Node, before: Option<Result<Sequence>>) {
+        let changes = RefCell::new(before.map(|value| ((0, 0), value)).into_iter().collect());
+        self.run.histories.insert(window, id.into(), History { changes, ..History::default() });
+    }
+
+    /// The value that a window leaves.
+    pub fn last_value_in(&self, id: ComponentId, window: &Node) -> Result<Sequence> {
+        let history = self.run.histories.get(window, id.into()).ok_or_else(|| self.not_applicable(id))?;
+        self.value_in(&history, id, window, start_moment(u32::MAX))
+    }
+
+    fn value_in(&self, history: &History, id: ComponentId, node: &Node, moment: Moment) -> Result<Sequence> {
         match history.busy_at.get() {
-            Some(busy) if busy <= moment => {
-                bail!("XTDE3400", "the {} depends on itself", self.run.package.unit(id)?.declaration.describe())
-            }
+            Some(busy) if busy <= moment => return Err(self.cyclic(id)),
             Some(_) => {}
             None => {
-                let advanced = self.advance(id, &history, node, moment);
+                let advanced = self.advance(id, history, node, moment);
                 history.busy_at.set(None);
                 advanced?;
             }
@@ -127,6 +144,12 @@ impl Context<'_> {
         changes[..changes.partition_point(|(at, _)| *at <= moment)]
             .last()
             .map_or_else(|| Err(self.not_applicable(id)), |it| it.1.clone())
+    }
+
+    #[cold]
+    pub fn cyclic(&self, id: ComponentId) -> xslc_model::Error {
+        let name = self.run.package.unit(id).map(|unit| unit.declaration.describe()).unwrap_or_default();
+        xslc_model::error!("XTDE3400", "the {name} depends on itself")
     }
 
     #[cold]
@@ -152,7 +175,10 @@ impl Context<'_> {
         let (next, open) = &mut *history.cursor.borrow_mut();
         let latest = || history.changes.borrow().last().map_or(Ok(Sequence::EMPTY), |change| change.1.clone());
         loop {
-            let ending = open.last().map(|index| node.at(*index)).filter(|last| last.subtree_end() <= *next);
+            let ending = open
+                .last()
+                .map(|index| node.at(*index))
+                .filter(|last| last.subtree_end() <= *next && !last.has_streamed_content());
             let (current, moment) = match ending {
                 Some(ending) => (ending.clone(), end_moment(ending.index(), ending.subtree_end())),
                 None if *next < node.tree().size() => (node.at(*next), start_moment(*next)),

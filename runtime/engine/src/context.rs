@@ -2,7 +2,6 @@
 
 use crate::run::Run;
 use crate::specialise::{Each, Later, Value};
-use crate::stream::Pause;
 use std::cell::{Cell, Ref, RefCell};
 use std::sync::Arc;
 use xslc_format::sections::Rule;
@@ -90,19 +89,10 @@ pub(crate) struct Seldom<'a> {
     pub temporary: bool,
     /// The current output URI, if it is not the base output URI.
     pub output_uri: Option<&'a Str>,
-    /// How to wait for the other branches, inside a fork.
-    pub pause: Option<&'a Pause<'a>>,
 }
 
-const FINAL: Seldom = Seldom {
-    group: None,
-    merge_group: None,
-    captured: &[],
-    caught: None,
-    temporary: false,
-    output_uri: None,
-    pause: None,
-};
+const FINAL: Seldom =
+    Seldom { group: None, merge_group: None, captured: &[], caught: None, temporary: false, output_uri: None };
 pub(crate) const TEMPORARY: Seldom = Seldom { temporary: true, ..FINAL };
 
 impl<'a> State<'a> {

@@ -1,8 +1,8 @@
 //! Deep copies of nodes, whether they are in memory or in a stream.
 
+use crate::accumulators::Provenance;
 use crate::context::Context;
 use crate::output::Output;
-use crate::stream::Recorded;
 use xslc_format::tree::CopyOptions;
 use xslc_model::receiver::Note;
 use xslc_model::{Attributes, Item, Namespaces, Node, NodeKind, QName, Receiver, Result, Str, TreeBuilder, ns};
@@ -66,7 +66,7 @@ pub(crate) fn send_start(node: &Node, out: &mut dyn Receiver) -> Result<()> {
     out.start_element(name, node.namespaces(), &attributes)
 }
 
-fn send_end(node: &Node, out: &mut dyn Receiver) -> Result<()> {
+pub(crate) fn send_end(node: &Node, out: &mut dyn Receiver) -> Result<()> {
     if node.kind() == NodeKind::Document { out.end_document() } else { out.end_element() }
 }
 
@@ -81,13 +81,25 @@ impl Context<'_> {
     }
 
     /// Sends a document or element with all that is under it.
-    fn send(&self, node: &Node, out: &mut dyn Receiver, recorded: Option<&mut Recorded>) -> Result<()> {
+    fn send(&self, node: &Node, out: &mut dyn Receiver) -> Result<()> {
         if !node.has_streamed_content() {
             return node.copy_to(out);
         }
         send_start(node, out)?;
-        self.send_streamed_content(node, out, recorded)?;
+        self.send_streamed_content(node, out, &mut |_, _| {})?;
         send_end(node, out)
+    }
+
+    /// Adds a node to a tree. Where accumulators need it, `sources` learns at which index each later window starts.
+    pub fn build_copy(&self, node: &Node, builder: &mut TreeBuilder, sources: &mut Vec<(u32, Node)>) -> Result<()> {
+        if !node.has_streamed_content() || !self.has_accumulators() {
+            return self.send(node, builder);
+        }
+        send_start(node, builder)?;
+        self.send_streamed_content(node, builder, &mut |builder, window| {
+            sources.push((builder.size(), window.clone()))
+        })?;
+        send_end(node, builder)
     }
 
     pub fn copy_into(&self, node: &Node, options: CopyOptions, out: &mut Output) -> Result<()> {
@@ -101,9 +113,9 @@ impl Context<'_> {
         }
         match node.kind() {
             NodeKind::Document | NodeKind::Element if !options.copy_namespaces => {
-                self.send(node, &mut BareNamespaces(out), None)
+                self.send(node, &mut BareNamespaces(out))
             }
-            _ if node.has_streamed_content() => self.send(node, out, None),
+            _ if node.has_streamed_content() => self.send(node, out),
             _ => out.add_copy(node),
         }
     }
@@ -125,14 +137,15 @@ impl Context<'_> {
         }
         let start = builder.size();
         sources.push((start, node.clone()));
-        let mut capture = self.capture_accumulators(&sources);
+        let element = sources.len().checked_sub(2).map(|parent| sources[parent].0);
         if !is_property {
-            self.send(node, &mut builder, capture.as_mut())?;
+            self.build_copy(node, &mut builder, &mut sources)?;
         }
         ancestors.iter().rev().try_for_each(|ancestor| send_end(ancestor, &mut builder))?;
         let root = builder.build()?;
-        let element = sources.len().checked_sub(2).map(|parent| sources[parent].0);
-        self.copy_accumulators(&root, sources, capture);
+        if self.has_accumulators() {
+            self.run.provenance.insert(&root, 0, Provenance::Copied(sources));
+        }
         let (kind, test) = match node.node_name() {
             Some(name) if is_property => (node.kind(), xslc_model::NameTest::Name(name.into_owned())),
             _ => (node.kind(), xslc_model::NameTest::Any),

@@ -1,6 +1,6 @@
 //! Calls of templates and functions: frames, depth, and tail calls.
 
-use crate::context::{Argument, Context, Continuation, Frame, Seldom, State, TEMPORARY, Variable};
+use crate::context::{Argument, Context, Continuation, Frame, State, Variable};
 use crate::output::Output;
 use crate::package::{Unit, wrong_kind};
 use crate::run::Run;
@@ -217,8 +217,7 @@ impl Context<'_> {
     /// Calls `body` with no focus and nothing current, as in a function.
     #[inline]
     pub fn in_function<T>(&self, body: impl FnOnce(&Context) -> T) -> T {
-        let seldom = Seldom { pause: self.state.seldom.pause, ..TEMPORARY };
-        let state = State { mode: self.run.package.manifest.unnamed_mode, seldom: &seldom, ..self.state.detached() };
+        let state = State { mode: self.run.package.manifest.unnamed_mode, ..self.state.detached() };
         body(&Context { item: None, state: &state, ..*self })
     }
 

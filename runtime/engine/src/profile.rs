@@ -16,6 +16,8 @@ pub struct Statistics {
     /// How many documents were streamed, and how many sources were built as trees.
     pub streamed_documents: u64,
     pub built_documents: u64,
+    /// The most nodes of a streamed document that were parsed before any of them was processed.
+    pub largest_window: u32,
     /// With profiling on: the components that ran, the slowest first.
     pub components: Vec<ComponentTime>,
 }

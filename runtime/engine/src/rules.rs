@@ -185,17 +185,20 @@ impl<'a> Context<'a> {
 
     /// Applies the rules of the current mode to the nodes of an axis.
     pub fn apply_along(&self, node: &Node, axis: Axis, arguments: &[Argument], out: &mut Output) -> Result<()> {
-        if axis == Axis::Child && node.has_streamed_content() {
-            return self.apply_to_streamed_children(node, arguments, out);
-        }
-        let (size, mut position) = (node.count(axis, &NodeTest::ANY), 0);
-        let apply = |item: &Item| {
+        let is_streamed = axis == Axis::Child && node.has_streamed_content();
+        let (size, mut position) = (if is_streamed { UNKNOWN_SIZE } else { node.count(axis, &NodeTest::ANY) }, 0);
+        let mut apply = |item: &Item| {
             position += 1;
             self.with_focus(item, position, size)
                 .apply_templates(self.state.mode, arguments, out)
                 .map(|()| Flow::Continue)
         };
-        node.walk(axis, &NodeTest::ANY, apply).map(drop)
+        if is_streamed {
+            self.streamed_children(node, &NodeTest::ANY, &mut apply)
+        } else {
+            node.walk(axis, &NodeTest::ANY, apply)
+        }
+        .map(drop)
     }
 
     pub fn built_in_rule(&self, arguments: &[Argument], out: &mut Output) -> Result<()> {

@@ -157,6 +157,7 @@ impl Transformation {
         (statistics.parse, statistics.run) = (parse, started.elapsed() - parse);
         (statistics.streamed_documents, statistics.built_documents) =
             (run.streams.streamed.get(), run.streams.built.get() + built_documents);
+        statistics.largest_window = run.streams.largest_window.get();
         statistics.components = profiler.as_ref().map(|profiler| profiler.report(package)).unwrap_or_default();
         Ok(outcome)
     }

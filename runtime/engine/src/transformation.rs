@@ -52,6 +52,7 @@ pub(crate) struct Settings {
     pub writes_plain_xml: bool,
     pub checks_assertions: bool,
     pub reads_all: bool,
+    pub window: usize,
 }
 
 pub(crate) enum Selection {
@@ -94,6 +95,7 @@ impl Transformation {
             writes_plain_xml: false,
             checks_assertions: false,
             reads_all: false,
+            window: crate::stream::DEFAULT_WINDOW,
         };
         Transformation {
             package: package.clone(),
@@ -189,6 +191,12 @@ impl Transformation {
     /// Checks the rest of a streamed document after an early exit.
     pub fn read_all(mut self, on: bool) -> Self {
         self.settings.reads_all = on;
+        self
+    }
+
+    /// How many bytes of a streamed document are parsed before they are processed. With 0, as few as can be.
+    pub fn stream_window(mut self, bytes: usize) -> Self {
+        self.settings.window = bytes;
         self
     }
 

@@ -81,10 +81,12 @@ impl Typer<'_> {
                 let takes_an_end = matches!(expr.operands.get(1), None | Some(Expr { op: Op::Integer(1), .. }));
                 first_as(if takes_an_end && !operand(0).cardinality.allows_empty() { ONE } else { OPTIONAL })
             }
-            Op::DocumentOrder if operand(0).cardinality.allows_many() => first_as(operand(0).cardinality.or(ONE)),
+            Op::DocumentOrder | Op::StreamOrder if operand(0).cardinality.allows_many() => {
+                first_as(operand(0).cardinality.or(ONE))
+            }
             Op::Union => any_number_of(joined(types())),
             Op::DocumentOrder | Op::Reverse | Op::Sort | Op::Temporary | Op::RequireFocus(_) => operand(0).clone(),
-            Op::Absorb(_) | Op::PerDocument => operand(0).clone(),
+            Op::Absorb(_) | Op::PerDocument | Op::StreamOrder => operand(0).clone(),
             Op::Switch(_) => either(types().skip(1)),
             Op::Catch(_) | Op::OnEmpty | Op::OnNonEmpty | Op::Break | Op::WithParam(..) | Op::SortKey => {
                 operand(0).clone()
@@ -184,7 +186,7 @@ impl Typer<'_> {
                 }
             }
             Op::PerDocument => of(0).without(T::SUBTREE),
-            Op::Reverse | Op::DocumentOrder | Op::Intersect | Op::Except => of(0) | T::ORDERED,
+            Op::Reverse | Op::DocumentOrder | Op::StreamOrder | Op::Intersect | Op::Except => of(0) | T::ORDERED,
             Op::Union if expr.operands.iter().all(selects_children) => T::RESULT,
             Op::Union => of(0).and(of(1)).and(T::SUBTREE) | T::ORDERED,
             Op::Let(..) => of(1),

@@ -6,7 +6,7 @@ use xslc_format::tree::Op;
 use xslc_functions::{Builtin, Call, Reads, Site};
 use xslc_model::{Error, Flow, Item, Result, Sequence, StaticContext, lexical};
 
-pub(super) fn find(name: &str, arity: usize) -> Result<&'static Builtin> {
+pub(crate) fn find(name: &str, arity: usize) -> Result<&'static Builtin> {
     let unknown = || Error::damage(format!("it calls {name}#{arity}, which this version does not have"));
     xslc_functions::find_by_name(name, arity).ok_or_else(unknown)
 }
@@ -99,7 +99,9 @@ fn intrinsic(expr: Expr, name: &str) -> Result<Option<Native>> {
         ("fn:starts-with", 2) if by_codepoint => test_texts(|whole, part| whole.starts_with(part)),
         ("fn:ends-with", 2) if by_codepoint => test_texts(|whole, part| whole.ends_with(part)),
         ("fn:key", 2) => return key(expr),
-        _ if expr.count() > 0 && expr.operand(0).is_iterated() => return Ok(each(expr)?.map(Native::Each)),
+        _ if expr.count() > 0 && (expr.operand(0).is_iterated() || expr.is_iterated()) => {
+            return Ok(each(expr)?.map(Native::Each));
+        }
         _ => return Ok(None),
     }))
 }

@@ -26,6 +26,7 @@ pub(crate) mod sorting;
 mod strings;
 pub(crate) mod templates;
 
+pub(crate) use calls::find as find_builtin;
 pub(crate) use conversions::cast;
 pub(crate) use entries::{Boolean, Closure, Each, Emit, Entry, First, Native, Push, Text, Value};
 pub(crate) use operands::{Later, Operand};
@@ -113,6 +114,10 @@ impl<'p> Expr<'p> {
         self.node.sweep != Sweep::Motionless
     }
 
+    pub fn posture(self) -> Posture {
+        self.node.posture
+    }
+
     /// Whether it may return streamed nodes.
     pub fn is_streamed(self) -> bool {
         self.node.posture != Posture::Grounded
@@ -121,6 +126,7 @@ impl<'p> Expr<'p> {
     /// Whether it finds its items one by one, so that taking only some saves work.
     pub fn is_iterated(self) -> bool {
         matches!(self.op(), Op::Step(..) | Op::Path | Op::Filter | Op::Map | Op::For(_) | Op::ForEach)
+            || matches!(self.op(), Op::Call(name) if name == "fn:unparsed-text-lines")
             || self.consumes()
     }
 

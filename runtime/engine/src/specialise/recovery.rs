@@ -44,7 +44,10 @@ pub(super) fn attempt(expr: Expr) -> Result<Native> {
 
 /// With `rollback-output="no"` the result goes straight out, and an error after its start cannot be caught.
 pub(crate) fn attempt_without_rollback(expr: Expr) -> Result<Closure<Push>> {
-    let (body, catches, place) = (expr.operand(0).compile::<Push>(), Catches::<Push>::new(expr)?, expr.place());
+    // Streamed nodes need not be held here, where they go straight out.
+    let body = expr.operand(0);
+    let body = if matches!(body.op(), Op::Absorb(_)) { body.operand(0) } else { body };
+    let (body, catches, place) = (body.compile::<Push>(), Catches::<Push>::new(expr)?, expr.place());
     Ok(Closure::<Push>::new(move |cx, out| {
         let mut has_written = false;
         let outcome =

@@ -2,8 +2,8 @@
 
 use super::conversions::refusal;
 use super::loops::Focusing;
-use super::{Expr, First, Later, Native, Operand, Value, misplaced, paths};
-use crate::context::{Argument, Context, Continuation, Located, State};
+use super::{Each, Expr, First, Later, Native, Operand, Value, misplaced};
+use crate::context::{Argument, Context, Continuation, Located, State, UNKNOWN_SIZE};
 use smallvec::SmallVec;
 use std::sync::Arc;
 use xslc_format::tree::{CallSite, ComponentId, Op, Parameter, ParameterKind};
@@ -71,20 +71,26 @@ pub(super) fn apply(expr: Expr, mode: Option<ComponentId>, site: CallSite) -> Re
             Ok(())
         }));
     }
-    if let Some((axis, test)) = paths::plain_step(items) {
-        let test = test.clone();
+    if let &Op::Step(axis, ref test) = items.op() {
+        let (test, streamed) = (test.clone(), items.consumes().then(|| Later::<Each>::new(items)));
         return Ok(Native::push(move |cx, out| {
             let (node, mode) = (cx.node().at(cx, place)?, mode.unwrap_or(cx.state.mode));
-            let (size, mut position) = (node.count(axis, &test), 0);
+            let streamed = streamed.as_ref().filter(|_| node.has_streamed_content());
+            let (size, mut position) = (if streamed.is_some() { UNKNOWN_SIZE } else { node.count(axis, &test) }, 0);
             if size == 0 {
                 return Ok(());
             }
             supplied.with(cx, |cx, arguments| {
-                let apply = |item: &Item| {
+                let mut apply = |item: &Item| {
                     position += 1;
                     cx.with_focus(item, position, size).apply_templates(mode, arguments, out).map(|()| Flow::Continue)
                 };
-                node.walk(axis, &test, apply).map(drop).at(cx, place)
+                match streamed {
+                    Some(items) => items.call(cx, &mut apply),
+                    None => node.walk(axis, &test, apply),
+                }
+                .map(drop)
+                .at(cx, place)
             })
         }));
     }

@@ -1,50 +1,17 @@
 //! Opening a document as a stream: the principal source, `xsl:source-document` and merge sources.
 
-use super::accumulators::{NodeValues, Tracker};
-use super::batch;
-use super::cursor::Stream;
+use super::accumulators::Tracker;
+use super::reader::{Origin, Reader};
+use super::windows;
 use crate::Source;
 use crate::context::{Context, Located};
 use crate::source::Opened;
 use crate::specialise::{Closure, Entry, Expr, Textual};
-use std::rc::Rc;
 use std::sync::Arc;
 use xslc_format::sections::Declaration;
 use xslc_format::tree::{ComponentId, Place, SourceOptions};
-use xslc_model::receiver::Note;
-use xslc_model::tree::StreamMark;
-use xslc_model::{
-    Attributes, Item, Node, NodeKind, Receiver, Result, StaticContext, Str, TreeBuilder, error, lexical, uri,
-};
+use xslc_model::{Item, Result, StaticContext, Str, error, lexical, uri};
 use xslc_xml::ParseOptions;
-
-/// The document node, with an empty stand-in for its element so that `document-node(element(N))` can be tested.
-fn document_node(cx: &Context, stream: &Stream, mut builder: TreeBuilder) -> Result<Node> {
-    builder.start_document()?;
-    let mut link = stream.cursor.borrow().place.link.clone();
-    loop {
-        link = stream.after(cx, &link)?;
-        for entity in &link.batch.unparsed_entities {
-            builder.note(Note::UnparsedEntity {
-                name: &entity.name,
-                system_id: &entity.system_id,
-                public_id: entity.public_id.as_deref(),
-            })?;
-        }
-        if let Some(first) = link.batch.events.iter().find(|event| matches!(event.kind, None | Some(NodeKind::Element)))
-        {
-            if first.kind.is_some() {
-                link.batch.send(first, &mut Attributes::new(), &mut builder).and_then(|()| builder.end_element())?;
-            }
-            break;
-        }
-    }
-    builder.end_document()?;
-    let annotation =
-        stream.tracker.as_ref().map(|_| Arc::new(NodeValues::default()) as Arc<dyn std::any::Any + Send + Sync>);
-    builder.set_mark(StreamMark { stream: stream.id, serial: stream.id, depth: 1, parent: None, annotation });
-    builder.build()
-}
 
 /// Runs `body` with the document node of a stream as its focus.
 pub(crate) fn with_stream<T>(
@@ -55,28 +22,23 @@ pub(crate) fn with_stream<T>(
     accumulators: &[ComponentId],
     body: &mut dyn FnMut(&Context) -> Result<T>,
 ) -> Result<T> {
-    let (run, builder) = (cx.run, source.builder(options));
+    let run = cx.run;
     let is_streamable = |id: &ComponentId| {
         matches!(
             run.package.unit(*id).map(|unit| &unit.declaration),
             Ok(Declaration::Accumulator { streamable: true, .. })
         )
     };
-    let accumulators: Vec<_> = accumulators.iter().copied().filter(is_streamable).collect();
-    let feed = batch::spawn(source, run.host.clone(), options.clone(), run.package.stripping(library)?.clone())?;
-    let stream = Rc::new(Stream::new(feed, (!accumulators.is_empty()).then(|| Tracker::new(&accumulators))));
+    let stripping = run.package.stripping(library)?.clone();
+    let feed = windows::spawn(source, run.host.clone(), options.clone(), stripping, run.settings.window)?;
+    let reader = Reader::of(Origin::new(feed, Tracker::new(accumulators.iter().copied().filter(is_streamable))));
     run.streams.streamed.update(|count| count + 1);
-    run.streams.open.borrow_mut().push(stream.clone());
-    let result = document_node(cx, &stream, builder).and_then(|document| {
-        stream.tracker.as_ref().map_or(Ok(()), |tracker| tracker.start(cx, &document))?;
-        let result = body(&cx.with_focus(&Item::Node(document), 1, 1))?;
-        if run.settings.reads_all {
-            stream.leave_to(cx, 0)?;
-        }
+    run.streams.reading(Some(reader.clone()), || {
+        let document = Item::Node(reader.next(cx)?.node);
+        let result = body(&cx.with_focus(&document, 1, 1))?;
+        while run.settings.reads_all && reader.try_next(cx)?.is_some() {}
         Ok(result)
-    });
-    run.streams.open.borrow_mut().retain(|open| open.id != stream.id);
-    result
+    })
 }
 
 /// Runs `body` with the document at `href` as its focus, streamed or not.

@@ -1,74 +1,72 @@
-//! Several readers of one stream (XSLT 3.0 §16). They take turns, a batch at a time.
+//! Several readers of one stream (XSLT 3.0 §16). They take turns, a piece at a time.
 
-use super::batch::LATER;
-use super::cursor::Stream;
-use super::tasks::{Body, Suspend, with_tasks};
-use crate::context::{Context, Seldom};
-use crate::specialise::{Closure, Emit, Expr, Operand};
+use super::reader::Reader;
+use super::tasks::{Body, Tasks, with_tasks};
+use super::windows::Piece;
+use crate::context::Context;
+use crate::specialise::{Closure, Emit, Expr, Later, Operand, Value};
+use std::cell::Cell;
 use std::rc::Rc;
-use xslc_model::{Error, Flow, Result, Sequence};
+use xslc_model::{Flow, Result, Sequence};
 
-/// How a branch waits for the others before it reads another batch.
-pub(crate) struct Pause<'a> {
-    stream: u64,
-    suspend: Suspend<'a, ()>,
-    outer: Option<&'a Pause<'a>>,
+pub(super) type Branch<'b> = Box<dyn FnOnce() -> Result<()> + 'b>;
+
+/// Branches that have all read as far as one piece.
+pub(super) struct Lockstep<'t> {
+    tasks: Tasks<'t, ()>,
+    /// `None` for a branch that has finished.
+    readers: Vec<Option<Rc<Reader>>>,
 }
 
-impl Pause<'_> {
-    pub(super) fn wait(&self, stream: u64) -> Result<()> {
-        match std::iter::successors(Some(self), |pause| pause.outer).find(|pause| pause.stream == stream) {
-            Some(pause) if (pause.suspend)(()).is_stop() => Err(Error::limit("another branch of the fork failed")),
-            _ => Ok(()),
+impl Lockstep<'_> {
+    /// Runs each branch until it needs the piece after this one.
+    pub fn run(&mut self, piece: Option<&Piece>) -> Result<()> {
+        for (task, slot) in self.tasks.iter_mut().zip(&mut self.readers) {
+            let Some(reader) = slot else { continue };
+            piece.inspect(|piece| reader.feed(piece));
+            if task.resume(Flow::Continue)?.is_none() {
+                *slot = None;
+            }
         }
+        Ok(())
+    }
+
+    pub fn is_running(&self, branch: usize) -> bool {
+        self.readers[branch].is_some()
     }
 }
 
-type Branch<'b> = Box<dyn FnOnce(&Context) -> Result<()> + 'b>;
-
-fn stream_in_use(cx: &Context) -> Option<Rc<Stream>> {
-    let of_focus = cx.item.and_then(|item| item.as_node()).filter(|node| node.stream_mark().is_some());
-    of_focus.and_then(|node| cx.run.streams.of(node).ok()).or_else(|| cx.run.streams.open.borrow().last().cloned())
+pub(super) fn in_lockstep<T>(
+    cx: &Context,
+    outer: &Reader,
+    branches: Vec<Branch>,
+    drive: &mut dyn FnMut(Lockstep) -> Result<T>,
+) -> Result<T> {
+    let readers: Vec<_> = branches.iter().map(|_| Rc::new(Reader::fed_after(outer.position()))).collect();
+    let bodies = branches
+        .into_iter()
+        .zip(&readers)
+        .map(|(branch, reader)| -> Body<()> { Box::new(move |suspend| reader.serve(cx, suspend, branch)) });
+    with_tasks(cx.run, bodies.collect(), Vec::new(), &mut |tasks| {
+        drive(Lockstep { tasks, readers: readers.iter().cloned().map(Some).collect() })
+    })
 }
 
-/// Runs each branch with a cursor of its own. The stream's cursor trails them.
-fn in_turns(cx: &Context, branches: Vec<Branch>) -> Result<()> {
-    let Some(stream) = stream_in_use(cx) else { return branches.into_iter().try_for_each(|branch| branch(cx)) };
-    let mut cursors: Vec<_> = branches.iter().map(|_| stream.cursor.borrow().twin()).collect();
-    let mut on_own_cursor = |index: usize, body: &mut dyn FnMut() -> Result<bool>| {
-        std::mem::swap(&mut cursors[index], &mut stream.cursor.borrow_mut());
-        let result = body();
-        std::mem::swap(&mut cursors[index], &mut stream.cursor.borrow_mut());
-        result
-    };
-    let is_in_one_batch = {
-        let place = &stream.cursor.borrow().place;
-        place.at.checked_sub(1).is_some_and(|start| place.link.batch.events[start].close != LATER)
-    };
-    if is_in_one_batch {
-        let mut branches = branches.into_iter();
-        return (0..branches.len()).try_for_each(|index| {
-            on_own_cursor(index, &mut || branches.next().map_or(Ok(()), |it| it(cx)).map(|()| true)).map(drop)
-        });
-    }
-    let id = stream.id;
-    let bodies = branches.into_iter().map(|branch| -> Body<()> {
-        Box::new(move |suspend| {
-            let pause = Pause { stream: id, suspend, outer: cx.state.seldom.pause };
-            cx.changing(&Seldom { pause: Some(&pause), ..*cx.state.seldom }, true, branch)
-        })
-    });
-    with_tasks(cx.run, bodies.collect(), Vec::new(), &mut |mut tasks| loop {
-        let mut is_any_waiting = false;
-        for (index, task) in tasks.iter_mut().enumerate() {
-            is_any_waiting |=
-                on_own_cursor(index, &mut || task.resume(Flow::Continue).map(|waiting| waiting.is_some()))?;
+/// The reader that branches would share. There is none to share if the context item is whole in memory.
+pub(super) fn shared_reader(cx: &Context) -> Option<Rc<Reader>> {
+    let is_whole = cx.item.is_some_and(|item| item.as_node().is_none_or(|node| !node.has_streamed_content()));
+    if is_whole { None } else { cx.run.streams.reader() }
+}
+
+/// Runs branches to their ends, or until `is_stopped` is set.
+fn run_together(cx: &Context, outer: &Reader, branches: Vec<Branch>, is_stopped: &Cell<bool>) -> Result<()> {
+    let count = branches.len();
+    in_lockstep(cx, outer, branches, &mut |mut lockstep| {
+        lockstep.run(None)?;
+        while !is_stopped.get() && (0..count).any(|branch| lockstep.is_running(branch)) {
+            lockstep.run(Some(&outer.next(cx)?))?;
         }
-        if !is_any_waiting {
-            return Ok(());
-        }
-        while stream.cursor.borrow_mut().step().is_some() {}
-        stream.refill(cx)?;
+        Ok(())
     })
 }
 
@@ -81,50 +79,69 @@ pub(crate) struct Together {
 
 impl Together {
     pub fn new(expr: Expr) -> Together {
-        Together::of(expr.operands(), expr.operands().filter(|operand| operand.consumes()).count() > 1)
-    }
-
-    fn of<'p>(operands: impl Iterator<Item = Expr<'p>>, is_forked: bool) -> Together {
-        Together { operands: operands.map(|operand| (Operand::new(operand), operand.consumes())).collect(), is_forked }
+        let operands: Vec<_> = expr.operands().map(|operand| (Operand::new(operand), operand.consumes())).collect();
+        Together { is_forked: operands.iter().filter(|(_, consumes)| *consumes).count() > 1, operands }
     }
 
     pub fn values(&self, cx: &Context) -> Result<Vec<Sequence>> {
-        if self.is_forked {
-            self.beside(cx, None)
-        } else {
-            self.operands.iter().map(|(operand, _)| operand.get(cx)).collect()
-        }
-    }
-
-    fn beside(&self, cx: &Context, first: Option<Branch>) -> Result<Vec<Sequence>> {
-        let mut values = vec![Sequence::EMPTY; self.operands.len()];
-        let mut branches: Vec<Branch> = first.into_iter().map(|branch| branch as Branch).collect();
+        let Some(outer) = self.is_forked.then(|| shared_reader(cx)).flatten() else {
+            return self.operands.iter().map(|(operand, _)| operand.get(cx)).collect();
+        };
+        let (mut values, mut branches) = (vec![Sequence::EMPTY; self.operands.len()], Vec::<Branch>::new());
         for ((operand, consumes), value) in self.operands.iter().zip(&mut values) {
             if *consumes {
-                branches.push(Box::new(move |cx| operand.get(cx).map(|result| *value = result)));
+                branches.push(Box::new(move || operand.get(cx).map(|result| *value = result)));
             } else {
                 *value = operand.get(cx)?;
             }
         }
-        in_turns(cx, branches)?;
+        run_together(cx, &outer, branches, &Cell::new(false))?;
         Ok(values)
     }
 }
 
-/// The first branch that reads the stream writes as it goes, and the later ones are held.
+struct Part<E: Emit> {
+    direct: Later<E>,
+    /// For a part that reads the stream beside an earlier one.
+    held: Option<Later<Value>>,
+}
+
+/// The first branch that reads the stream writes as it goes. What the later ones make is held until it has finished.
 pub(super) fn fork<E: Emit>(expr: Expr) -> Option<Closure<E>> {
     let mut readers = (0..expr.count()).filter(|index| expr.operand(*index).consumes());
     let (first, _) = (readers.next()?, readers.next()?);
-    let direct: Vec<Closure<E>> = expr.operands().take(first + 1).map(Expr::compile).collect();
-    let held = Together::of(expr.operands().skip(first + 1), true);
+    let part = |(index, part): (usize, Expr)| Part {
+        direct: Later::<E>::new(part),
+        held: (index > first && part.consumes()).then(|| Later::new(part)),
+    };
+    let parts: Vec<_> = expr.operands().enumerate().map(part).collect();
     Some(Closure::new(move |cx, input| {
-        let mut flow = Flow::Continue;
-        let write: Branch = Box::new(|cx| {
-            direct.iter().try_for_each(|branch| {
-                if flow.is_stop() { Ok(()) } else { branch.call(cx, input).map(|next| flow = next) }
-            })
-        });
-        let values = held.beside(cx, Some(write))?;
-        values.iter().try_fold(flow, |flow, value| if flow.is_stop() { Ok(flow) } else { E::take(cx, value, input) })
+        let mut values = Vec::new();
+        for (index, part) in parts.iter().enumerate() {
+            let flow = match (
+                values.get_mut(index).and_then(Option::take),
+                (index == first).then(|| shared_reader(cx)).flatten(),
+            ) {
+                (Some(value), _) => E::take(cx, &value, input)?,
+                (None, None) => part.direct.call(cx, input)?,
+                (None, Some(outer)) => {
+                    values.resize(parts.len(), None);
+                    let is_stopped = Cell::new(false);
+                    let mut branches: Vec<Branch> =
+                        vec![Box::new(|| part.direct.call(cx, input).map(|flow| is_stopped.set(flow.is_stop())))];
+                    for (held, value) in
+                        parts.iter().zip(&mut values).filter_map(|(part, value)| Some((part.held.as_ref()?, value)))
+                    {
+                        branches.push(Box::new(move || held.call(cx, &mut ()).map(|result| *value = Some(result))));
+                    }
+                    run_together(cx, &outer, branches, &is_stopped)?;
+                    Flow::stop_if(is_stopped.get())
+                }
+            };
+            if flow.is_stop() {
+                return Ok(Flow::Stop);
+            }
+        }
+        Ok(Flow::Continue)
     }))
 }

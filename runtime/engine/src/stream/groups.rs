@@ -1,49 +1,59 @@
 //! Groups of adjacent items in a stream.
 
-use super::tasks::{Generator, Producer, with_generators};
+use super::reader::Reader;
+use super::tasks::{Suspend, with_task};
 use crate::context::{Context, GroupItems, UNKNOWN_SIZE};
-use crate::specialise::grouping::{Boundaries, Grouper, in_group};
+use crate::specialise::grouping::{Grouper, in_group};
 use crate::specialise::{Closure, Each, Emit, Expr};
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
 use xslc_format::tree::Grouping;
-use xslc_model::{Flow, Item, Result, Sequence, SequenceBuilder};
+use xslc_model::{Error, Flow, Item, Result, Sequence, error};
 
-/// The population, read only as far as the current group is.
-struct Population<'a, 'g> {
+/// An item of the population, with where its content is to be read.
+struct Member {
+    item: Item,
+    /// If it starts a group: that group's key, if groups have one.
+    starts: Option<Option<Sequence>>,
+    reader: Option<Rc<Reader>>,
+}
+
+/// The population as the body of the instruction sees it. The body is a task, which is resumed with each item.
+struct Population<'a> {
     cx: &'a Context<'a>,
-    items: &'a mut Generator<'g>,
-    boundaries: Boundaries<'a>,
-    position: usize,
-    /// The first item of the current group, until it is handed on.
-    first: Option<Item>,
-    /// The first item of the next group, with that group's key.
-    next: Option<(Item, Option<Sequence>)>,
+    suspend: Suspend<'a, ()>,
+    /// Empty while the last item is in use, and after the end.
+    arrived: &'a RefCell<Option<Member>>,
+    has_ended: &'a Cell<bool>,
 }
 
-impl Population<'_, '_> {
-    fn next_in_group(&mut self) -> Result<Option<Item>> {
-        if self.first.is_some() || self.next.is_some() {
-            return Ok(self.first.take());
+impl Population<'_> {
+    /// Waits until an item has arrived, unless there are no more.
+    fn wait(&self) -> Result<()> {
+        if self.arrived.borrow().is_none() && !self.has_ended.get() && (self.suspend)(()).is_stop() {
+            return Err(Error::limit("the population of the groups has failed"));
         }
-        let Some(item) = self.items.next()? else { return Ok(None) };
-        self.position += 1;
-        let Some(key) = self.boundaries.starts_group(&self.cx.with_focus(&item, self.position, UNKNOWN_SIZE))? else {
-            return Ok(Some(item));
-        };
-        self.next = Some((item, key));
-        Ok(None)
+        if let Some(member) = &*self.arrived.borrow() {
+            self.cx.run.streams.reader.replace(member.reader.clone());
+        }
+        Ok(())
     }
 
-    fn next_group(&mut self) -> Result<Option<(Item, Option<Sequence>)>> {
+    fn next_in_group(&self) -> Result<Option<Item>> {
+        self.wait()?;
+        Ok(self.arrived.borrow_mut().take_if(|member| member.starts.is_none()).map(|member| member.item))
+    }
+
+    /// Skips what is left of the group, and gives the first item and the key of the next.
+    fn next_group(&self) -> Result<Option<(Item, Option<Sequence>)>> {
         while self.next_in_group()?.is_some() {}
-        self.first = self.next.as_ref().map(|(item, _)| item.clone());
-        Ok(self.next.take())
+        Ok(self.arrived.borrow_mut().as_mut().and_then(|member| Some((member.item.clone(), member.starts.take()?))))
     }
 }
 
-impl GroupItems for RefCell<Population<'_, '_>> {
+impl GroupItems for Population<'_> {
     fn each(&self, sink: &mut dyn FnMut(&Item) -> Result<Flow>) -> Result<Flow> {
-        while let Some(item) = { self.borrow_mut().next_in_group() }? {
+        while let Some(item) = self.next_in_group()? {
             if sink(&item)?.is_stop() {
                 return Ok(Flow::Stop);
             }
@@ -51,42 +61,68 @@ impl GroupItems for RefCell<Population<'_, '_>> {
         Ok(Flow::Continue)
     }
 
+    /// Only a call that the analysis has seen can read the group (XSLT 3.0 §14.2.1).
     fn all(&self) -> Result<Sequence> {
-        let mut items = SequenceBuilder::default();
-        self.each(&mut |item| items.push(item.clone()))?;
-        Ok(items.finish())
+        Err(error!("XTDE1061", "a streamed group is not available in the templates and functions that its body calls"))
     }
 }
 
-/// Streamed items pass through their group. Copies are held, one group at a time.
-pub(super) fn adjacent<E: Emit>(expr: Expr, method: Grouping) -> Result<Closure<E>> {
-    let (items, is_held) = (expr.operand(0).compile::<Each>(), !expr.operand(0).is_streamed());
-    let (grouper, body) = (Grouper::new(expr, method)?, expr.operand(3).compile::<E>());
+/// Streamed items pass through their group, and are not held.
+pub(super) fn streamed<E: Emit>(expr: Expr, method: Grouping) -> Result<Closure<E>> {
+    let (items, grouper, body) =
+        (expr.operand(0).compile::<Each>(), Grouper::new(expr, method)?, expr.operand(3).compile::<E>());
     Ok(Closure::new(move |cx, input| {
-        let producer: Producer = Box::new(|sink| items.call(cx, sink));
-        with_generators(cx, vec![(producer, true)], &mut |generators| {
-            let population = Population {
-                cx,
-                items: &mut generators[0],
-                boundaries: grouper.boundaries(cx)?,
-                position: 0,
-                first: None,
-                next: None,
-            };
-            let (population, mut position) = (RefCell::new(population), 0);
-            while let Some((first, key)) = { population.borrow_mut().next_group() }? {
+        let (arrived, has_ended, mut flow) = (RefCell::new(None), Cell::new(false), Flow::Continue);
+        let process = |suspend: Suspend<()>| {
+            let (population, mut position) = (Population { cx, suspend, arrived: &arrived, has_ended: &has_ended }, 0);
+            while !flow.is_stop()
+                && let Some((first, key)) = population.next_group()?
+            {
                 position += 1;
-                let held = is_held.then(|| population.all()).transpose()?;
-                let group = held.as_ref().map_or(&population as &dyn GroupItems, |held| held);
-                if in_group(&cx.with_focus(&first, position, UNKNOWN_SIZE), group, key.as_ref(), |cx| {
+                flow = in_group(&cx.with_focus(&first, position, UNKNOWN_SIZE), &population, key.as_ref(), |cx| {
                     body.call(cx, input)
-                })?
-                .is_stop()
-                {
-                    return Ok(Flow::Stop);
-                }
+                })?;
             }
-            Ok(Flow::Continue)
-        })
+            Ok(())
+        };
+        with_task(cx.run, process, |task| {
+            let (mut boundaries, mut position) = (grouper.boundaries(cx)?, 0);
+            items.each(cx, |item| {
+                position += 1;
+                let starts = boundaries.starts_group(&cx.with_focus(item, position, UNKNOWN_SIZE))?;
+                arrived.replace(Some(Member { item: item.clone(), starts, reader: cx.run.streams.reader() }));
+                Ok(Flow::stop_if(task.resume(Flow::Continue)?.is_none()))
+            })?;
+            has_ended.set(true);
+            task.resume(Flow::Continue).map(drop)
+        })?;
+        Ok(flow)
+    }))
+}
+
+/// Copies and values are held, one group at a time.
+pub(super) fn grounded<E: Emit>(expr: Expr, method: Grouping) -> Result<Closure<E>> {
+    let (items, grouper, body) =
+        (expr.operand(0).compile::<Each>(), Grouper::new(expr, method)?, expr.operand(3).compile::<E>());
+    Ok(Closure::new(move |cx, input| {
+        let (mut boundaries, mut position, mut number) = (grouper.boundaries(cx)?, 0, 0);
+        let mut process = |group: Vec<Item>, key: Option<Sequence>| {
+            let Some(first) = group.first().cloned() else { return Ok(Flow::Continue) };
+            number += 1;
+            in_group(&cx.with_focus(&first, number, UNKNOWN_SIZE), &Sequence::from(group), key.as_ref(), |cx| {
+                body.call(cx, input)
+            })
+        };
+        let (mut group, mut key) = (Vec::new(), None);
+        let flow = items.each(cx, |item| {
+            position += 1;
+            let flow = match boundaries.starts_group(&cx.with_focus(item, position, UNKNOWN_SIZE))? {
+                Some(next) => process(std::mem::take(&mut group), std::mem::replace(&mut key, next))?,
+                None => Flow::Continue,
+            };
+            group.push(item.clone());
+            Ok(flow)
+        })?;
+        if flow.is_stop() { Ok(flow) } else { process(group, key) }
     }))
 }

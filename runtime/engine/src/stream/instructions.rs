@@ -1,16 +1,15 @@
 //! The closures for nodes that read a stream, where they differ from those for trees.
 
-use super::steps::{Watch, children};
-use super::{fork, groups};
-use crate::collector::TextOnly;
-use crate::context::{Context, Deferred, Located};
+use super::scans::Scan;
+use super::{fork, functions, groups, order};
+use crate::context::Located;
 use crate::gate::{Arrival, through_gate};
 use crate::output::Output;
 use crate::specialise::conversions::mismatch;
-use crate::specialise::{Boolean, Closure, Each, Emit, Expr, Later, Native, Operand, Push, Textual, Value, recovery};
+use crate::specialise::{Closure, Each, Emit, Expr, Native, Push, Textual, recovery};
 use std::sync::Arc;
-use xslc_format::tree::{ComponentId, Escaping, Extent, Grouping, Op, Requirement, Traits};
-use xslc_model::{Axis, Flow, Item, ItemType, NodeKind, NodeTest, Result, Sequence, conversion};
+use xslc_format::tree::{Escaping, Extent, Grouping, Op, Posture, Requirement, Traits};
+use xslc_model::{Axis, Flow, Item, ItemType, NodeKind, NodeTest, Result, conversion};
 
 pub(crate) fn specialise(expr: Expr) -> Result<Option<Native>> {
     let place = expr.place();
@@ -19,51 +18,42 @@ pub(crate) fn specialise(expr: Expr) -> Result<Option<Native>> {
             Some((items, context)) => items.call(context, sink),
             None => { cx.local(slot)?.clone() }.try_each(sink),
         }),
-        Op::Watch(tests) => {
-            let (tests, pattern) = (tests.clone(), expr.operand(0).compile::<Boolean>());
-            Native::each(move |cx, sink| {
-                let matches = &|item: &Item| pattern.get(&cx.with_focus(item, 1, 1));
-                Watch { cx, tests: &tests, matches, sink }.scan(cx.node().at(cx, place)?, true)
-            })
-        }
-        &Op::Absorb(extent) => {
-            let items = expr.operand(0).compile::<Each>();
-            Native::each(move |cx, sink| {
-                items.each(cx, |item| match item {
-                    Item::Node(node) if node.has_streamed_content() => {
-                        let absorbed = if extent == Extent::Text { cx.absorb_text(node) } else { cx.copy(node, false) };
-                        sink(&absorbed.at(cx, place)?.into())
-                    }
-                    other => sink(other),
-                })
-            })
-        }
-        Op::Call(name) if name == "fn:current-group" && expr.count() == 0 => {
+        &Op::Absorb(extent) => absorb(expr, extent),
+        Op::StreamOrder => order::sort(expr),
+        Op::Call(name) if name == "fn:current-group" && expr.is_streamed() => {
             Native::each(move |cx, sink| cx.group_items().at(cx, place)?.each(sink))
         }
         _ if !expr.consumes() => return Ok(None),
+        _ if let Some(scan) = Scan::of(expr) => scan.into_native(expr),
         Op::Step(Axis::Child, test) => {
-            let test = test.clone();
+            let test = NodeTest::clone(test);
             Native::each(move |cx, sink| match cx.node().at(cx, place)? {
-                node if node.has_streamed_content() => children(cx, node, &test, sink).at(cx, place),
+                node if node.has_streamed_content() => cx.streamed_children(node, &test, sink).at(cx, place),
                 node => node.walk(Axis::Child, &test, sink),
             })
         }
-        &Op::Step(axis @ (Axis::Descendant | Axis::DescendantOrSelf), ref test) => {
-            let tests = Arc::new(vec![NodeTest {
-                kinds: test.kinds.and(xslc_model::KindSet::CHILDREN.or(xslc_model::KindSet::PARENTS)),
-                ..NodeTest::clone(test)
-            }]);
-            let test = test.clone();
-            Native::each(move |cx, sink| match cx.node().at(cx, place)? {
-                node if node.has_streamed_content() => Watch { cx, tests: &tests, matches: &|_| Ok(true), sink }
-                    .scan(node, axis == Axis::DescendantOrSelf)
-                    .at(cx, place),
-                node => node.walk(axis, &test, sink),
-            })
+        Op::DocumentOrder => order::sort(expr),
+        Op::Union | Op::Intersect | Op::Except if expr.is_streamed() && expr.posture() != Posture::Climbing => {
+            order::combine(expr)
         }
         _ => return Ok(None),
     }))
+}
+
+/// What reads only text can read it where it is. A subtree may be kept, and must not keep its window.
+fn absorb(expr: Expr, extent: Extent) -> Native {
+    let (items, place) = (expr.operand(0).compile::<Each>(), expr.place());
+    Native::each(move |cx, sink| {
+        items.each(cx, |item| match item {
+            Item::Node(node)
+                if node.has_streamed_content()
+                    || (extent == Extent::Subtree && node.is_streamed() && node.kind() == NodeKind::Element) =>
+            {
+                sink(&cx.absorb(node, extent).at(cx, place)?.into())
+            }
+            other => sink(other),
+        })
+    })
 }
 
 pub(crate) fn emitting<E: Emit>(expr: Expr) -> Result<Option<Closure<E>>> {
@@ -73,56 +63,17 @@ pub(crate) fn emitting<E: Emit>(expr: Expr) -> Result<Option<Closure<E>>> {
         Op::ForEachGroup(method)
             if expr.operand(0).consumes() && expr.count() == 4 && !expr.operands().any(|it| it.has(Traits::SIZE)) =>
         {
-            Some(groups::adjacent(expr, *method)?)
+            Some(if expr.operand(0).is_streamed() {
+                groups::streamed(expr, *method)
+            } else {
+                groups::grounded(expr, *method)
+            }?)
         }
-        Op::CallFunction(id, _) if expr.count() > 0 && expr.operand(0).is_streamed() => Some(call_function(expr, *id)),
+        Op::CallFunction(id, _) if expr.count() > 0 && expr.operand(0).is_streamed() => {
+            Some(functions::call_function(expr, *id))
+        }
         _ => None,
     })
-}
-
-/// A streamable function hands on its result as it comes. It reads its first argument itself, or gets it fresh.
-fn call_function<E: Emit>(expr: Expr, id: ComponentId) -> Closure<E> {
-    let (first, others): (_, Vec<_>) = (expr.operand(0), expr.operands().skip(1).map(Operand::new).collect());
-    let (items, value, is_single, place) =
-        (Later::<Each>::new(first), Later::<Value>::new(first), first.is_single(), expr.place());
-    let body = std::sync::OnceLock::<Closure<E>>::new();
-    Closure::new(move |cx, input| {
-        let unit = cx.run.package.unit(id)?;
-        let body = body.get_or_init(|| unit.root(cx.run.package, 0));
-        let others = others.iter().map(|operand| operand.get(cx)).collect::<Result<Vec<_>>>()?;
-        let mut call = |first: Option<Sequence>| {
-            let deferred = Deferred { slot: 0, value: &value, context: cx, items: Some(&items) };
-            let run_body = |inner: &Context| {
-                inner.set(0, first.clone())?;
-                (1..).zip(&others).try_for_each(|(slot, value)| inner.set(slot, Some(value.clone())))?;
-                body.call(&Context { deferred: Some(&deferred), ..*inner }, input)
-            };
-            cx.in_function(|cx| cx.enter(id, unit, &[], run_body)).at(cx, place)
-        };
-        if !is_single {
-            return call(None);
-        }
-        let mut is_called = false;
-        let flow = items.call(cx, &mut |item: &Item| {
-            is_called = true;
-            call(Some(item.clone().into()))
-        })?;
-        if is_called { Ok(flow) } else { call(Some(Sequence::EMPTY)) }
-    })
-}
-
-/// The functions that need not hold their input or their result.
-pub(crate) fn lazy_call(expr: Expr, name: &str) -> Result<Option<Closure<Each>>> {
-    if !expr.consumes() || !matches!((name, expr.count()), ("fn:copy-of" | "fn:snapshot", 1)) {
-        return Ok(None);
-    }
-    let (items, with_ancestors, place) = (expr.operand(0).compile::<Each>(), name == "fn:snapshot", expr.place());
-    Ok(Some(Closure::<Each>::new(move |cx, sink| {
-        items.each(cx, |item| match item {
-            Item::Node(node) => sink(&cx.copy(node, with_ancestors).at(cx, place)?.into()),
-            other => sink(other),
-        })
-    })))
 }
 
 pub(crate) fn push(expr: Expr) -> Result<Option<Closure<Push>>> {
@@ -189,9 +140,7 @@ fn value_of(expr: Expr) -> Option<Closure<Push>> {
                 out.add_text(&separator)?;
             }
             match item {
-                Item::Node(node) if node.has_streamed_content() => {
-                    cx.send_streamed_content(node, &mut TextOnly(|piece: &str| out.add_text(piece)), None)
-                }
+                Item::Node(node) if node.has_streamed_content() => cx.streamed_text(node, |piece| out.add_text(piece)),
                 other => out.add_text(&other.string_value()?),
             }
             .map(|()| Flow::Continue)

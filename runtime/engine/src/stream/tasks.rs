@@ -14,10 +14,10 @@ const TASK_STACK: usize = 4 * RED_ZONE;
 pub(super) type Suspend<'s, Y> = &'s dyn Fn(Y) -> Flow;
 pub(super) type Body<'a, Y> = Box<dyn FnOnce(Suspend<Y>) -> Result<()> + 'a>;
 
-/// Restores what a run keeps about the stack that it is on.
+/// Restores what a run keeps about the stack that it is on, and its reader.
 fn keeping_place<T>(run: &Run, switch: impl FnOnce() -> T) -> T {
     let (room, depth) = (run.room.get(), run.depth.get());
-    let result = switch();
+    let result = run.streams.reading(run.streams.reader(), switch);
     run.room.set(room);
     run.depth.set(depth);
     result
@@ -30,7 +30,39 @@ pub(super) trait Resumable<Y> {
 
 pub(super) type Tasks<'t, Y> = Vec<&'t mut dyn Resumable<Y>>;
 
-/// Makes a task of each body, and lets `drive` run them. Those that are left unfinished are told to stop.
+/// Makes a task of `body`, and lets `drive` run it. If it is left unfinished it is told to stop.
+pub(super) fn with_task<Y, T>(
+    run: &Run,
+    body: impl FnOnce(Suspend<Y>) -> Result<()>,
+    drive: impl FnOnce(&mut dyn Resumable<Y>) -> Result<T>,
+) -> Result<T> {
+    let spare = run.streams.spare_stacks.borrow_mut().pop();
+    let mut stack = spare
+        .map_or_else(|| DefaultStack::new(TASK_STACK), Ok)
+        .map_err(|cause| Error::limit(format!("cannot make a stack: {cause}")))?;
+    let coroutine = ScopedCoroutine::with_stack(&mut stack, |yielder: &Yielder<Flow, Y>, flow: Flow| {
+        run.room.set(Room::below(stack_pointer(), TASK_STACK - RED_ZONE));
+        if flow.is_stop() { Ok(()) } else { body(&|value| keeping_place(run, || yielder.suspend(value))) }
+    });
+    let result = coroutine.scope(|mut coroutine| {
+        let mut task = Resume(|flow| {
+            if coroutine.done() {
+                return Ok(None);
+            }
+            match keeping_place(run, || coroutine.resume(flow)) {
+                CoroutineResult::Yield(value) => Ok(Some(value)),
+                CoroutineResult::Return(outcome) => outcome.map(|()| None),
+            }
+        });
+        let result = drive(&mut task);
+        while let Ok(Some(_)) = task.resume(Flow::Stop) {}
+        result
+    });
+    run.streams.spare_stacks.borrow_mut().push(stack);
+    result
+}
+
+/// As [`with_task`], for several bodies beyond those that have been `started`.
 pub(super) fn with_tasks<Y, T>(
     run: &Run,
     mut bodies: Vec<Body<Y>>,
@@ -40,35 +72,14 @@ pub(super) fn with_tasks<Y, T>(
     if bodies.is_empty() {
         return drive(started);
     }
-    let (body, spare) = (bodies.remove(0), run.streams.spare_stacks.borrow_mut().pop());
-    let mut stack = spare
-        .map_or_else(|| DefaultStack::new(TASK_STACK), Ok)
-        .map_err(|cause| Error::limit(format!("cannot make a stack: {cause}")))?;
-    let coroutine = ScopedCoroutine::with_stack(&mut stack, |yielder: &Yielder<Flow, Y>, flow: Flow| {
-        run.room.set(Room::below(stack_pointer(), TASK_STACK - RED_ZONE));
-        if flow.is_stop() { Ok(()) } else { body(&|value| keeping_place(run, || yielder.suspend(value))) }
-    });
-    let result = coroutine.scope(|mut coroutine| {
-        let mut resume = Resume(|flow| {
-            if coroutine.done() {
-                return Ok(None);
-            }
-            match keeping_place(run, || coroutine.resume(flow)) {
-                CoroutineResult::Yield(value) => Ok(Some(value)),
-                CoroutineResult::Return(outcome) => outcome.map(|()| None),
-            }
-        });
+    with_task(run, bodies.remove(0), |task| {
         let all = started
             .into_iter()
             .map(|task| task as &mut dyn Resumable<Y>)
-            .chain([&mut resume as &mut dyn Resumable<Y>])
+            .chain([task as &mut dyn Resumable<Y>])
             .collect();
-        let result = run.with_stack(|| with_tasks(run, bodies, all, drive));
-        while let Ok(Some(_)) = resume.resume(Flow::Stop) {}
-        result
-    });
-    run.streams.spare_stacks.borrow_mut().push(stack);
-    result
+        run.with_stack(|| with_tasks(run, bodies, all, drive))
+    })
 }
 
 struct Resume<F>(F);

@@ -7,7 +7,7 @@ use std::cell::RefCell;
 use std::io::Read;
 use std::rc::Rc;
 use xslc_macros::{builtin, builtins};
-use xslc_model::{Result, Sequence, Str, bail, error, uri};
+use xslc_model::{Flow, Item, Result, Sequence, Str, bail, error, uri};
 
 builtins![unparsed_text, unparsed_text_lines, unparsed_text_available];
 
@@ -50,6 +50,42 @@ fn unparsed_text_lines(call: &Call, href: Option<&str>, encoding: Option<&str>) 
     let text = unparsed_text(call, href, encoding)?.unwrap_or_default();
     let lines = text.split_terminator('\n').flat_map(|line| line.strip_suffix('\r').unwrap_or(line).split('\r'));
     Ok(lines.collect())
+}
+
+/// The URIs that [`each_text_line`] has read without keeping the text.
+#[derive(Default)]
+struct ReadInPassing(RefCell<foldhash::HashSet<String>>);
+
+/// `fn:unparsed-text-lines`, a line at a time. The text is kept only if the run asks for it again.
+pub fn each_text_line(
+    call: &Call,
+    href: Option<&str>,
+    encoding: Option<&str>,
+    sink: &mut dyn FnMut(&Item) -> Result<Flow>,
+) -> Result<Flow> {
+    let cache = call.context.cache();
+    let absolute = href.filter(|href| !href.contains('#')).and_then(|href| resolve_against_base(href, call.scope).ok());
+    let is_new = |absolute: &String| {
+        !cache.get::<ReadInRun>().0.borrow().contains_key(absolute)
+            && cache.get::<ReadInPassing>().0.borrow_mut().insert(absolute.clone())
+    };
+    let Some(absolute) = absolute.filter(is_new) else {
+        return unparsed_text_lines(call, href, encoding)?.try_each(sink);
+    };
+    let mut lines = xslc_xml::TextReader::new(
+        call.context.open(&absolute).map_err(|it| it.with_code("FOUT1170"))?.reader,
+        encoding,
+    );
+    let located = |mut error: xslc_model::Error| {
+        error.message = format!("in {}: {}", uri::for_display(&absolute), error.message);
+        error
+    };
+    while let Some(line) = lines.next_line().map_err(located)? {
+        if sink(&Str::from(line).into())?.is_stop() {
+            return Ok(Flow::Stop);
+        }
+    }
+    Ok(Flow::Continue)
 }
 
 #[builtin(

@@ -9,13 +9,28 @@ impl Node {
     /// The sink sees one item that moves along the tree, so a step costs no reference counting for each node.
     #[inline]
     pub fn walk(&self, axis: Axis, test: &NodeTest, mut sink: impl FnMut(&Item) -> Result<Flow>) -> Result<Flow> {
-        let leaves_tree =
-            self.tree.mark.is_some() && matches!(axis, Axis::Parent | Axis::Ancestor | Axis::AncestorOrSelf);
-        if self.namespace != 0 || axis == Axis::Namespace || leaves_tree {
+        if !self.stays_in_tree(axis) {
             return self.walk_unusual(axis, test, &mut sink);
         }
+        self.hand_over(|found| self.tree.scan(self.index, axis, test, found), sink)
+    }
+
+    /// Whether an axis is a matter of this tree's records alone.
+    #[inline]
+    fn stays_in_tree(&self, axis: Axis) -> bool {
+        let climbs = matches!(axis, Axis::Parent | Axis::Ancestor | Axis::AncestorOrSelf);
+        self.namespace == 0 && axis != Axis::Namespace && !(climbs && self.tree.mark.is_some())
+    }
+
+    /// Hands `sink` the node at each index that `scan` finds.
+    #[inline]
+    pub(super) fn hand_over(
+        &self,
+        scan: impl FnOnce(&mut dyn FnMut(u32) -> bool) -> bool,
+        mut sink: impl FnMut(&Item) -> Result<Flow>,
+    ) -> Result<Flow> {
         let (mut cursor, mut outcome) = (None, Ok(Flow::Continue));
-        self.tree.scan(self.index, axis, test, &mut |index| {
+        scan(&mut |index| {
             let item = cursor.get_or_insert_with(|| Item::Node(self.clone()));
             if let Item::Node(node) = item {
                 node.index = index;
@@ -34,7 +49,7 @@ impl Node {
     /// The first node of an axis that passes the test.
     #[inline]
     pub fn first(&self, axis: Axis, test: &NodeTest) -> Option<Node> {
-        if self.namespace == 0 && axis != Axis::Namespace && self.tree.mark.is_none() {
+        if self.stays_in_tree(axis) {
             let mut found = 0;
             let stop_at = &mut |index| {
                 found = index;
@@ -53,7 +68,7 @@ impl Node {
     /// Whether any node of an axis passes the test.
     #[inline]
     pub fn has(&self, axis: Axis, test: &NodeTest) -> bool {
-        if self.namespace == 0 && axis != Axis::Namespace && self.tree.mark.is_none() {
+        if self.stays_in_tree(axis) {
             return self.tree.scan(self.index, axis, test, &mut |_| true);
         }
         self.first(axis, test).is_some()
@@ -63,7 +78,7 @@ impl Node {
     #[inline]
     pub fn count(&self, axis: Axis, test: &NodeTest) -> usize {
         let mut count = 0;
-        if self.namespace == 0 && axis != Axis::Namespace && self.tree.mark.is_none() {
+        if self.stays_in_tree(axis) {
             self.tree.scan(self.index, axis, test, &mut |_| {
                 count += 1;
                 false
@@ -77,8 +92,24 @@ impl Node {
         count
     }
 
-    /// Axes that involve namespace nodes, or climb out of a streamed node's small tree.
-    #[cold]
+    fn walk_upwards(&self, axis: Axis, test: &NodeTest, sink: &mut dyn FnMut(&Item) -> Result<Flow>) -> Result<Flow> {
+        let (mut cursor, mut climbed) = (Item::Node(self.clone()), 0);
+        while let Item::Node(node) = &mut cursor
+            && ((axis == Axis::AncestorOrSelf && climbed == 0) || node.move_to_parent())
+        {
+            if node.matches(test) && sink(&cursor)?.is_stop() {
+                return Ok(Flow::Stop);
+            }
+            climbed += 1;
+            if axis == Axis::Parent {
+                break;
+            }
+        }
+        Ok(Flow::Continue)
+    }
+
+    /// Axes that involve namespace nodes, or climb out of a window.
+    #[inline(never)]
     fn walk_unusual(&self, axis: Axis, test: &NodeTest, sink: &mut dyn FnMut(&Item) -> Result<Flow>) -> Result<Flow> {
         let nodes: Vec<Node> = match axis {
             Axis::Namespace if self.kind() == NodeKind::Element => {
@@ -86,9 +117,7 @@ impl Node {
                 numbers.map(|namespace| Node { namespace, ..self.clone() }).collect()
             }
             Axis::Itself | Axis::DescendantOrSelf => vec![self.clone()],
-            Axis::Parent => self.parent().into_iter().collect(),
-            Axis::Ancestor => self.ancestors_or_self().skip(1).collect(),
-            Axis::AncestorOrSelf => self.ancestors_or_self().collect(),
+            Axis::Parent | Axis::Ancestor | Axis::AncestorOrSelf => return self.walk_upwards(axis, test, sink),
             Axis::Following | Axis::Preceding => {
                 let mut nodes = Vec::new();
                 let after = self.index + 1..self.tree.size();
@@ -163,7 +192,12 @@ impl Tree {
     }
 
     /// Scans a run of records, attributes aside.
-    fn sweep(&self, indexes: std::ops::Range<u32>, test: &NodeTest, found: &mut dyn FnMut(u32) -> bool) -> bool {
+    pub(super) fn sweep(
+        &self,
+        indexes: std::ops::Range<u32>,
+        test: &NodeTest,
+        found: &mut dyn FnMut(u32) -> bool,
+    ) -> bool {
         let records = (indexes.start..).zip(&self.records[indexes.start as usize..indexes.end as usize]);
         // Over a long run it pays to turn the name into the one integer that its elements have.
         if let crate::NameTest::Name(name) = &test.name

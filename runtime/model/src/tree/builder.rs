@@ -1,6 +1,6 @@
 //! Builds a tree from events.
 
-use super::{NO_PARENT, NameEntry, Node, Record, StreamMark, Tree, UnparsedEntity, next_serial};
+use super::{NO_PARENT, NameEntry, Node, Record, Tree, UnparsedEntity, next_serial};
 use crate::receiver::{AttributeRole, Attributes, Note, Receiver};
 use crate::{Error, Item, Namespaces, NodeKind, QName, Result, Str, bail, lexical, ns};
 use hashbrown::HashTable;
@@ -12,10 +12,10 @@ const FEW_NAMES: usize = 8;
 
 /// Receives one node, of any kind, with all that is under it.
 pub struct TreeBuilder {
-    tree: Tree,
-    open: u32,
+    pub(super) tree: Tree,
+    pub(super) open: u32,
     /// Pairs of a hash and an index in `tree.names`.
-    name_index: HashTable<(u64, u32)>,
+    pub(super) name_index: HashTable<(u64, u32)>,
     /// The namespaces last seen, with their hash.
     hashed: (Namespaces, u64),
 }
@@ -31,21 +31,6 @@ impl TreeBuilder {
     pub fn for_document(uri: Str) -> TreeBuilder {
         let mut builder = TreeBuilder::new(Some(uri));
         builder.tree.has_document_uri = true;
-        builder
-    }
-
-    /// A builder that reuses the memory of a node's tree, if nothing else holds it.
-    pub fn recycling(node: Node) -> TreeBuilder {
-        let mut builder = TreeBuilder::new(None);
-        if let Some(mut old) = Arc::into_inner(node.tree) {
-            let tree = &mut builder.tree;
-            (tree.records, tree.names) = (std::mem::take(&mut old.records), std::mem::take(&mut old.names));
-            (tree.text, tree.values) = (std::mem::take(&mut old.text), std::mem::take(&mut old.values));
-            tree.records.clear();
-            tree.names.clear();
-            tree.text.clear();
-            tree.values.clear();
-        }
         builder
     }
 
@@ -75,11 +60,6 @@ impl TreeBuilder {
         builder.build()
     }
 
-    /// Makes the root stand for a node of a stream.
-    pub fn set_mark(&mut self, mark: StreamMark) {
-        self.tree.mark = Some(mark);
-    }
-
     /// The index that the next node will have.
     pub fn size(&self) -> u32 {
         self.tree.size()
@@ -99,7 +79,7 @@ impl TreeBuilder {
         if !self.is_complete() || self.tree.after(0) != self.tree.size() {
             bail!("XSLC0009", "internal error: a tree was built from something other than one whole node");
         }
-        self.tree.serial = self.tree.mark.as_ref().map_or_else(next_serial, |mark| mark.serial);
+        self.tree.serial = next_serial();
         Ok(Node { tree: Arc::new(self.tree), index: 0, namespace: 0 })
     }
 

@@ -16,13 +16,13 @@ impl Node {
                 self.copy_children_to(out)?;
                 out.end_document()
             }
-            _ => self.replay(self.index, out),
+            _ => self.replay(self.index, self.subtree_end(), out),
         }
     }
 
     pub fn copy_children_to<R: Receiver + ?Sized>(&self, out: &mut R) -> Result<()> {
         match self.tree.children(self.index).next() {
-            Some(first) if self.namespace == 0 => self.replay(first, out),
+            Some(first) if self.namespace == 0 => self.replay(first, self.subtree_end(), out),
             _ => Ok(()),
         }
     }
@@ -34,10 +34,10 @@ impl Node {
         })
     }
 
-    /// Sends the records from `next` to the end of this node.
-    fn replay<R: Receiver + ?Sized>(&self, mut next: u32, out: &mut R) -> Result<()> {
+    /// Sends the records from `next` to `end`. An element that goes on in a later window is left open.
+    pub(super) fn replay<R: Receiver + ?Sized>(&self, mut next: u32, end: u32, out: &mut R) -> Result<()> {
         let tree = &*self.tree;
-        let (end, outside) = (tree.after(self.index), tree.record(next).parent);
+        let (outside, unfinished) = (tree.record(next).parent, tree.last_unfinished());
         let (mut open, mut attributes) = (outside, Attributes::new());
         while next < end {
             let (index, record) = (next, tree.record(next));
@@ -60,7 +60,7 @@ impl Node {
                 }
                 _ => out.text(tree.value_of(record))?,
             }
-            while open != outside && tree.record(open).end == next {
+            while open != outside && open != unfinished && tree.record(open).end == next {
                 out.end_element()?;
                 open = tree.record(open).parent;
             }

@@ -5,15 +5,18 @@ mod builder;
 mod copy;
 mod node;
 mod stored;
+mod window;
 
 pub use builder::TreeBuilder;
 pub use node::{Node, NodeKey};
+pub use window::first_window_serial;
 
 use crate::receiver::AttributeRole;
 use crate::{Namespaces, NodeKind, NodeTest, QName, Str};
 use hashbrown::HashMap;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, Ordering};
+use window::StreamMark;
 
 const NO_PARENT: u32 = u32::MAX;
 
@@ -84,19 +87,6 @@ struct Rarities {
     entity_bases: Vec<(u32, Str)>,
 }
 
-/// Ties the root of a small tree to the place in a stream that it stands for.
-#[derive(Clone, Debug)]
-pub struct StreamMark {
-    pub stream: u64,
-    /// Stands for the serial number of the tree, so that two readers of a stream find the same nodes.
-    pub serial: u64,
-    /// What the engine knows of the node, such as the values of accumulators.
-    pub annotation: Option<std::sync::Arc<dyn std::any::Any + Send + Sync>>,
-    pub depth: u32,
-    /// The streamed parent, which has only its attributes and ancestors.
-    pub parent: Option<Node>,
-}
-
 #[derive(Debug, Default)]
 pub struct Tree {
     /// Orders trees among themselves.
@@ -113,9 +103,9 @@ pub struct Tree {
     ids: OnceLock<Box<HashMap<Str, u32>>>,
 }
 
-/// A number that no other tree or stream of this process has.
+/// A number that no other tree of this process has.
 pub fn next_serial() -> u64 {
-    static NEXT: AtomicU64 = AtomicU64::new(1);
+    static NEXT: AtomicU64 = AtomicU64::new(window::STREAMED_SERIALS / BLOCK_SIZE);
     thread_local!(static BLOCK: std::cell::Cell<u64> = const { std::cell::Cell::new(0) });
     // Each thread takes numbers in blocks, so that threads do not contend for one cache line.
     const BLOCK_SIZE: u64 = 1 << 20;

@@ -1,6 +1,6 @@
 //! Nodes and their accessors.
 
-use super::{NO_PARENT, Record, StreamMark, Tree, UnparsedEntity};
+use super::{NO_PARENT, Record, Tree, UnparsedEntity};
 use crate::receiver::{Attribute, AttributeRole};
 use crate::{NameTest, Namespaces, NodeKind, NodeTest, QName, Str, ns, uri};
 use std::borrow::Cow;
@@ -115,7 +115,7 @@ impl Node {
         self.name().map_or_else(|| self.local_name(), QName::lexical)
     }
 
-    /// Never copies. A streamed document or element does not hold its content, and so gives nothing.
+    /// Never copies. A streamed document or element may hold only the start of its content.
     #[inline]
     pub fn string_value(&self) -> &str {
         if self.namespace == 0 {
@@ -247,18 +247,6 @@ impl Node {
     /// Those of this node's tree.
     pub fn unparsed_entities(&self) -> &[UnparsedEntity] {
         self.tree.rarities.as_ref().map_or(&[], |rarities| &rarities.unparsed_entities)
-    }
-
-    /// The place in a stream, if this is a streamed node or an attribute or namespace of one.
-    #[inline]
-    pub fn stream_mark(&self) -> Option<&StreamMark> {
-        self.tree.mark.as_ref()
-    }
-
-    /// Whether this is a document or element whose content is in a stream, not in its tree.
-    #[inline]
-    pub fn has_streamed_content(&self) -> bool {
-        self.tree.mark.as_ref().is_some_and(|mark| mark.stream != 0) && self.namespace == 0 && self.record().is_parent()
     }
 }
 
