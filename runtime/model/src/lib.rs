@@ -13,6 +13,7 @@ pub mod lexical;
 mod map;
 pub mod receiver;
 mod sequence;
+pub mod stack;
 pub mod tree;
 pub mod uri;
 
@@ -27,14 +28,9 @@ pub use item::Item;
 pub use map::Map;
 pub use receiver::{Attributes, Receiver};
 pub use sequence::{Flow, Sequence, SequenceBuilder};
+pub use stack::with_stack;
 pub use tree::{Node, TreeBuilder};
 pub use xslc_format::{
     Arithmetic, AtomicType, Axis, Cardinality, Comparison, DecimalFormat, FunctionType, ItemType, KindSet, NameTest,
     Namespaces, NodeKind, NodeTest, QName, Refinement, SequenceType, StaticContext, Str, ns,
 };
-
-/// Runs `body`, first moving to a new stack segment if this one is nearly full. For recursion over user data.
-#[inline]
-pub fn with_stack<T>(body: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 2 << 20, body)
-}

@@ -5,6 +5,7 @@ use crate::invoke::{RED_ZONE, Room, stack_pointer};
 use crate::run::Run;
 use corosensei::stack::DefaultStack;
 use corosensei::{CoroutineResult, ScopedCoroutine, Yielder};
+use xslc_model::stack::{self, Segment};
 use xslc_model::{Error, Flow, Item, Result, SequenceBuilder};
 
 /// Deeper calls move to segments of their own.
@@ -16,10 +17,11 @@ pub(super) type Body<'a, Y> = Box<dyn FnOnce(Suspend<Y>) -> Result<()> + 'a>;
 
 /// Restores what a run keeps about the stack that it is on, and its reader.
 fn keeping_place<T>(run: &Run, switch: impl FnOnce() -> T) -> T {
-    let (room, depth) = (run.room.get(), run.depth.get());
+    let (room, depth, coroutine) = (run.room.get(), run.depth.get(), stack::coroutine());
     let result = run.streams.reading(run.streams.reader(), switch);
     run.room.set(room);
     run.depth.set(depth);
+    stack::set_coroutine(coroutine);
     result
 }
 
@@ -42,6 +44,7 @@ pub(super) fn with_task<Y, T>(
         .map_err(|cause| Error::limit(format!("cannot make a stack: {cause}")))?;
     let coroutine = ScopedCoroutine::with_stack(&mut stack, |yielder: &Yielder<Flow, Y>, flow: Flow| {
         run.room.set(Room::below(stack_pointer(), TASK_STACK - RED_ZONE));
+        stack::set_coroutine(Some(Segment::from_here(TASK_STACK)));
         if flow.is_stop() { Ok(()) } else { body(&|value| keeping_place(run, || yielder.suspend(value))) }
     });
     let result = coroutine.scope(|mut coroutine| {

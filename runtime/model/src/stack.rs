@@ -1,0 +1,53 @@
+//! Room on the stack for recursion over user data.
+
+use std::cell::Cell;
+
+const RED_ZONE: usize = 128 << 10;
+const SEGMENT: usize = 2 << 20;
+
+/// The addresses of one stack that can be used without growing it.
+#[derive(Clone, Copy)]
+pub struct Segment {
+    floor: usize,
+    top: usize,
+}
+
+#[inline(always)]
+fn stack_pointer() -> usize {
+    let marker = 0u8;
+    std::ptr::from_ref(std::hint::black_box(&marker)).addr()
+}
+
+impl Segment {
+    /// For a stack of `size` bytes that has just been entered.
+    pub fn from_here(size: usize) -> Segment {
+        let top = stack_pointer();
+        Segment { floor: top.saturating_sub(size - RED_ZONE), top }
+    }
+}
+
+thread_local!(static COROUTINE: Cell<Option<Segment>> = const { Cell::new(None) });
+
+/// The stack of the coroutine that is running, of which `stacker` knows nothing.
+pub fn coroutine() -> Option<Segment> {
+    COROUTINE.get()
+}
+
+pub fn set_coroutine(segment: Option<Segment>) {
+    COROUTINE.set(segment);
+}
+
+/// Runs `body`, first moving to a new stack segment if this one is nearly full.
+#[inline]
+pub fn with_stack<T>(body: impl FnOnce() -> T) -> T {
+    match COROUTINE.get() {
+        None => stacker::maybe_grow(RED_ZONE, SEGMENT, body),
+        Some(segment) if (segment.floor..segment.top).contains(&stack_pointer()) => body(),
+        outer => stacker::grow(SEGMENT, || {
+            COROUTINE.set(Some(Segment::from_here(SEGMENT)));
+            let result = body();
+            COROUTINE.set(outer);
+            result
+        }),
+    }
+}
