@@ -1,3 +1,5 @@
 //! Suite runners, peer comparisons and benchmarks for xslc.
 
+pub mod harness;
+pub mod qt3;
 pub mod xmlconf;

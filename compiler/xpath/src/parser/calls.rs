@@ -31,6 +31,8 @@ const RESERVED: &[&str] = &[
     "typeswitch",
 ];
 
+const MAX_ARITY: i64 = 1 << 20;
+
 enum Callee {
     Builtin(&'static Builtin),
     Constructor(CastTarget),
@@ -48,7 +50,7 @@ impl Parser<'_> {
             return self.static_call(name, Vec::new(), start);
         }
         let arity = match self.integer_literal()?.op {
-            Op::Integer(arity @ ..=0xffff) => arity as usize,
+            Op::Integer(arity @ ..=MAX_ARITY) => arity as usize,
             _ => return Err(Diagnostic::error("FOAR0002", self.since(start), "this arity is too large").into()),
         };
         let resolved = self.resolve(name, ns::FN);

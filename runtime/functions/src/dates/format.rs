@@ -1,7 +1,7 @@
 //! The date formatting functions (Functions 3.1 §9.8), in English and the Gregorian calendar.
 
 use super::calendar;
-use super::picture::{self, Marker, Part, Presentation};
+use super::picture::{self, Marker, Part, Presentation, Width};
 use crate::Call;
 use crate::numbering::digits::{DigitPattern, Grouping, in_family};
 use crate::numbering::sequences::Numbering;
@@ -99,6 +99,16 @@ fn has_component(own: AtomicType, component: char) -> bool {
     }
 }
 
+fn abbreviated(name: &str, width: Width) -> &str {
+    let (min, max) = (width.min.unwrap_or(1), width.max.unwrap_or(usize::MAX));
+    let conventional = ["Tues", "Weds", "Thurs", "Sept"].into_iter().find(|short| name.starts_with(&short[..3]));
+    match conventional {
+        _ if name.len() <= max => name,
+        Some(short) if (min..=max).contains(&short.len()) => short,
+        _ => &name[..3.clamp(min, max)],
+    }
+}
+
 struct Moment {
     value: DateTime,
     calendar: &'static str,
@@ -128,7 +138,7 @@ impl Moment {
             ('f', Presentation::Number(Numbering::Digits(reversed))) => self.write_fraction(marker, reversed, out),
             (_, Presentation::Number(numbering)) => self.write_number(marker, numbering, out),
             (component, Presentation::Name(case)) => {
-                out.push_str(&case.apply(self.name(component, width.max.unwrap_or(usize::MAX))));
+                out.push_str(&case.apply(abbreviated(self.name(component), width)));
             }
             (_, Presentation::Military) => {}
         }
@@ -137,8 +147,8 @@ impl Moment {
         }
     }
 
-    fn name(&self, component: char, max_width: usize) -> &'static str {
-        let name = match (component, self.calendar, self.value.year) {
+    fn name(&self, component: char) -> &'static str {
+        match (component, self.calendar, self.value.year) {
             ('M', ..) => calendar::month_name(&self.value),
             ('F', ..) => calendar::day_name(&self.value),
             ('P', ..) => ["Am", "Pm"][usize::from(self.value.hour / 12)],
@@ -147,12 +157,6 @@ impl Moment {
             ('E', "CE", ..1) => "BCE",
             ('E', _, ..1) => "BC",
             _ => self.calendar,
-        };
-        let conventional = ["Tues", "Weds", "Thurs", "Sept"].into_iter().find(|short| name.starts_with(&short[..3]));
-        match conventional {
-            _ if name.len() <= max_width => name,
-            Some(short) if short.len() <= max_width => short,
-            _ => &name[..max_width],
         }
     }
 

@@ -5,7 +5,7 @@ use crate::Call;
 use crate::dates::calendar;
 use xslc_macros::{builtin, builtins};
 use xslc_model::AtomicType::{self, Date, GDay, GMonth, GMonthDay, GYear, GYearMonth, Time};
-use xslc_model::atomic::{DateTime, Duration, NANOS_PER_DAY, NANOS_PER_SECOND, days_in_month};
+use xslc_model::atomic::{DateTime, Decimal, Duration, NANOS_PER_DAY, NANOS_PER_SECOND, days_in_month};
 use xslc_model::{Atomic, Result, Sequence, Str};
 
 builtins![
@@ -87,10 +87,6 @@ fn written_duration(months: i128, nanoseconds: i128) -> Str {
     }
 }
 
-fn in_seconds(nanoseconds: i128) -> f64 {
-    (nanoseconds / NANOS_PER_SECOND) as f64 + (nanoseconds % NANOS_PER_SECOND) as f64 / 1e9
-}
-
 #[builtin("date:date-time() as xs:string", reads = RUN)]
 fn date_time(call: &Call) -> Str {
     now(call).map(|now| written(now, FULL)).unwrap_or_default()
@@ -137,7 +133,7 @@ parts! {
     hour_in_day: "date:hour-in-day($date as item()* := ()) as xs:double", WITH_TIME => |it| it.hour.into(),
     minute_in_hour: "date:minute-in-hour($date as item()* := ()) as xs:double", WITH_TIME => |it| it.minute.into(),
     second_in_minute: "date:second-in-minute($date as item()* := ()) as xs:double", WITH_TIME
-        => |it| f64::from(it.second) + in_seconds(it.nanosecond.into()),
+        => |it| (f64::from(it.second) * 1e9 + f64::from(it.nanosecond)) / 1e9,
 }
 
 parts! {
@@ -146,13 +142,14 @@ parts! {
         => |it| (days_in_month(it.year.into(), 2) == 29).into(),
 }
 
-#[builtin("date:seconds($value as item()* := ()) as xs:double", usage = "A", reads = RUN)]
-fn seconds(call: &Call, arguments: &[Sequence], value: Text) -> f64 {
+/// A decimal, which is never written with an exponent, or else NaN.
+#[builtin("date:seconds($value as item()* := ()) as xs:numeric", usage = "A", reads = RUN)]
+fn seconds(call: &Call, arguments: &[Sequence], value: Text) -> Atomic {
     let nanoseconds = match parse_duration(value.or("")) {
         Some(duration) => (duration.months() == 0).then(|| duration.nanoseconds()),
         None => given_or_now(call, arguments, WITH_YEAR).map(|moment| moment.instant(&|| 0)),
     };
-    nanoseconds.map_or(f64::NAN, in_seconds)
+    nanoseconds.map_or(f64::NAN.into(), |nanoseconds| Decimal::from_scaled(nanoseconds, 9).into())
 }
 
 #[builtin("date:duration($seconds as item()* := ()) as xs:string", usage = "A", reads = RUN)]
