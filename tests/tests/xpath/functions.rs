@@ -84,6 +84,7 @@ fn resources() {
         "
         doc('folder/first.xml') is doc('folder/inner/../first.xml') → true
         doc-available('folder/lines.txt'), doc-available('none.xml') → false|false
+        resolve-uri('a  b', 'http://c/') → http://c/a  b
         doc('folder/lines.txt') → FODC0002
         unparsed-text-lines('folder/lines.txt') → one|two|three|
         unparsed-text('folder/none.txt') → FOUT1170

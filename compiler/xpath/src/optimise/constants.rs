@@ -18,6 +18,8 @@ fn timeless(expr: &Expr) -> Option<Atomic> {
 fn replace(expr: &mut Expr, value: &Sequence) -> Option<()> {
     *expr = match value.as_slice()? {
         [] => Expr::empty(expr.span),
+        // A literal is read back by a cast, which would collapse the whitespace in a computed URI.
+        [Item::Atomic(Atomic::AnyUri(text))] if text.contains(xslc_model::lexical::is_space) => return None,
         [Item::Atomic(value)] => Expr::literal(value, expr.span),
         _ => return None,
     };
