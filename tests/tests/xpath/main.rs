@@ -1,5 +1,6 @@
 //! XPath from end to end, through package bytes.
 
+mod awkward_arguments;
 mod exslt;
 mod functions;
 
