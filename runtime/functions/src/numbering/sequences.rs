@@ -51,7 +51,7 @@ const ALPHABETS: [&str; 11] = [
     "イロハニホヘトチリヌルヲワカヨタレソツネナラムウヰノオクヤマケフコエテアサキユメミシヱヒモセス",
 ];
 
-const SYMBOLS: [(Runs, Option<char>); 14] = [
+const SYMBOLS: [(Runs, Option<char>); 17] = [
     (&[('①', '⑳'), ('㉑', '㉟'), ('㊱', '㊿')], Some('⓪')),
     (&[('⑴', '⒇')], None),
     (&[('⒈', '⒛')], Some('\u{1F100}')),
@@ -61,11 +61,14 @@ const SYMBOLS: [(Runs, Option<char>); 14] = [
     (&[('➊', '➓')], Some('\u{1F10C}')),
     (&[('㈠', '㈩')], None),
     (&[('㊀', '㊉')], None),
-    // Aegean numbers, Coptic epact numbers, Rumi digits, counting rods, and digits with a comma.
+    // Aegean, Coptic epact, Rumi, Brahmi, archaic Sinhala, counting rods, Mende Kikakui, and digits with a comma.
     (&[('\u{10107}', '\u{10110}')], None),
     (&[('\u{102E1}', '\u{102EA}')], None),
     (&[('\u{10E60}', '\u{10E69}')], None),
+    (&[('\u{11052}', '\u{1105B}')], None),
+    (&[('\u{111E1}', '\u{111EA}')], None),
     (&[('\u{1D360}', '\u{1D368}')], None),
+    (&[('\u{1E8C7}', '\u{1E8CF}')], None),
     (&[('\u{1F102}', '\u{1F10A}')], Some('\u{1F101}')),
 ];
 
