@@ -10,6 +10,9 @@ use std::sync::Arc;
 /// Up to this many entries are searched in turn, and copied by a change.
 const FEW: usize = 8;
 
+/// A change copies each node on its path, so narrow nodes beat the default of 64 children.
+const TRIE_DEGREE: u8 = 8;
+
 type Entry = (Atomic, Sequence);
 
 /// A persistent map in order of insertion.
@@ -117,7 +120,8 @@ impl Map {
 
     fn change(&mut self, key: SameKey, entry: Option<Entry>) {
         let (length, in_table) = (self.table.entries.len(), self.table.place(&key.0));
-        let fresh = || Arc::new(Changes { slots: Default::default(), next_place: length, length });
+        let slots = || rpds::HashTrieMap::new_with_hasher_and_degree_and_ptr_kind(RandomState::default(), TRIE_DEGREE);
+        let fresh = || Arc::new(Changes { slots: slots(), next_place: length, length });
         let changes = Arc::make_mut(self.changes.get_or_insert_with(fresh));
         let (place, was_present) = match changes.slots.get(&key) {
             Some((place, earlier)) => (*place, earlier.is_some()),
