@@ -2,6 +2,7 @@
 
 mod atomic_type;
 pub mod container;
+pub mod library;
 mod name;
 mod namespaces;
 mod node_test;

@@ -89,6 +89,8 @@ sections! {
         File { bytes: u32, tree: Option<u32> },
         /// The section of a whole package for `fn:transform`, and the static parameters that it was built with.
         Stylesheet { package: u32, static_parameters: Str },
+        /// The section of the same stylesheet as a library package.
+        Library(u32),
     }
 
     pub struct Resource {

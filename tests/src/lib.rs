@@ -3,3 +3,4 @@
 pub mod harness;
 pub mod qt3;
 pub mod xmlconf;
+pub mod xslt30;

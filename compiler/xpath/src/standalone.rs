@@ -45,8 +45,15 @@ pub struct Expression<'a> {
     pub variables: Vec<QName>,
     pub decimal_formats: Vec<(Option<QName>, DecimalFormat)>,
     pub optimise: bool,
-    /// Whether the functions that XSLT adds may be called.
-    pub has_xslt_functions: bool,
+    pub library: Library,
+}
+
+/// Which built-in functions an expression may call.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Library {
+    XPath,
+    /// Those of XPath, and those that XSLT allows in a static expression.
+    Static,
 }
 
 impl Names for Expression<'_> {
@@ -59,7 +66,8 @@ impl Names for Expression<'_> {
     }
 
     fn allows(&self, builtin: &xslc_functions::Builtin) -> bool {
-        self.has_xslt_functions || !xslc_functions::xslt::is_xslt_only(builtin)
+        !xslc_functions::xslt::is_xslt_only(builtin)
+            || (self.library == Library::Static && xslc_functions::xslt::is_static(builtin))
     }
 
     fn variable_names(&self) -> Vec<QName> {
@@ -116,7 +124,7 @@ impl<'a> Expression<'a> {
             variables: Vec::new(),
             decimal_formats: Vec::new(),
             optimise: true,
-            has_xslt_functions: false,
+            library: Library::XPath,
         }
     }
 

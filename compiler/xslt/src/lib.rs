@@ -1,1 +1,17 @@
-//! The XSLT 3.0 compiler of xslc.
+//! The XSLT 3.0 compiler of xslc: from stylesheet modules to package bytes.
+
+mod compiler;
+mod declarations;
+mod instructions;
+mod link;
+mod packages;
+mod parallel;
+mod patterns;
+mod program;
+mod report;
+mod sources;
+mod streamability;
+mod stylesheet;
+
+pub use compiler::{Compiled, Compiler, Streamability, Stylesheet};
+pub use report::{CompileError, Report};

@@ -1,5 +1,6 @@
 //! Source documents: whitespace stripping, and the documents that a run has read.
 
+use crate::package::Loaded;
 use crate::run::Run;
 use hashbrown::HashMap;
 use std::io::{Cursor, Read};
@@ -88,10 +89,16 @@ pub fn read_document(
     builder.build()
 }
 
-impl Run<'_> {
+impl<'a> Run<'a> {
+    /// Asks this run's package, and then those around it.
+    pub fn find_embedded<T>(&self, find: impl Fn(&'a Loaded) -> Result<Option<T>>) -> Result<Option<T>> {
+        let mut packages = [self.package].into_iter().chain(self.settings.enclosing.iter().map(|package| &*package.0));
+        packages.find_map(|package| find(package).transpose()).transpose()
+    }
+
     /// A data file, from the package if it is embedded there.
     pub fn open(&self, uri: &str) -> Result<Resource> {
-        match self.package.resources()?.bytes(self.package, uri)? {
+        match self.find_embedded(|package| package.resources()?.bytes(package, uri))? {
             Some(bytes) => Ok(Resource { uri: uri.to_owned(), reader: Box::new(Cursor::new(bytes.to_vec())) }),
             None => self.host.open(&Request::new(uri, Purpose::Data)),
         }

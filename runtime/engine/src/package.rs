@@ -110,9 +110,9 @@ impl Package {
     pub fn from_bytes(bytes: impl AsRef<[u8]> + Send + Sync + 'static, location: &str) -> Result<Package> {
         let container = Container::open(Bytes(Box::new(bytes))).map_err(format_error)?;
         if container.kind() == ContainerKind::Library {
-            return Err(
-                Error::usage("this is a library package, which cannot run").with_hint("give it to `xslc build --lib`")
-            );
+            let error = error!("XTSE3080", "this package has abstract components, so it cannot run")
+                .with_kind(ErrorKind::Static);
+            return Err(error.with_hint("it is a library: give it to `xslc build --lib`"));
         }
         let manifest: Manifest = container.section(sections::MANIFEST).and_then(decode).map_err(format_error)?;
         if manifest.globals > manifest.components
@@ -139,6 +139,11 @@ impl Package {
 
     pub fn location(&self) -> &str {
         &self.0.location
+    }
+
+    /// The serialization parameters that the stylesheet gives its principal result.
+    pub fn output_parameters(&self) -> Result<xslc_xml::OutputParameters> {
+        Ok(crate::results::Format::declared(&self.0, 0, None)?.unwrap_or_default().parameters)
     }
 
     /// Checks every section now, rather than at its first use.

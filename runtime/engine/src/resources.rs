@@ -26,7 +26,8 @@ impl Resources {
     }
 
     pub fn uris(&self) -> impl Iterator<Item = &str> {
-        self.0.iter().map(|entry| entry.resource.uri.as_str())
+        let is_library = |entry: &&Entry| matches!(entry.resource.content, ResourceContent::Library(_));
+        self.0.iter().filter(move |entry| !is_library(entry)).map(|entry| entry.resource.uri.as_str())
     }
 
     fn entries(&self, package: &Loaded, absolute: &str) -> impl Iterator<Item = &Entry> {
@@ -40,7 +41,7 @@ impl Resources {
     pub fn bytes<'p>(&self, package: &'p Loaded, absolute: &str) -> Result<Option<&'p [u8]>> {
         let section = self.entries(package, absolute).find_map(|entry| match entry.resource.content {
             ResourceContent::File { bytes, .. } => Some(bytes),
-            ResourceContent::Stylesheet { .. } => None,
+            _ => None,
         });
         section.map(|number| package.section(number)).transpose()
     }

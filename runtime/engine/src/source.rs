@@ -82,8 +82,12 @@ impl Source {
     }
 
     /// Builds the tree once, for any number of runs. No whitespace is stripped until a run asks for that.
-    pub fn parse(self, host: &dyn Host) -> Result<Node> {
-        self.open(host)?.build(host, &ParseOptions::default(), &Stripping::new(&[]))
+    pub fn parse(self, host: &dyn Host, expands_xinclude: bool) -> Result<Node> {
+        self.open(host)?.build(
+            host,
+            &ParseOptions { xinclude: expands_xinclude, ..ParseOptions::default() },
+            &Stripping::new(&[]),
+        )
     }
 }
 

@@ -201,7 +201,7 @@ struct Compiled(RefCell<HashMap<(String, Option<String>, String), Package>>);
 fn compile(cx: &Context, request: &StylesheetRequest) -> Result<Package> {
     if let StylesheetSource::Location(location) = &request.source {
         let embedded = static_parameter_key(&request.static_parameters)
-            .map(|key| cx.run.package.resources()?.stylesheet(cx.run.package, location, &key));
+            .map(|key| cx.run.find_embedded(|package| package.resources()?.stylesheet(package, location, &key)));
         if let Some(package) = embedded.transpose()?.flatten() {
             return Ok(package);
         }
@@ -259,6 +259,7 @@ pub(crate) fn transform(cx: &Context, options: &Map, scope: &StaticContext) -> R
     let mut inner = Transformation::new(&package_for(cx, &request)?, cx.run.host.clone()).entry(entry);
     inner.settings = Settings {
         base_output_uri: base_output_uri.as_deref().map(Str::from).or_else(|| cx.run.settings.base_output_uri.clone()),
+        enclosing: cx.run.settings.enclosing.iter().chain([&cx.run.origin.package]).cloned().collect(),
         output_properties: Vec::new(),
         output_characters: Vec::new(),
         writes_plain_xml: false,

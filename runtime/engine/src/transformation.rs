@@ -41,6 +41,8 @@ impl Cancellation {
 pub(crate) struct Settings {
     pub host: Arc<dyn Host>,
     pub compiler: Option<Arc<dyn StylesheetCompiler>>,
+    /// The packages whose `fn:transform` calls led to this run. What they hold is found too.
+    pub enclosing: Vec<Package>,
     pub cancellation: Cancellation,
     pub max_depth: u32,
     pub counts_tail_calls: bool,
@@ -85,6 +87,7 @@ impl Transformation {
         let settings = Settings {
             host,
             compiler: None,
+            enclosing: Vec::new(),
             cancellation: Cancellation::default(),
             max_depth: Self::DEFAULT_MAX_DEPTH,
             counts_tail_calls: false,

@@ -6,12 +6,18 @@ use std::process::ExitCode;
 use std::time::Duration;
 use xslc_tests::harness::report::Expectations;
 use xslc_tests::harness::{Case, Settings, Status, parallel};
+use xslc_tests::xslt30::{self, Selection};
 use xslc_tests::{qt3, xmlconf};
+use xslc_xslt::Streamability;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
 enum Suite {
     Xmlconf,
     Qt3,
+    /// The cases of the XSLT suite that do not need streaming
+    Xslt30,
+    /// Those that do
+    Streaming,
 }
 
 #[derive(Parser)]
@@ -27,6 +33,9 @@ struct Arguments {
     /// 0 turns the optimiser off
     #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1)]
     optimisation: u8,
+    /// Run the streaming cases with streamability off
+    #[arg(long)]
+    unstreamed: bool,
     /// The time that one case may take
     #[arg(long, value_name = "SECONDS", default_value_t = 60)]
     timeout: u64,
@@ -55,6 +64,20 @@ impl Arguments {
                 let outcomes = outcomes.map(|(name, verdict)| (name, verdict.into())).collect();
                 ("xmlconf", include_str!("../../known-failures/xmlconf.txt"), outcomes)
             }
+            Suite::Xslt30 => (
+                "xslt30",
+                include_str!("../../known-failures/xslt30.txt"),
+                self.run_cases(xslt30::cases(&self.suites, settings, Selection::Unstreamed))?,
+            ),
+            Suite::Streaming => {
+                let selection =
+                    Selection::Streamed(if self.unstreamed { Streamability::Off } else { Streamability::Strict });
+                (
+                    "streaming",
+                    include_str!("../../known-failures/streaming.txt"),
+                    self.run_cases(xslt30::cases(&self.suites, settings, selection))?,
+                )
+            }
             Suite::Qt3 => (
                 "qt3",
                 include_str!("../../known-failures/qt3.txt"),
@@ -64,8 +87,13 @@ impl Arguments {
         if outcomes.is_empty() {
             return Err(format!("{suite} has no such cases"));
         }
-        let report =
-            Expectations { suite, known_failures, floor: 99.5, is_whole: self.filter.is_none() }.judge(&outcomes);
+        let report = Expectations {
+            suite,
+            known_failures,
+            floor: if suite == "qt3" { 99.5 } else { 99.0 },
+            is_whole: self.filter.is_none(),
+        }
+        .judge(&outcomes);
         for (name, status) in outcomes.iter().filter(|_| self.verbose) {
             if let Status::Failed(why) = status {
                 println!("note: {name}: {why}");

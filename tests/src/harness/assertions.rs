@@ -15,6 +15,11 @@ pub trait Subject {
 
     fn serialized(&self, assertion: &Node) -> Result<String>;
 
+    /// The error that the case ended in, or else a description of its result.
+    fn error(&self, _assertion: &Node) -> Result<String> {
+        self.result().map(|result| shown(&result))
+    }
+
     /// Checks a kind of assertion that only one suite has.
     fn check_own(&self, assertion: &Node) -> Verdict {
         Err(format!("the assertion `{}` is unknown", assertion.local_name()))
@@ -35,7 +40,7 @@ pub fn check(assertion: &Node, subject: &dyn Subject) -> Verdict {
             _ if inner.all(|verdict| verdict.is_ok()) => Err("a negated assertion holds".into()),
             _ => Ok(()),
         },
-        "error" => check_error(assertion, subject.result().map(|result| shown(&result))),
+        "error" => check_error(assertion, subject.error(assertion)),
         "assert-serialization-error" => check_error(assertion, subject.serialized(assertion)),
         _ => check_result(assertion, subject).unwrap_or_else(|error| Err(unexpected(&error))),
     }

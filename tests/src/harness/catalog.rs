@@ -74,3 +74,11 @@ impl Entry for Node {
         }
     }
 }
+
+/// The environment of a case, which may refer to one in its set or in the catalog.
+pub fn environment_of(case: &Node, scopes: [&Node; 2]) -> Result<Option<Node>> {
+    let own = case.child("environment");
+    let Some(name) = own.as_ref().and_then(|own| own.get("ref")) else { return Ok(own) };
+    let shared = scopes.into_iter().flat_map(|scope| scope.all("environment")).find(|it| it.get("name") == Some(name));
+    shared.map(Some).ok_or_else(|| error!("FODC0002", "there is no environment `{name}`"))
+}

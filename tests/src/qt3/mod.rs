@@ -4,7 +4,7 @@ mod dependencies;
 mod environment;
 
 use crate::harness::assertions::{self, Subject};
-use crate::harness::catalog::{Entry, read_catalog};
+use crate::harness::catalog::{Entry, environment_of, read_catalog};
 use crate::harness::xpath::XPathContext;
 use crate::harness::{Case, Plan, Settings, Verdict};
 use environment::{Sources, context_for, with_our_collations};
@@ -34,13 +34,6 @@ pub fn cases(suites: &Path, settings: Settings) -> Result<Vec<Case>> {
         }
     }
     Ok(cases)
-}
-
-fn environment_of(case: &Node, scopes: [&Node; 2]) -> Result<Option<Node>> {
-    let own = case.child("environment");
-    let Some(name) = own.as_ref().and_then(|own| own.get("ref")) else { return Ok(own) };
-    let shared = scopes.into_iter().flat_map(|scope| scope.all("environment")).find(|it| it.get("name") == Some(name));
-    shared.map(Some).ok_or_else(|| error!("FODC0002", "there is no environment `{name}`"))
 }
 
 fn run(case: &Node, context: XPathContext) -> Result<Verdict> {

@@ -58,6 +58,13 @@ impl Locals {
         self.count - 1
     }
 
+    /// Keeps [`Locals::fresh`] from giving out a slot that a node from elsewhere binds.
+    pub fn reserve(&mut self, op: &Op) {
+        let parameters = if let Op::InlineFunction(closure) = op { &closure.parameters[..] } else { &[] };
+        self.count =
+            parameters.iter().copied().chain(op.bound_slot()).fold(self.count, |count, slot| count.max(slot + 1));
+    }
+
     pub fn declare(&mut self, name: QName) -> Slot {
         let slot = self.fresh();
         self.in_scope.push((name, slot));

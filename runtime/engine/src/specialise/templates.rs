@@ -73,8 +73,13 @@ pub(super) fn apply(expr: Expr, mode: Option<ComponentId>, site: CallSite) -> Re
     }
     if let &Op::Step(axis, ref test) = items.op() {
         let (test, streamed) = (test.clone(), items.consumes().then(|| Later::<Each>::new(items)));
+        // The children that `xsl:apply-templates` selects by default are told by their test, which XPath cannot spell.
+        let is_default = test.kinds == xslc_model::KindSet::CHILDREN;
+        let restate = move |error: xslc_model::Error| {
+            if is_default && error.has_code("XPTY0020") { error.with_code("XTTE0510") } else { error }
+        };
         return Ok(Native::push(move |cx, out| {
-            let (node, mode) = (cx.node().at(cx, place)?, mode.unwrap_or(cx.state.mode));
+            let (node, mode) = (cx.node().map_err(restate).at(cx, place)?, mode.unwrap_or(cx.state.mode));
             let streamed = streamed.as_ref().filter(|_| node.has_streamed_content());
             let (size, mut position) = (if streamed.is_some() { UNKNOWN_SIZE } else { node.count(axis, &test) }, 0);
             if size == 0 {

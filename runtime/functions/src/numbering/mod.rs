@@ -13,6 +13,10 @@ use xslc_model::{Atomic, Result, error};
 
 builtins![format_integer];
 
+pub fn is_zero_digit(c: char) -> bool {
+    zero_of(c) == Some(c)
+}
+
 /// The effective values of the attributes of `xsl:number` (XSLT 3.0 §12.4). The only language is English.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct NumberingOptions<'a> {

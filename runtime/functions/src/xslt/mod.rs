@@ -22,6 +22,11 @@ pub fn is_xslt_only(builtin: &Builtin) -> bool {
     is_ours && !matches!(builtin.name, "fn:position" | "fn:last" | "fn:transform")
 }
 
+/// Whether this function of XSLT may be called in a static expression.
+pub fn is_static(builtin: &Builtin) -> bool {
+    AVAILABILITY.iter().copied().flatten().any(|own| own.name == builtin.name)
+}
+
 /// The name that an argument spells.
 fn name_in(call: &Call, text: &str, default_uri: &str, code: &str) -> Result<QName> {
     lexical::resolve_eqname(lexical::trim(text), &call.scope.namespaces, default_uri).map_err(|cause| match cause {

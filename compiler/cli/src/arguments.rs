@@ -1,0 +1,132 @@
+//! The command line of `xslc`.
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use std::path::PathBuf;
+use std::sync::Arc;
+use xslc_model::{Atomic, Host, QName, Result, Sequence};
+use xslc_xslt::{Compiler, Streamability};
+use xslrun::{CommonArguments, RunArguments, parse_assignment};
+
+const EXAMPLES: &str = "Examples:
+  xslc build docbook.xsl -o docbook.xslp
+  xslc run report.xsl data.xml -o report.html
+  xslc check report.xsl
+  xslc eval 'count(//item)' data.xml";
+
+/// An ahead-of-time compiler for XSLT 3.0
+#[derive(Parser)]
+#[command(name = "xslc", version, after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub common: CommonArguments,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Compile a stylesheet to a package
+    Build {
+        #[command(flatten)]
+        compile: CompileArguments,
+        /// The package [default: the stylesheet, ending in .xslp]
+        #[arg(short, long, value_name = "PACKAGE")]
+        output: Option<PathBuf>,
+        /// Expand XInclude in the sources of --embed-from-run
+        #[arg(long)]
+        xinclude: bool,
+    },
+    /// Report every static error, and write nothing
+    Check {
+        #[command(flatten)]
+        compile: CompileArguments,
+    },
+    /// Compile a stylesheet in memory, and run it
+    Run {
+        #[command(flatten)]
+        compile: CompileArguments,
+        #[command(flatten)]
+        run: Box<RunArguments>,
+    },
+    /// Evaluate one XPath expression
+    Eval {
+        #[arg(allow_hyphen_values = true)]
+        xpath: String,
+        /// The context item; - is standard input
+        source: Option<PathBuf>,
+        /// Read the source as JSON
+        #[arg(long)]
+        json: bool,
+        /// Expand XInclude in the source
+        #[arg(long, conflicts_with = "json")]
+        xinclude: bool,
+    },
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum Level {
+    /// Exactly the W3C rules
+    Strict,
+    /// Also what the engine can stream beyond them
+    Extended,
+    /// Build trees
+    Off,
+}
+
+#[derive(Args)]
+pub struct CompileArguments {
+    pub stylesheet: PathBuf,
+    /// A static parameter, as untyped text
+    #[arg(long, value_name = "NAME=TEXT", value_parser = parse_assignment, help_heading = "Compilation")]
+    static_param: Vec<(QName, String)>,
+    /// A static parameter, as an expression
+    #[arg(long, value_name = "NAME=XPATH", value_parser = parse_assignment, help_heading = "Compilation")]
+    static_param_xpath: Vec<(QName, String)>,
+    /// A library for xsl:use-package, as source or compiled
+    #[arg(long, value_name = "FILE", help_heading = "Compilation")]
+    lib: Vec<PathBuf>,
+    /// What may be declared streamable
+    #[arg(long, value_name = "LEVEL", default_value = "strict", help_heading = "Compilation")]
+    streamability: Level,
+    /// Store URIs relative to the stylesheet, so that the package can move
+    #[arg(long, help_heading = "Compilation")]
+    portable: bool,
+    /// Pack a file, or a folder's data files; implies --portable
+    #[arg(long, value_name = "PATH", help_heading = "Compilation")]
+    embed: Vec<PathBuf>,
+    /// Pack what a run on this source reads; implies --portable
+    #[arg(long, value_name = "SOURCE", help_heading = "Compilation")]
+    embed_from_run: Vec<PathBuf>,
+    /// -O0 turns optimisation off
+    #[arg(short = 'O', value_name = "LEVEL", default_value_t = 1, help_heading = "Compilation")]
+    optimisation: u8,
+    /// Allow tuple types and type aliases
+    #[arg(long, help_heading = "Compilation")]
+    extensions: bool,
+    /// Write the files that were read, for Make and Ninja
+    #[arg(long, value_name = "FILE", help_heading = "Compilation")]
+    pub depfile: Option<PathBuf>,
+}
+
+impl CompileArguments {
+    pub fn compiler(&self, host: Arc<dyn Host>) -> Result<Compiler> {
+        let level = match self.streamability {
+            Level::Strict => Streamability::Strict,
+            Level::Extended => Streamability::Extended,
+            Level::Off => Streamability::Off,
+        };
+        let mut compiler = Compiler::new(host.clone())
+            .streamability(level)
+            .portable(self.portable)
+            .optimise(self.optimisation > 0)
+            .extensions(self.extensions);
+        for (name, text) in &self.static_param {
+            compiler = compiler.static_parameter(name.clone(), Sequence::one(Atomic::Untyped(text.into())));
+        }
+        for (name, xpath) in &self.static_param_xpath {
+            compiler = compiler.static_parameter(name.clone(), xslrun::evaluate(xpath, &host)?);
+        }
+        let compiler = self.embed.iter().fold(self.lib.iter().fold(compiler, Compiler::library), Compiler::embed);
+        Ok(self.embed_from_run.iter().fold(compiler, Compiler::embed_from_run))
+    }
+}

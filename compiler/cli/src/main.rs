@@ -1,0 +1,92 @@
+//! `xslc`: the compiler's command line.
+
+mod arguments;
+mod depfile;
+mod eval;
+
+use arguments::{Arguments, Command, CompileArguments};
+use std::io::{IsTerminal, Write};
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Instant;
+use xslc_host::LocalHost;
+use xslc_model::Error;
+use xslc_xslt::{CompileError, Report, Stylesheet};
+use xslrun::{CommonArguments, ErrorFormat};
+
+fn show(reports: &[Report], format: ErrorFormat) {
+    let has_colour =
+        std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+    for report in reports {
+        let text = if has_colour { report.coloured().to_owned() } else { report.to_string() };
+        format.show(
+            &report.error,
+            report.is_warning,
+            &format_args!("{text}{}", if reports.len() > 1 { "\n" } else { "" }),
+        );
+    }
+}
+
+/// The file gets its name when the host commits.
+fn stage(host: &LocalHost, path: &Path, bytes: &[u8]) -> Result<(), Error> {
+    let mut file = host.create_principal(path)?;
+    file.write_all(bytes).and_then(|()| file.flush()).map_err(Error::write)
+}
+
+fn stage_depfile(host: &LocalHost, compile: &CompileArguments, target: &Path) -> Result<(), Error> {
+    compile.depfile.as_ref().map_or(Ok(()), |path| stage(host, path, &depfile::depfile(target, &host.files_read())?))
+}
+
+fn execute(command: &Command, common: &CommonArguments, host: &Arc<LocalHost>) -> Result<u8, CompileError> {
+    let (started, format) = (Instant::now(), common.error_format);
+    match command {
+        Command::Build { compile, output, xinclude } => {
+            let output = output.clone().unwrap_or_else(|| compile.stylesheet.with_extension("xslp"));
+            let compiled = compile
+                .compiler(host.clone())?
+                .xinclude_in_traced_sources(*xinclude)
+                .compile(&Stylesheet::from_path(&compile.stylesheet))?;
+            show(&compiled.warnings, format);
+            if std::fs::canonicalize(&output).is_ok_and(|output| {
+                host.files_read().iter().any(|read| read.canonicalize().is_ok_and(|read| read == output))
+            }) {
+                return Err(Error::usage(format!(
+                    "the package would replace {}, which it is built from",
+                    output.display()
+                ))
+                .into());
+            }
+            stage(host, &output, &compiled.bytes)?;
+            stage_depfile(host, compile, &output)?;
+        }
+        Command::Check { compile } => {
+            show(&compile.compiler(host.clone())?.check(&Stylesheet::from_path(&compile.stylesheet))?, format);
+            stage_depfile(host, compile, &compile.stylesheet.with_extension("xslp"))?;
+        }
+        Command::Run { compile, run } => {
+            xslrun::enforce_limits(run, common);
+            let compiler = compile.compiler(host.clone())?;
+            let compiled = compiler.compile(&Stylesheet::from_path(&compile.stylesheet))?;
+            show(&compiled.warnings, format);
+            stage_depfile(host, compile, run.output.as_ref().unwrap_or(&compile.stylesheet.with_extension("xslp")))?;
+            host.commit()?;
+            return Ok(xslrun::run(compiled.load()?, run, common, Some(Arc::new(compiler.for_transform())), started)?);
+        }
+        Command::Eval { xpath, source, json, xinclude } => {
+            eval::eval(xpath, source.as_deref(), *json, *xinclude, host.clone())?
+        }
+    }
+    Ok(host.commit().map(|()| 0)?)
+}
+
+fn main() {
+    let Arguments { command, common } = xslrun::parse_or_exit();
+    let host = Arc::new(LocalHost::new(common.host_options()));
+    host.record_reads();
+    let status = execute(&command, &common, &host).unwrap_or_else(|failure| {
+        host.discard();
+        show(failure.reports(), common.error_format);
+        xslrun::exit_status(failure.first())
+    });
+    std::process::exit(status.into());
+}

@@ -1,0 +1,228 @@
+//! The attributes that hold expressions, patterns and types.
+
+use super::Body;
+use crate::declarations::Scope;
+use crate::patterns;
+use crate::stylesheet::{Attribute, Element};
+use std::sync::Arc;
+use xslc_format::library::{Member, MemberKind, Visibility};
+use xslc_format::tree::{ComponentId, Op, Requirement};
+use xslc_model::{ItemType, QName, SequenceType, lexical, ns};
+use xslc_xpath::parser::{Names, Parser, Source, constructor_target};
+use xslc_xpath::{Diagnostic, Expr, Span, Written};
+
+pub(crate) fn instruction(op: Op, operands: impl Into<Vec<Expr>>, element: &Element) -> Expr {
+    Expr::new(op, operands, element.span).written(Written::AsInstruction)
+}
+
+/// Applies the function conversion rules, with this error if they fail.
+pub(crate) fn converted(value: Expr, required: &SequenceType, code: &str, subject: impl FnOnce() -> String) -> Expr {
+    if required.is_any() {
+        return value;
+    }
+    let (requirement, span) =
+        (Requirement { required: required.clone(), code: code.into(), subject: subject().into() }, value.span);
+    Expr::new(Op::Convert(Arc::new(requirement)), [value], span).written(Written::AsInstruction)
+}
+
+/// The names that one declaration can see.
+struct Visible<'a> {
+    scope: &'a Scope<'a>,
+    original: Option<&'a Member>,
+    own_variable: Option<&'a QName>,
+}
+
+impl Visible<'_> {
+    fn find(&self, kind: MemberKind, name: &QName) -> Option<ComponentId> {
+        let original = self.original.filter(|original| original.kind == kind && name.is(ns::XSL, "original"));
+        original.or_else(|| self.scope.member(kind, name)).map(|member| member.component)
+    }
+}
+
+impl Names for Visible<'_> {
+    fn variable(&self, name: &QName) -> Option<Op> {
+        self.find(MemberKind::Variable, name).filter(|_| self.own_variable != Some(name)).map(Op::Global)
+    }
+
+    fn function(&self, name: &QName, arity: usize) -> Option<ComponentId> {
+        self.find(MemberKind::Function(arity as u32), name)
+    }
+
+    fn variable_names(&self) -> Vec<QName> {
+        self.scope.names(MemberKind::Variable).collect()
+    }
+
+    fn function_names(&self) -> Vec<(QName, usize)> {
+        let function = |member: &Member| {
+            if let MemberKind::Function(arity) = member.kind {
+                Some((member.name.clone(), arity as usize))
+            } else {
+                None
+            }
+        };
+        self.scope.visible_members().filter_map(function).collect()
+    }
+
+    fn extensions(&self) -> bool {
+        self.scope.compiler.extensions
+    }
+
+    fn type_alias(&self, name: &QName) -> Option<ItemType> {
+        self.scope.type_aliases.get(name).cloned()
+    }
+}
+
+/// For each byte of a value, where it was written. Empty unless character references make that differ.
+fn offsets(value: &str, span: Span, written: Option<&str>) -> Vec<u32> {
+    let Some(mut rest) = written.filter(|written| written.len() != value.len()) else { return Vec::new() };
+    let mut offsets = Vec::with_capacity(value.len() + 1);
+    for c in value.chars() {
+        offsets.extend(std::iter::repeat_n(span.end - rest.len() as u32, c.len_utf8()));
+        let length = if rest.starts_with('&') {
+            rest.find(';').map(|end| end + 1)
+        } else {
+            rest.chars().next().map(char::len_utf8)
+        };
+        rest = &rest[length.unwrap_or(0)..];
+    }
+    offsets.push(span.end);
+    offsets
+}
+
+impl Body<'_> {
+    pub(super) fn with_parser<T>(
+        &mut self,
+        element: &Element,
+        text: &str,
+        span: Span,
+        parse: impl FnOnce(Parser) -> T,
+    ) -> T {
+        let offsets = offsets(text, span, self.scope.sources.text(span));
+        let visible = Visible { scope: self.scope, original: self.original, own_variable: self.own_variable.as_ref() };
+        let source = Source { text, span, offsets: &offsets };
+        parse(Parser::new(source, element.scope(), &visible, &mut self.locals))
+    }
+
+    /// Settles what only the stylesheet around an expression can.
+    pub(super) fn in_stylesheet(&self, mut expr: Expr) -> Expr {
+        expr.for_each_mut(&mut |expr| match &expr.op {
+            Op::CallFunction(id, _) if self.scope.takes_focus.contains(id) => {
+                expr.operands.push(Expr::leaf(Op::ContextItem, expr.span))
+            }
+            Op::Call(name) => match name.as_str() {
+                "fn:function-available" => self
+                    .availability(expr)
+                    .into_iter()
+                    .for_each(|known| *expr = Expr::leaf(Op::Boolean(known), expr.span)),
+                "fn:current-merge-group" if !self.is_in_merge_action => {
+                    *expr = Expr::fail("XTDE3480", "there is no current merge group here", expr.span)
+                }
+                "fn:current-merge-key" if !self.is_in_merge_action => {
+                    *expr = Expr::fail("XTDE3510", "there is no current merge key here", expr.span)
+                }
+                _ => {}
+            },
+            op => self.check_original(op.component(), expr.span),
+        });
+        expr
+    }
+
+    pub(super) fn check_original(&self, target: Option<ComponentId>, span: Span) {
+        if self
+            .original
+            .is_some_and(|original| Some(original.component) == target && original.visibility == Visibility::Abstract)
+        {
+            self.errors.report("XTSE3075", span, "`xsl:original` cannot refer to an abstract component");
+        }
+    }
+
+    /// The answer of `function-available`, if its arguments are literal.
+    fn availability(&self, call: &Expr) -> Option<bool> {
+        let name = lexical::resolve_eqname(
+            lexical::trim(call.operands[0].as_string()?),
+            &call.scope.as_ref()?.namespaces,
+            ns::FN,
+        )
+        .ok()?;
+        let mut arities = match call.operands.get(1).map(|arity| &arity.op) {
+            Some(&Op::Integer(arity @ 0..0xffff)) => arity as usize..=arity as usize,
+            Some(_) => return None,
+            None => 0..=32,
+        };
+        let is_declared = |arity| {
+            self.scope
+                .member(MemberKind::Function(arity as u32), &name)
+                .is_some_and(|it| it.visibility != Visibility::Abstract)
+        };
+        Some(arities.any(|arity| {
+            is_declared(arity)
+                || xslc_functions::find(&name, arity).is_some()
+                || (arity == 1 && constructor_target(&name).is_some())
+        }))
+    }
+
+    fn parse(&mut self, element: &Element, attribute: &Attribute) -> Result<Expr, Vec<Diagnostic>> {
+        self.with_parser(element, &attribute.value, attribute.span, |parser| parser.expression())
+    }
+
+    pub fn optional(&mut self, element: &Element, name: &str) -> Option<Expr> {
+        let attribute = element.attribute(name)?;
+        Some(match self.parse(element, attribute) {
+            Ok(expr) => self.in_stylesheet(expr),
+            Err(errors) => self.failed(errors, attribute.span),
+        })
+    }
+
+    /// Stands in for what could not be compiled. It has every type, so it causes no further error.
+    pub(super) fn failed(&self, errors: Vec<Diagnostic>, span: Span) -> Expr {
+        self.errors.extend(errors);
+        Expr::fail("XSLC0009", "this did not compile", span)
+    }
+
+    /// The grammar reports it if the attribute is missing.
+    pub fn required(&mut self, element: &Element, name: &str) -> Expr {
+        self.optional(element, name).unwrap_or_else(|| self.failed(Vec::new(), element.span))
+    }
+
+    pub(super) fn or_absent(&mut self, element: &Element, name: &str) -> Expr {
+        self.optional(element, name).unwrap_or_else(|| Expr::absent(element.span))
+    }
+
+    /// A pattern as it was written, unless it is absent or wrong.
+    pub fn pattern(&mut self, element: &Element, name: &str) -> Option<Expr> {
+        let restate = |error: Diagnostic| {
+            if error.code == "XPST0003" { Diagnostic { code: "XTSE0340".into(), ..error } } else { error }
+        };
+        let pattern = self
+            .parse(element, element.attribute(name)?)
+            .map_err(|errors| self.errors.extend(errors.into_iter().map(restate)))
+            .ok()?;
+        match patterns::check(&pattern) {
+            Some(error) => self.errors.add(error),
+            None => return Some(self.in_stylesheet(pattern)),
+        }
+        None
+    }
+
+    pub fn pattern_test(&mut self, element: &Element, name: &str) -> Expr {
+        self.pattern(element, name).map_or_else(|| Expr::absent(element.span), patterns::test_of)
+    }
+
+    pub fn sequence_type(&mut self, element: &Element, name: &str) -> SequenceType {
+        let Some(written) = element.attribute(name) else { return SequenceType::ANY };
+        let parsed = self.with_parser(element, &written.value, written.span, |parser| parser.sequence_type());
+        parsed.map_err(|errors| self.errors.extend(errors)).unwrap_or(SequenceType::ANY)
+    }
+
+    /// The `as` attribute of an element that takes an item type.
+    pub fn item_type(&mut self, element: &Element, name: &str) -> ItemType {
+        let declared = self.sequence_type(element, name);
+        if declared.cardinality != xslc_model::Cardinality::ONE
+            && element.has(name)
+            && !(declared.is_any() && self.errors.any())
+        {
+            self.errors.report("XTSE0020", element.span_of(name), format!("`{name}` must be the type of one item"));
+        }
+        declared.item
+    }
+}

@@ -1,0 +1,87 @@
+//! Streamability, types and patterns: all that can still find a static error.
+
+use crate::program::{Definition, Program, Summaries};
+use crate::{Streamability, parallel, patterns, streamability};
+use xslc_format::sections::Declaration;
+use xslc_format::tree::Op;
+use xslc_xpath::typing::{self, Pass};
+use xslc_xpath::{Diagnostic, Expr, Written};
+
+fn check_one(definition: &mut Definition, summaries: &Summaries) -> Vec<Diagnostic> {
+    let (mut roots, mut diagnostics) = (std::mem::take(&mut definition.roots), Vec::new());
+    for root in &mut roots {
+        if !definition.is_linked {
+            diagnostics.extend(typing::check(root, definition.typer(summaries), definition.is_lenient));
+        }
+        if definition.is_linked || patterns::lower(root) {
+            definition.typer(summaries).walk(root);
+        }
+    }
+    definition.roots = roots;
+    if !definition.is_linked && definition.has(&Expr::streams) {
+        streamability::lower(definition, summaries);
+    }
+    diagnostics
+}
+
+fn reads_output_state(expr: &Expr) -> bool {
+    matches!(&expr.op, Op::ResultDocument(details) if !details.exslt) || expr.is_call("fn:current-output-uri")
+}
+
+/// Marks the values that are evaluated in temporary output state (XSLT 3.0 §25.2), where that can be noticed.
+fn mark_temporary(expr: &mut Expr) {
+    let is_binding = matches!(expr.op, Op::Let(..) | Op::WithParam(..) | Op::Parameter(_) | Op::SortKey)
+        && expr.written == Written::AsInstruction;
+    let may_notice = |it: &Expr| {
+        reads_output_state(it)
+            || matches!(
+                it.op,
+                Op::CallTemplate(..)
+                    | Op::ApplyTemplates(..)
+                    | Op::NextMatch
+                    | Op::ApplyImports
+                    | Op::UseAttributeSet(_)
+            )
+    };
+    let mut values = if let Op::NextIteration(_) = expr.op {
+        &mut expr.operands[..]
+    } else {
+        &mut expr.operands[..usize::from(is_binding)]
+    }
+    .iter_mut();
+    for value in
+        values.by_ref().filter(|value| !matches!(value.op, Op::Parameter(_)) && value.find(&may_notice).is_some())
+    {
+        let (ty, traits) = (value.ty.clone(), value.traits);
+        value.wrap(Op::Temporary);
+        (value.ty, value.traits) = (ty, traits);
+    }
+}
+
+pub(crate) fn check(program: &mut Program, level: Streamability) -> Vec<Diagnostic> {
+    let mut diagnostics =
+        if level == Streamability::Off { Vec::new() } else { streamability::analyse(&mut program.definitions, level) };
+    let mut summaries = Summaries::new(&program.definitions);
+    let is_global = |definition: &Definition| matches!(definition.declaration, Declaration::Global(_));
+    // Global variables go first, so that the rest can rely on the types of their values.
+    for (index, definition) in program.definitions.iter_mut().enumerate().filter(|(_, it)| is_global(it)) {
+        diagnostics.extend(check_one(definition, &summaries));
+        let inferred = &definition.roots[0].ty;
+        if !definition.is_overridable
+            && inferred.is_subtype_of(&definition.value_type)
+            && !matches!(inferred.item, xslc_model::ItemType::Function(_))
+        {
+            definition.value_type = inferred.clone();
+            summaries.value_types[index] = inferred.clone();
+        }
+    }
+    let others: Vec<_> = program.definitions.iter_mut().filter(|it| !is_global(it)).collect();
+    diagnostics.extend(
+        parallel::map(others.into_iter(), |definition| check_one(definition, &summaries)).into_iter().flatten(),
+    );
+    if program.identity.is_some() || program.definitions.iter().any(|it| it.has(&reads_output_state)) {
+        let roots = program.definitions.iter_mut().filter(|it| !it.is_linked).flat_map(|it| &mut it.roots);
+        roots.for_each(|root| root.for_each_mut(&mut mark_temporary));
+    }
+    diagnostics
+}

@@ -1,0 +1,12 @@
+//! The passes over a whole program, from trees as written to package bytes.
+
+mod checking;
+mod effects;
+pub(crate) mod embedding;
+pub(crate) mod export;
+mod optimising;
+mod pruning;
+
+pub(crate) use checking::check;
+pub(crate) use optimising::optimise;
+pub(crate) use pruning::prune;

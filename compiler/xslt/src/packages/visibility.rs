@@ -1,0 +1,142 @@
+//! `xsl:expose` and `xsl:accept` (XSLT 3.0 §3.5.3).
+
+use crate::declarations::name_test;
+use crate::stylesheet::{Element, Errors};
+use xslc_format::library::{Member, MemberKind, Visibility};
+use xslc_model::{NameTest, QName, lexical};
+use xslc_xpath::Span;
+
+pub(crate) fn declared_visibility(element: &Element) -> Option<Visibility> {
+    Some(match element.token("visibility")? {
+        "public" => Visibility::Public,
+        "final" => Visibility::Final,
+        "abstract" => Visibility::Abstract,
+        "hidden" => Visibility::Hidden,
+        _ => Visibility::Private,
+    })
+}
+
+/// One token of a `names` attribute.
+pub(crate) struct Selector {
+    component: String,
+    name: NameTest,
+    arity: Option<u32>,
+    pub visibility: Visibility,
+    pub span: Span,
+}
+
+impl Selector {
+    pub fn matches(&self, kind: MemberKind, name: &QName) -> bool {
+        let (component, arity) = match kind {
+            MemberKind::Template => ("template", None),
+            MemberKind::Function(arity) => ("function", Some(arity)),
+            MemberKind::Variable => ("variable", None),
+            MemberKind::Mode => ("mode", None),
+            MemberKind::AttributeSet => ("attribute-set", None),
+        };
+        [component, "*"].contains(&self.component.as_str())
+            && self.name.matches(name)
+            && (self.arity.is_none() || self.arity == arity)
+    }
+
+    pub fn is_explicit(&self) -> bool {
+        matches!(self.name, NameTest::Name(_))
+    }
+
+    pub fn precision(&self) -> u8 {
+        u8::from(self.name != NameTest::Any) + u8::from(self.is_explicit())
+    }
+}
+
+/// `code` is for a name where all kinds of component are selected.
+pub(crate) fn selectors(element: &Element, code: &str, errors: &Errors) -> Vec<Selector> {
+    let (Some(list), Some(component), Some(visibility)) =
+        (element.attribute("names"), element.token("component"), declared_visibility(element))
+    else {
+        return Vec::new();
+    };
+    let selector = |token: &str| {
+        let numbered = token.rsplit_once('#').and_then(|(name, arity)| Some((name, Some(arity.parse().ok()?))));
+        let (name, arity) = numbered.unwrap_or((token, None));
+        let selector = Selector {
+            component: component.to_owned(),
+            name: name_test(element, list, name, "", errors)?,
+            arity,
+            visibility,
+            span: list.span,
+        };
+        if component == "*" && selector.is_explicit() {
+            errors.report(code, list.span, "with `component=\"*\"`, the names must be wildcards");
+        } else if arity.is_some() && (component != "function" || !selector.is_explicit()) {
+            errors.report("XTSE0020", list.span, "only the name of a function can have an arity");
+        } else {
+            return Some(selector);
+        }
+        None
+    };
+    lexical::tokens(&list.value).filter_map(selector).collect()
+}
+
+fn may_accept(as_visibility: Visibility, offered: Visibility) -> bool {
+    use Visibility::*;
+    matches!(
+        (as_visibility, offered),
+        (Public, Public)
+            | (Private | Final, Public | Final)
+            | (Abstract, Abstract)
+            | (Hidden, Public | Final | Abstract)
+    )
+}
+
+fn overrides(declaration: &Element, member: &Member) -> bool {
+    let is_of_kind = match member.kind {
+        MemberKind::Template => declaration.kind() == "template",
+        MemberKind::Function(arity) => {
+            declaration.kind() == "function" && declaration.all("param").count() == arity as usize
+        }
+        MemberKind::Variable => matches!(declaration.kind(), "variable" | "param"),
+        MemberKind::AttributeSet => declaration.kind() == "attribute-set",
+        MemberKind::Mode => false,
+    };
+    is_of_kind && declaration.qname("name").as_ref() == Some(&member.name)
+}
+
+/// The components that an `xsl:use-package` makes visible, with their visibility in the using package.
+pub(super) fn accept(use_package: &Element, offered: &[Member], errors: &Errors) -> Vec<Member> {
+    let selectors: Vec<_> =
+        use_package.all("accept").flat_map(|accept| selectors(accept, "XTSE3032", errors)).collect();
+    for selector in selectors.iter().filter(|it| {
+        it.is_explicit()
+            && !offered.iter().any(|member| it.matches(member.kind, &member.name) && !member.contract.is_parameter)
+    }) {
+        errors.report("XTSE3030", selector.span, "the used package has no such component");
+    }
+    let accepted = |member: &Member| {
+        let applies = |it: &&Selector| {
+            it.matches(member.kind, &member.name) && (it.is_explicit() || may_accept(it.visibility, member.visibility))
+        };
+        let best = selectors.iter().filter(applies).max_by_key(|it| it.precision());
+        if use_package.all("override").flat_map(Element::elements).any(|declaration| overrides(declaration, member)) {
+            best.filter(|it| it.is_explicit()).into_iter().for_each(|it| {
+                errors.report("XTSE3051", it.span, format!("`{}` is both accepted and overridden", member.name))
+            });
+            return None;
+        }
+        let visibility = match (best, member.visibility) {
+            (_, Visibility::Public) if member.contract.is_parameter => Visibility::Public,
+            (Some(selector), offered) if may_accept(selector.visibility, offered) => selector.visibility,
+            (Some(selector), _) => {
+                errors.report(
+                    "XTSE3040",
+                    selector.span,
+                    format!("the used package does not offer `{}` with this visibility", member.name),
+                );
+                Visibility::Hidden
+            }
+            (None, Visibility::Public | Visibility::Final) => Visibility::Private,
+            (None, _) => Visibility::Hidden,
+        };
+        (visibility != Visibility::Hidden).then(|| Member { visibility, ..member.clone() })
+    };
+    offered.iter().filter_map(accepted).collect()
+}

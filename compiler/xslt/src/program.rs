@@ -1,0 +1,149 @@
+//! A stylesheet as the passes of the compiler see it.
+
+use crate::sources::Sources;
+use std::sync::Arc;
+pub(crate) use xslc_format::library::FunctionCategory;
+use xslc_format::library::Member;
+use xslc_format::sections::{Declaration, FIRST_COMPONENT, Manifest, Symbol};
+use xslc_format::tree::{ComponentId, Traits};
+use xslc_model::{FunctionType, ItemType, SequenceType, Str};
+use xslc_xpath::parser::Locals;
+use xslc_xpath::typing::{Components, Typer};
+use xslc_xpath::{Expr, Span};
+
+/// How a component was declared streamable.
+#[derive(Clone, Debug)]
+pub(crate) enum Streaming {
+    No,
+    /// A template rule of a streamable mode, with its whole pattern as written.
+    Rule {
+        pattern: Expr,
+    },
+    Function(FunctionCategory),
+    AttributeSet,
+    Accumulator,
+}
+
+/// One component.
+#[derive(Debug)]
+pub(crate) struct Definition {
+    pub declaration: Declaration,
+    pub roots: Vec<Expr>,
+    pub locals: Locals,
+    pub span: Span,
+    pub focus: ItemType,
+    /// Of a variable, or of the result of a template.
+    pub value_type: SequenceType,
+    pub streaming: Streaming,
+    /// Whether it comes from a library, and so was analysed, checked and lowered there.
+    pub is_linked: bool,
+    /// Whether another package may replace it, so that only its declared type can be relied on.
+    pub is_overridable: bool,
+    /// Whether it has XSLT 1.0 behaviour, which leaves type errors to run time.
+    pub is_lenient: bool,
+}
+
+impl Definition {
+    pub fn new(declaration: Declaration, roots: Vec<Expr>, span: Span) -> Definition {
+        Definition {
+            declaration,
+            roots,
+            locals: Locals::default(),
+            span,
+            focus: ItemType::Item,
+            value_type: SequenceType::ANY,
+            streaming: Streaming::No,
+            is_linked: false,
+            is_overridable: false,
+            is_lenient: false,
+        }
+    }
+
+    pub fn signature(&self) -> Option<&Arc<FunctionType>> {
+        if let Declaration::Function { signature, .. } = &self.declaration { Some(signature) } else { None }
+    }
+
+    pub fn typer<'a>(&self, components: &'a dyn Components) -> Typer<'a> {
+        let value = [self.value_type.clone()];
+        let arguments = match &self.declaration {
+            Declaration::Function { signature, .. } => &signature.parameters[..],
+            Declaration::Accumulator { .. } => &value,
+            _ => &[],
+        };
+        Typer::new(components, self.focus.clone(), arguments)
+    }
+
+    pub fn has(&self, test: &dyn Fn(&Expr) -> bool) -> bool {
+        self.roots.iter().any(|root| root.find(test).is_some())
+    }
+
+    /// Visits every component that this one refers to.
+    pub fn relink(&mut self, relink: &mut dyn FnMut(&mut ComponentId)) {
+        self.declaration.relink(relink);
+        self.roots.iter_mut().for_each(|root| root.for_each_mut(&mut |expr| expr.op.relink(relink)));
+    }
+}
+
+pub(crate) fn index_of(id: ComponentId) -> usize {
+    (id - FIRST_COMPONENT) as usize
+}
+
+pub(crate) fn id_of(index: usize) -> ComponentId {
+    index as ComponentId + FIRST_COMPONENT
+}
+
+/// An XSLT package with copies of all that it uses.
+pub(crate) struct Program {
+    pub sources: Sources,
+    pub definitions: Vec<Definition>,
+    /// Its counts of components are filled in at export.
+    pub manifest: Manifest,
+    pub symbols: Vec<Symbol>,
+    pub members: Vec<Member>,
+    /// The name and version, if other packages can use it.
+    pub identity: Option<(Str, Str)>,
+    pub span: Span,
+}
+
+/// What each component shows of itself to the others during one pass.
+#[derive(Default)]
+pub(crate) struct Summaries {
+    pub value_types: Vec<SequenceType>,
+    signatures: Vec<Option<Arc<FunctionType>>>,
+    /// Empty until effects have been traced. The last is for any template rule.
+    pub traits: Vec<Traits>,
+    /// The values of constants, and the bodies of small functions.
+    pub inlined: hashbrown::HashMap<ComponentId, Expr>,
+}
+
+impl Summaries {
+    pub fn new(definitions: &[Definition]) -> Summaries {
+        Summaries {
+            value_types: definitions.iter().map(|definition| definition.value_type.clone()).collect(),
+            signatures: definitions.iter().map(|definition| definition.signature().cloned()).collect(),
+            ..Summaries::default()
+        }
+    }
+}
+
+impl Components for Summaries {
+    fn value_type(&self, id: ComponentId) -> SequenceType {
+        self.value_types.get(index_of(id)).cloned().unwrap_or(SequenceType::ANY)
+    }
+
+    fn signature(&self, function: ComponentId) -> Option<Arc<FunctionType>> {
+        self.signatures.get(index_of(function))?.clone()
+    }
+
+    fn traits(&self, id: Option<ComponentId>) -> Traits {
+        id.map_or(self.traits.last(), |id| self.traits.get(index_of(id))).copied().unwrap_or_default()
+    }
+
+    fn constant(&self, global: ComponentId) -> Option<Expr> {
+        self.inlined.get(&global).cloned()
+    }
+
+    fn inline_body(&self, function: ComponentId) -> Option<&Expr> {
+        self.inlined.get(&function)
+    }
+}

@@ -1,0 +1,167 @@
+//! The options of a run.
+
+use crate::ErrorFormat;
+use clap::Args;
+use std::path::PathBuf;
+use std::time::Duration;
+use xslc_host::HostOptions;
+use xslc_model::{Namespaces, QName, lexical, ns};
+
+type Assignment = (QName, String);
+
+/// A local name, or `Q{uri}local`.
+pub(crate) fn parse_name(text: &str) -> Result<QName, String> {
+    let namespaces: Namespaces = [("xsl", ns::XSL)].into_iter().collect();
+    lexical::resolve_eqname(text, &namespaces, "")
+        .map_err(|_| format!("`{text}` is not a local name, or `Q{{uri}}local`"))
+}
+
+/// `NAME=VALUE`. The URI in a name may hold `=`.
+pub fn parse_assignment(text: &str) -> Result<Assignment, String> {
+    let after_uri = text.find('}').filter(|_| text.starts_with("Q{")).unwrap_or(0);
+    let sign = text[after_uri..].find('=').ok_or("expected NAME=VALUE")? + after_uri;
+    Ok((parse_name(&text[..sign])?, text[sign + 1..].to_owned()))
+}
+
+fn parse_property(text: &str) -> Result<(String, String), String> {
+    let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
+    if name != "build-tree" {
+        xslc_xml::OutputParameters::default().set(name, value).map_err(|error| error.message.clone())?;
+    }
+    Ok((name.to_owned(), value.to_owned()))
+}
+
+fn parse_seconds(text: &str) -> Result<Duration, String> {
+    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds.filter(|limit| !limit.is_zero()).ok_or_else(|| "expected a positive number of seconds".into())
+}
+
+fn parse_size(text: &str) -> Result<u64, String> {
+    let (number, unit) = text.split_at(text.find(|c: char| c.is_ascii_alphabetic()).unwrap_or(text.len()));
+    let shift = ["", "k", "m", "g", "t"]
+        .iter()
+        .position(|known| *known == unit.to_ascii_lowercase().trim_end_matches(['i', 'b']));
+    let size =
+        number.trim().parse::<f64>().ok().zip(shift).map(|(number, shift)| number * (1u64 << (10 * shift)) as f64);
+    size.filter(|size| *size >= 1.0).map(|size| size as u64).ok_or_else(|| "expected a size such as 512M or 2G".into())
+}
+
+#[derive(Args, Clone, Debug, Default)]
+pub struct RunArguments {
+    /// The documents to transform; - is standard input
+    #[arg(value_name = "SOURCE")]
+    pub sources: Vec<PathBuf>,
+    /// Write the result here, and not to standard output
+    #[arg(short, long, value_name = "FILE", conflicts_with = "out_dir")]
+    pub output: Option<PathBuf>,
+
+    /// Start at this named template
+    #[arg(long, value_name = "NAME", value_parser = parse_name, group = "entry", help_heading = "Entry point")]
+    pub template: Option<QName>,
+    /// Start in this mode, or in #unnamed or #default
+    #[arg(long, value_name = "NAME", group = "entry", help_heading = "Entry point")]
+    pub mode: Option<String>,
+    /// Call this function
+    #[arg(long, value_name = "NAME", value_parser = parse_name, group = "entry", help_heading = "Entry point")]
+    pub function: Option<QName>,
+    /// An argument of the function
+    #[arg(long, value_name = "XPATH", requires = "function", allow_hyphen_values = true, help_heading = "Entry point")]
+    pub arg: Vec<String>,
+    /// The initial match selection, evaluated against the source
+    #[arg(long, value_name = "XPATH", allow_hyphen_values = true, help_heading = "Entry point")]
+    pub select: Option<String>,
+
+    /// A stylesheet parameter, as untyped text
+    #[arg(long, value_name = "NAME=TEXT", value_parser = parse_assignment, help_heading = "Input")]
+    pub param: Vec<Assignment>,
+    /// A stylesheet parameter, as an expression
+    #[arg(long, value_name = "NAME=XPATH", value_parser = parse_assignment, help_heading = "Input")]
+    pub param_xpath: Vec<Assignment>,
+    /// A parameter of the initial template or mode
+    #[arg(long, value_name = "NAME=XPATH", value_parser = parse_assignment, help_heading = "Input")]
+    pub template_param: Vec<Assignment>,
+    /// A tunnel parameter of the initial template or mode
+    #[arg(long, value_name = "NAME=XPATH", value_parser = parse_assignment, help_heading = "Input")]
+    pub tunnel_param: Vec<Assignment>,
+    /// A global context item other than the source
+    #[arg(long, value_name = "FILE", help_heading = "Input")]
+    pub context: Option<PathBuf>,
+    /// Expand XInclude in sources
+    #[arg(long, help_heading = "Input")]
+    pub xinclude: bool,
+    /// Read sources as JSON
+    #[arg(long, conflicts_with = "xinclude", help_heading = "Input")]
+    pub json: bool,
+    /// Check the rest of a streamed source after an early exit
+    #[arg(long, help_heading = "Input")]
+    pub read_all: bool,
+
+    /// Override a serialization parameter
+    #[arg(long, value_name = "NAME=VALUE", value_parser = parse_property, help_heading = "Output")]
+    pub output_property: Vec<(String, String)>,
+    /// Write every result as unindented UTF-8 XML with no declaration
+    #[arg(long, help_heading = "Output")]
+    pub plain_xml: bool,
+    /// Transform each source to a file of the same stem in this folder
+    #[arg(long, value_name = "DIR", requires = "sources", help_heading = "Output")]
+    pub out_dir: Option<PathBuf>,
+    /// The number of threads for --out-dir [default: all cores]
+    #[arg(short, long, value_name = "N", help_heading = "Output")]
+    pub jobs: Option<std::num::NonZeroUsize>,
+    /// Feed the result to another package
+    #[arg(long, value_name = "PACKAGE", help_heading = "Output")]
+    pub then: Vec<PathBuf>,
+
+    /// Stop after this long
+    #[arg(long, value_name = "SECONDS", value_parser = parse_seconds, help_heading = "Limits")]
+    pub timeout: Option<Duration>,
+    /// Stop when this much memory is in use, such as 512M
+    #[arg(long, value_name = "SIZE", value_parser = parse_size, help_heading = "Limits")]
+    pub max_memory: Option<u64>,
+    /// How deeply templates and functions may call each other [default: 250000]
+    #[arg(long, value_name = "N", help_heading = "Limits")]
+    pub max_depth: Option<u32>,
+
+    /// Turn xsl:assert on
+    #[arg(long, help_heading = "Diagnostics")]
+    pub assert: bool,
+    /// Report the time of each phase, and peak memory
+    #[arg(long, help_heading = "Diagnostics")]
+    pub stats: bool,
+    /// Report the time of each template and function
+    #[arg(long, help_heading = "Diagnostics")]
+    pub profile: bool,
+    /// Describe the package instead of running it
+    #[arg(long, help_heading = "Diagnostics")]
+    pub info: bool,
+    /// Check all of the package instead of running it
+    #[arg(long, help_heading = "Diagnostics")]
+    pub verify: bool,
+}
+
+#[derive(Args, Clone, Debug, Default)]
+pub struct CommonArguments {
+    /// Let documents read from this folder
+    #[arg(long, value_name = "DIR", global = true, help_heading = "Access")]
+    pub allow_read: Vec<PathBuf>,
+    /// Let results be written in this folder
+    #[arg(long, value_name = "DIR", global = true, help_heading = "Access")]
+    pub allow_write: Vec<PathBuf>,
+    /// Read only what is embedded, catalogued or allowed, and hide the environment
+    #[arg(long, global = true, help_heading = "Access")]
+    pub sandbox: bool,
+    /// Consult this OASIS catalog too
+    #[arg(long, value_name = "FILE", global = true, help_heading = "Access")]
+    pub catalog: Vec<PathBuf>,
+    /// How errors are written
+    #[arg(long, value_name = "FORMAT", default_value = "text", global = true, help_heading = "Diagnostics")]
+    pub error_format: ErrorFormat,
+}
+
+impl CommonArguments {
+    pub fn host_options(&self) -> HostOptions {
+        let (catalogs, allow_read, allow_write) =
+            (self.catalog.clone(), self.allow_read.clone(), self.allow_write.clone());
+        HostOptions { catalogs, allow_read, allow_write, sandbox: self.sandbox, ..HostOptions::default() }
+    }
+}

@@ -1,0 +1,219 @@
+//! One transformation, as the command line describes it.
+
+use crate::arguments::parse_name;
+use crate::statistics::{self, TimedWriter};
+use crate::{CommonArguments, RunArguments};
+use std::cell::Cell;
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+use xslc_engine::{Destination, EntryPoint, Package, Source, StylesheetCompiler, Transformation, evaluate_xpath};
+use xslc_host::{HostOptions, LocalHost};
+use xslc_model::host::{Purpose, Request};
+use xslc_model::{Atomic, Error, Host, Location, QName, Result, Sequence, error, uri};
+
+type Parameters = Vec<(QName, Sequence)>;
+
+/// All that does not depend on the source.
+pub(crate) struct Job<'a> {
+    pub arguments: &'a RunArguments,
+    pub common: &'a CommonArguments,
+    /// The first package, then those of `--then`.
+    packages: Vec<Package>,
+    compiler: Option<Arc<dyn StylesheetCompiler>>,
+    entry: EntryPoint,
+    parameters: Parameters,
+    template_parameters: Parameters,
+    tunnel_parameters: Parameters,
+    load_time: Duration,
+}
+
+/// The `-o` file, which is not made unless there is a principal result.
+struct PrincipalFile<'a> {
+    host: &'a LocalHost,
+    path: &'a Path,
+    file: Option<Box<dyn Write + Send>>,
+}
+
+impl PrincipalFile<'_> {
+    fn file(&mut self) -> io::Result<&mut (dyn Write + Send)> {
+        match &mut self.file {
+            Some(file) => Ok(file),
+            none => Ok(none.insert(self.host.create_principal(self.path).map_err(|error| {
+                io::Error::other(error.message.trim_start_matches("cannot write the result: ").to_owned())
+            })?)),
+        }
+    }
+}
+
+impl Write for PrincipalFile<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file()?.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file()?.flush()
+    }
+}
+
+/// An expression that is not valid is wrong usage.
+pub fn evaluate(xpath: &str, host: &Arc<dyn Host>) -> Result<Sequence> {
+    evaluate_xpath(xpath, None, host.clone()).map_err(as_usage)
+}
+
+fn as_usage(error: Error) -> Error {
+    let is_of_expression =
+        error.kind == xslc_model::ErrorKind::Static && error.location.as_ref().is_some_and(|at| at.uri == "expression");
+    if is_of_expression { error.with_kind(xslc_model::ErrorKind::Usage) } else { error }
+}
+
+/// A source that the user named; `-` is standard input.
+pub fn xml_source(path: &Path) -> Source {
+    if path.as_os_str() == "-" { Source::from_reader(io::stdin(), None) } else { Source::from_path(path) }
+}
+
+/// The value of a JSON source, which is empty for `null`.
+pub fn read_json(path: &Path, host: &dyn Host) -> Result<Sequence> {
+    let (location, mut bytes) =
+        (if path.as_os_str() == "-" { String::new() } else { uri::from_path(path) }, Vec::new());
+    let mut reader = if location.is_empty() {
+        Box::new(io::stdin())
+    } else {
+        host.open(&Request::new(&location, Purpose::Source))?.reader
+    };
+    reader.read_to_end(&mut bytes).map_err(|cause| error!("FOUT1170", "cannot read {}: {cause}", path.display()))?;
+    let value = xslc_xml::decode_any_text(&bytes, None).and_then(|text| xslc_functions::parse_json(&text));
+    value.map_err(|error| error.at(Location { uri: location.into(), line: 0, column: 0 }))
+}
+
+impl<'a> Job<'a> {
+    pub fn new(
+        package: Package,
+        arguments: &'a RunArguments,
+        common: &'a CommonArguments,
+        compiler: Option<Arc<dyn StylesheetCompiler>>,
+        started: Instant,
+    ) -> Result<Job<'a>> {
+        let host: Arc<dyn Host> = Arc::new(LocalHost::new(common.host_options()));
+        let evaluated = |list: &[(QName, String)]| {
+            list.iter().map(|(name, xpath)| Ok((name.clone(), evaluate(xpath, &host)?))).collect::<Result<Parameters>>()
+        };
+        let entry = match (&arguments.template, &arguments.function, arguments.mode.as_deref()) {
+            (Some(name), ..) => EntryPoint::Template(name.clone()),
+            (_, Some(name), _) => EntryPoint::Function(
+                name.clone(),
+                arguments.arg.iter().map(|xpath| evaluate(xpath, &host)).collect::<Result<_>>()?,
+            ),
+            (.., None) => EntryPoint::Automatic,
+            (.., Some("#default")) => EntryPoint::DefaultMode,
+            (.., Some("#unnamed")) => EntryPoint::UnnamedMode,
+            (.., Some(name)) => EntryPoint::Mode(parse_name(name).map_err(Error::usage)?),
+        };
+        let texts =
+            arguments.param.iter().map(|(name, text)| (name.clone(), Sequence::one(Atomic::Untyped(text.into()))));
+        Ok(Job {
+            packages: [Ok(package)]
+                .into_iter()
+                .chain(arguments.then.iter().map(Package::load))
+                .collect::<Result<_>>()?,
+            parameters: texts.chain(evaluated(&arguments.param_xpath)?).collect(),
+            template_parameters: evaluated(&arguments.template_param)?,
+            tunnel_parameters: evaluated(&arguments.tunnel_param)?,
+            load_time: started.elapsed(),
+            arguments,
+            common,
+            compiler,
+            entry,
+        })
+    }
+
+    /// The usual extension for a file of the result.
+    pub fn extension(&self) -> Result<&'static str> {
+        let mut parameters = self.packages[self.packages.len() - 1].output_parameters()?;
+        self.arguments
+            .output_property
+            .iter()
+            .filter(|(name, _)| name == "method")
+            .try_for_each(|(name, value)| parameters.set(name, value))?;
+        Ok(if self.arguments.plain_xml { "xml" } else { parameters.file_extension() })
+    }
+
+    pub fn host_for(&self, output: Option<&Path>) -> Arc<LocalHost> {
+        let folder = output
+            .and_then(Path::parent)
+            .filter(|folder| !folder.as_os_str().is_empty())
+            .map_or_else(|| PathBuf::from("."), Path::to_owned);
+        Arc::new(LocalHost::new(HostOptions { output_folder: Some(folder), ..self.common.host_options() }))
+    }
+
+    fn stage(&self, package: &Package, host: &Arc<LocalHost>, base_output_uri: &str) -> Transformation {
+        let arguments = self.arguments;
+        let mut stage = Transformation::new(package, host.clone())
+            .base_output_uri(base_output_uri)
+            .plain_xml(arguments.plain_xml)
+            .assertions(arguments.assert)
+            .read_all(arguments.read_all)
+            .profile(arguments.profile)
+            .max_depth(arguments.max_depth.unwrap_or(Transformation::DEFAULT_MAX_DEPTH));
+        stage = self.compiler.iter().cloned().fold(stage, Transformation::compiler);
+        self.parameters.iter().cloned().fold(stage, |stage, (name, value)| stage.parameter(name, value))
+    }
+
+    fn transformation(
+        &self,
+        host: &Arc<LocalHost>,
+        source: Option<&Path>,
+        base_output_uri: &str,
+    ) -> Result<Transformation> {
+        let arguments = self.arguments;
+        let mut first =
+            self.stage(&self.packages[0], host, base_output_uri).entry(self.entry.clone()).xinclude(arguments.xinclude);
+        first = self
+            .template_parameters
+            .iter()
+            .cloned()
+            .fold(first, |first, (name, value)| first.template_parameter(name, value));
+        first = self
+            .tunnel_parameters
+            .iter()
+            .cloned()
+            .fold(first, |first, (name, value)| first.tunnel_parameter(name, value));
+        first = match source.map(|path| (path, arguments.json.then(|| read_json(path, &**host)))) {
+            None => first,
+            Some((path, None)) => first.source(xml_source(path)),
+            Some((_, Some(value))) => match value?.into_first() {
+                Some(item) => first.source(Source::from_item(item)),
+                None => first.selection(Sequence::EMPTY),
+            },
+        };
+        first = arguments.select.iter().fold(first, |first, xpath| first.select(xpath));
+        first = arguments.context.iter().fold(first, |first, path| first.context(xml_source(path)));
+        let chain =
+            |earlier, package| self.stage(package, host, base_output_uri).source(Source::from_transformation(earlier));
+        let last = self.packages[1..].iter().fold(first, chain);
+        Ok(arguments.output_property.iter().fold(last, |last, (name, value)| last.output_property(name, value)))
+    }
+
+    /// Results get their final names only if the whole run succeeds.
+    pub fn run(&self, host: &Arc<LocalHost>, source: Option<&Path>, output: Option<&Path>) -> Result<()> {
+        let base_output_uri = output.map_or_else(|| uri::from_folder(Path::new(".")), uri::from_path);
+        let writer: Box<dyn Write> = match output {
+            Some(path) => Box::new(PrincipalFile { host, path, file: None }),
+            None => Box::new(io::stdout()),
+        };
+        let write_time = Cell::new(Duration::ZERO);
+        let writer = if self.arguments.stats { Box::new(TimedWriter { writer, time: &write_time }) } else { writer };
+        let outcome =
+            self.transformation(host, source, &base_output_uri).and_then(|it| it.run(Destination::Writer(writer)));
+        let (outcome, committing) = (outcome.inspect_err(|_| host.discard()).map_err(as_usage)?, Instant::now());
+        host.commit()?;
+        if self.arguments.stats {
+            statistics::show(&outcome.statistics, self.load_time, write_time.get(), committing.elapsed());
+        }
+        if self.arguments.profile {
+            statistics::show_profile(&outcome.statistics);
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,70 @@
+//! `--stats` and `--profile`.
+
+use crate::failure::print;
+use std::cell::Cell;
+use std::io::{self, Write};
+use std::time::{Duration, Instant};
+use xslc_engine::Statistics;
+
+const PROFILED_COMPONENTS: usize = 50;
+
+pub(crate) struct TimedWriter<'a> {
+    pub writer: Box<dyn Write + 'a>,
+    pub time: &'a Cell<Duration>,
+}
+
+impl TimedWriter<'_> {
+    fn timed<T>(&mut self, action: impl FnOnce(&mut dyn Write) -> T) -> T {
+        let started = Instant::now();
+        let result = action(&mut self.writer);
+        self.time.update(|time| time + started.elapsed());
+        result
+    }
+}
+
+impl Write for TimedWriter<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.timed(|writer| writer.write(bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.timed(|writer| writer.flush())
+    }
+}
+
+/// A size from the kernel's account of this process, in bytes.
+pub(crate) fn memory(field: &str) -> Option<u64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    Some(
+        status.lines().find_map(|line| line.strip_prefix(field))?.split_whitespace().next()?.parse::<u64>().ok()? << 10,
+    )
+}
+
+fn milliseconds(time: Duration) -> f64 {
+    time.as_secs_f64() * 1e3
+}
+
+/// `writing` is part of the run, and `committing` comes after it.
+pub(crate) fn show(statistics: &Statistics, load: Duration, writing: Duration, committing: Duration) {
+    let phases = [
+        ("load", load),
+        ("parse", statistics.parse),
+        ("run", statistics.run.saturating_sub(writing)),
+        ("write", writing + committing),
+    ];
+    let mut lines = Vec::from(phases.map(|(phase, time)| format!("{phase:<12}{:>10.3} ms", milliseconds(time))));
+    lines.extend(memory("VmHWM:").map(|peak| format!("peak memory {:>10.1} MB", peak as f64 / f64::from(1 << 20))));
+    print(lines.join("\n"));
+}
+
+pub(crate) fn show_profile(statistics: &Statistics) {
+    let mut lines = vec![format!("{:>10} {:>10}  component", "own ms", "calls")];
+    let line = |it: &xslc_engine::ComponentTime| {
+        format!("{:>10.3} {:>10}  {} ({})", milliseconds(it.time), it.calls, it.description, it.location)
+    };
+    lines.extend(statistics.components.iter().take(PROFILED_COMPONENTS).map(line));
+    lines.extend(
+        statistics.components.len().checked_sub(PROFILED_COMPONENTS + 1).map(|more| format!("and {} more", more + 1)),
+    );
+    print(lines.join("\n"));
+}
