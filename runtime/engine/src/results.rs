@@ -118,6 +118,10 @@ impl Format {
             self.map_characters(&settings.output_characters);
             for (name, value) in &settings.output_properties {
                 match value {
+                    // These two lists add up, as they do across `xsl:output` declarations.
+                    Some(more) if matches!(name.as_str(), "cdata-section-elements" | "suppress-indentation") => {
+                        self.set(name, &format!("{} {more}", self.parameters.get(name).unwrap_or_default()))?;
+                    }
                     Some(value) => self.set(name, value)?,
                     None => self.parameters.unset(name),
                 }

@@ -256,7 +256,9 @@ pub(crate) fn transform(cx: &Context, options: &Map, scope: &StaticContext) -> R
     }
     let base_output_uri =
         options.text("base-output-uri")?.map(|it| uri::resolve(&it, scope.base_uri.as_deref().unwrap_or_default()));
-    let mut inner = Transformation::new(&package_for(cx, &request)?, cx.run.host.clone()).entry(entry);
+    let may_reuse = !matches!(options.atomic("cache", AtomicType::Boolean)?, Some(Atomic::Boolean(false)));
+    let package = if may_reuse { package_for(cx, &request)? } else { compile(cx, &request)? };
+    let mut inner = Transformation::new(&package, cx.run.host.clone()).entry(entry);
     inner.settings = Settings {
         base_output_uri: base_output_uri.as_deref().map(Str::from).or_else(|| cx.run.settings.base_output_uri.clone()),
         enclosing: cx.run.settings.enclosing.iter().chain([&cx.run.origin.package]).cloned().collect(),
@@ -277,7 +279,9 @@ pub(crate) fn transform(cx: &Context, options: &Map, scope: &StaticContext) -> R
     inner.template_parameters.extend(options.parameters("template-params")?);
     inner.tunnel_parameters.extend(options.parameters("tunnel-params")?);
 
-    let outcome = cx.run.deeper(|| inner.run_within(Destination::Memory(delivery), Some(cx.run)))?;
+    let outcome = cx.run.deeper(|| inner.run_within(Destination::Memory(delivery), Some(cx.run)));
+    // In memory, a result can fail to be written only for want of `base-output-uri`.
+    let outcome = outcome.map_err(|it| if it.has_code("XSLC0007") { it.with_code("FOXT0002") } else { it })?;
     let post_process = options.item("post-process", ItemType::Function(None))?;
     let principal = outcome.principal.map(|result| (base_output_uri.unwrap_or_else(|| "output".into()), result.value));
     let results = principal

@@ -3,6 +3,7 @@
 use super::catalog::{local_files, read_bytes};
 use std::collections::HashMap;
 use std::io::{Cursor, Write};
+use std::sync::atomic::{AtomicU32, Ordering};
 use xslc_model::host::{Instant, Message, Request, Resource};
 use xslc_model::{Error, Host, Result, Sequence};
 
@@ -19,6 +20,8 @@ pub struct SuiteHost {
     /// The default collection has the key "".
     pub collections: HashMap<String, Sequence>,
     pub environment: Vec<(String, String)>,
+    /// How often the clock has been read.
+    pub ticks: AtomicU32,
 }
 
 impl Host for SuiteHost {
@@ -42,9 +45,10 @@ impl Host for SuiteHost {
         Err(Error::denied(format!("a case may not write {uri}")))
     }
 
-    /// Always the same, so that every run has the same outcome.
+    /// A second passes at each reading, so a case has the same outcome every time.
     fn now(&self) -> Instant {
-        Instant { unix_seconds: 1_750_000_000, nanoseconds: 250_000_000, offset_minutes: 0 }
+        let elapsed = i64::from(self.ticks.fetch_add(1, Ordering::Relaxed));
+        Instant { unix_seconds: 1_750_000_000 + elapsed, nanoseconds: 250_000_000, offset_minutes: 0 }
     }
 
     fn environment(&self) -> Vec<(String, String)> {

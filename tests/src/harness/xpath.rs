@@ -6,6 +6,7 @@ use std::sync::Arc;
 use xslc_engine::{Delivery, Destination, Package, Source, Transformation};
 use xslc_model::{DecimalFormat, Host, Item, QName, Result, Sequence, StaticContext};
 use xslc_xpath::standalone::{Expression, first_error};
+use xslc_xslt::Compiler;
 
 #[derive(Clone)]
 pub struct XPathContext {
@@ -33,7 +34,8 @@ impl XPathContext {
             ..Expression::new(xpath)
         };
         let bytes = expression.package().map_err(|errors| first_error(xpath, &errors))?;
-        let mut run = Transformation::new(&Package::from_bytes(bytes, "")?, self.host.clone());
+        let compiler = Arc::new(Compiler::new(self.host.clone()).optimise(self.settings.optimise));
+        let mut run = Transformation::new(&Package::from_bytes(bytes, "")?, self.host.clone()).compiler(compiler);
         for (name, value) in &self.variables {
             run = run.parameter(name.clone(), value.clone());
         }

@@ -6,7 +6,6 @@ use xslc_model::Node;
 const XQUERY: &str = "XQuery";
 const SCHEMA: &str = "a schema or a validated source";
 const LANGUAGE: &str = "another language than English";
-const TRANSFORM: &str = "fn:transform";
 const ABSENCE: &str = "the absence of something that xslc has";
 
 /// What a case needs and we lack, if anything.
@@ -15,11 +14,7 @@ pub fn unmet(case: &Node, set: &Node, environment: Option<&Node>) -> Option<&'st
     dependencies.sort_by_key(|dependency| dependency.get("type") != Some("spec"));
     let unmet = dependencies.iter().find_map(|dependency| {
         let lack = lack(dependency.get("type")?, dependency.get("value")?);
-        if dependency.get("satisfied") == Some("false") && lack != Some(TRANSFORM) {
-            lack.is_none().then_some(ABSENCE)
-        } else {
-            lack
-        }
+        if dependency.get("satisfied") == Some("false") { lack.is_none().then_some(ABSENCE) } else { lack }
     });
     let is_typed =
         |part: Node| part.local_name() == "schema" || matches!(part.get("validation"), Some("strict" | "lax"));
@@ -40,7 +35,6 @@ fn lack(kind: &str, value: &str) -> Option<&'static str> {
         }
         ("feature", "staticTyping") => Some("the static typing feature"),
         ("feature", "remote_http") => Some("the network"),
-        ("feature", "fn-transform-XSLT" | "fn-transform-XSLT30") => Some(TRANSFORM),
         ("feature", "fn-format-integer-CLDR") => Some(LANGUAGE),
         ("language" | "default-language", _) if value != "en" => Some(LANGUAGE),
         ("xsd-version", "1.0") => Some("XSD 1.0"),

@@ -104,6 +104,23 @@ fn resources() {
 }
 
 #[test]
+fn transform() {
+    let stylesheet = |content: &str| {
+        let xsl = "xmlns:xsl='http://www.w3.org/1999/XSL/Transform'";
+        let output = "<xsl:output cdata-section-elements='a' omit-xml-declaration='yes'/>";
+        let template = format!("<xsl:template name='xsl:initial-template'>{content}</xsl:template>");
+        format!("'stylesheet-text': \"<xsl:transform version='3.0' {xsl}>{output}{template}</xsl:transform>\"")
+    };
+    let more = "'delivery-format': 'serialized', 'serialization-params': map {'cdata-section-elements': xs:QName('b')}";
+    check(&format!(
+        "transform(map {{{}, {more}}})?output → <a><![CDATA[1]]></a><b><![CDATA[2]]></b>
+         transform(map {{{}}}) → FOXT0002",
+        stylesheet("<a>1</a><b>2</b>"),
+        stylesheet("<xsl:result-document href='a.xml'/>")
+    ));
+}
+
+#[test]
 fn long_ranges_are_not_stored() {
     check(
         "
