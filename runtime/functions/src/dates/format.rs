@@ -138,7 +138,7 @@ impl Moment {
             ('f', Presentation::Number(Numbering::Digits(reversed))) => self.write_fraction(marker, reversed, out),
             (_, Presentation::Number(numbering)) => self.write_number(marker, numbering, out),
             (component, Presentation::Name(case)) => {
-                out.push_str(&case.apply(abbreviated(self.name(component), width)));
+                out.push_str(&case.apply(abbreviated(self.name(component, width), width)));
             }
             (_, Presentation::Military) => {}
         }
@@ -147,10 +147,11 @@ impl Moment {
         }
     }
 
-    fn name(&self, component: char) -> &'static str {
+    fn name(&self, component: char, width: Width) -> &'static str {
         match (component, self.calendar, self.value.year) {
             ('M', ..) => calendar::month_name(&self.value),
             ('F', ..) => calendar::day_name(&self.value),
+            ('P', ..) if width.min >= Some(4) => ["A.M.", "P.M."][usize::from(self.value.hour / 12)],
             ('P', ..) => ["Am", "Pm"][usize::from(self.value.hour / 12)],
             ('E', "ISO", ..0) => "-",
             ('E', "ISO", _) => "",
