@@ -46,7 +46,7 @@ fn dates() {
         format-dateTime(xs:dateTime('2020-07-01T12:00:00Z'), '[H] [ZN]', (), (), 'Europe/Paris') → 14 CEST
         format-date(xs:date('2021-01-03'), '[MNn]', 'de', 'OS', ()) → [Calendar: AD][Language: en]January
         format-date(xs:date('2021-09-06'), '[FNn,3-5] [MNn,3-5] [FN,2-2]') → Mon Sept MO
-        format-time(xs:time('12:00:00'), '[Pn,4] [Pn,1-1]') → p.m. p
+        format-time(xs:time('12:00:00'), '[Pn,4] [Pn,3] [Pn,1-1]') → p.m. pm p
         format-date(xs:date('2021-01-03'), '[H]') → FOFD1350
         format-date(xs:date('2021-01-03'), '[Y') → FOFD1340
         parse-ietf-date('sun, 6-Nov-94 8:49 -500 (EST)') → 1994-11-06T08:49:00-05:00

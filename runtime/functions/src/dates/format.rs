@@ -142,7 +142,7 @@ impl Moment {
             }
             (_, Presentation::Military) => {}
         }
-        if let Some(min) = width.min.filter(|_| out.len() > start) {
+        if let Some(min) = width.min.filter(|_| out.len() > start && marker.component != 'P') {
             out.extend(std::iter::repeat_n(' ', min.saturating_sub(out[start..].chars().count())));
         }
     }
