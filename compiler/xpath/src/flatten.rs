@@ -51,6 +51,9 @@ pub fn flatten(mut roots: Vec<Expr>, arguments: u32, locate: &dyn Fn(Span) -> Pl
 pub(crate) fn kept_scope(expr: &Expr) -> Option<StaticContext> {
     let scope = expr.scope.as_deref()?;
     let has_name = |index: usize| expr.operands[index].atomic_type() == Some(AtomicType::QName);
+    let may_have_name = |index: usize| expr.operands[index].atomic_type() == Some(AtomicType::AnyAtomic);
+    let may_be_cast =
+        |index: usize| may_have_name(index) || expr.operands[index].atomic_type() == Some(AtomicType::Untyped);
     let (names, collation, compatibility) = match &expr.op {
         Op::Call(name) => {
             let reads = declared(name, expr.operands.len())?.builtin.reads;
@@ -60,6 +63,7 @@ pub(crate) fn kept_scope(expr: &Expr) -> Option<StaticContext> {
             (reads.contains(Reads::NAMESPACES) && !is_plain(name), reads.contains(Reads::COLLATION), false)
         }
         Op::Cast(to) | Op::Castable(to) => (to.atomic_type == AtomicType::QName, false, false),
+        Op::GeneralCompare(_) if (0..2).all(may_be_cast) && (0..2).any(may_have_name) => (true, true, false),
         Op::GeneralCompare(_) | Op::CompatibleCompare(_) => (has_name(0) || has_name(1), true, false),
         Op::ValueCompare(_) | Op::ForEachGroup(_) => (false, true, false),
         Op::SortKey => (false, true, true),

@@ -134,6 +134,9 @@ impl<'a> Expression<'a> {
         let source =
             Source { text: self.text, span: Span { module: 0, start: 0, end: self.text.len() as u32 }, offsets: &[] };
         let mut expr = Parser::new(source, &scope, self, &mut locals).expression()?;
+        if self.library == Library::Static {
+            expr.for_each_mut(&mut |call| self.hide_unavailable(call));
+        }
         let diagnostics = check(&mut expr, Typer::new(self, ItemType::Item, &[]), false);
         if diagnostics.iter().any(Diagnostic::is_error) {
             return Err(diagnostics);
@@ -143,6 +146,17 @@ impl<'a> Expression<'a> {
         }
         choose_bindings(&mut expr, false);
         Ok((expr, diagnostics))
+    }
+
+    /// `function-available` answers for the expression in which it stands.
+    fn hide_unavailable(&self, call: &mut Expr) {
+        let name = call.operands.first().and_then(Expr::as_string).filter(|_| call.is_call("fn:function-available"));
+        let name = name.and_then(|name| xslc_model::lexical::resolve_eqname(name, &self.scope.namespaces, ns::FN).ok());
+        if name
+            .is_some_and(|name| xslc_functions::all().any(|builtin| !self.allows(builtin) && builtin.qname() == name))
+        {
+            *call = Expr::leaf(Op::Boolean(false), call.span);
+        }
     }
 
     pub fn package(&self) -> Result<Vec<u8>, Vec<Diagnostic>> {

@@ -360,6 +360,10 @@ impl StylesheetCompiler for Compiler {
             _ => return Err(error!("FOXT0002", "this kind of stylesheet source is not supported")),
         };
         let compiler = Compiler { static_parameters: request.static_parameters.clone(), ..self.clone() };
-        Compiler::compile(&compiler, &stylesheet)?.load()
+        let is_unreadable = |error: &xslc_model::Error| error.has_code("XTSE0165") && error.location.is_none();
+        Compiler::compile(&compiler, &stylesheet)
+            .map_err(xslc_model::Error::from)
+            .map_err(|error| if is_unreadable(&error) { error!("FOXT0002", "{}", error.message) } else { error })?
+            .load()
     }
 }

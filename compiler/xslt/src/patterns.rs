@@ -65,6 +65,16 @@ pub(crate) fn check(expr: &Expr) -> Option<Diagnostic> {
     })
 }
 
+/// In a pattern there are no captured substrings.
+pub(crate) fn without_captures(mut pattern: Expr) -> Expr {
+    pattern.for_each_mut(&mut |expr| {
+        if expr.is_call("fn:regex-group") {
+            *expr = Expr::string("", expr.span);
+        }
+    });
+    pattern
+}
+
 /// The test of whether the context item matches a pattern, until [`lower`] replaces it.
 pub(crate) fn test_of(pattern: Expr) -> Expr {
     let span = pattern.span;
@@ -111,10 +121,10 @@ pub(crate) fn default_priority(pattern: &Expr) -> f64 {
 }
 
 /// The kinds of node that a step of a pattern can match.
-fn step_kinds(axis: Axis, test: &NodeTest) -> KindSet {
+fn step_kinds(axis: Axis, test: &NodeTest, written: Written) -> KindSet {
     let document = KindSet::of(NodeKind::Document);
     match axis {
-        Axis::Child if test.kinds == document => document,
+        Axis::Child if test.kinds == document && written == Written::Abbreviated => document,
         Axis::DescendantOrSelf => test.kinds.and(KindSet::CHILDREN.or(document)),
         _ => axis.reaches(KindSet::ALL).and(test.kinds),
     }
@@ -123,7 +133,9 @@ fn step_kinds(axis: Axis, test: &NodeTest) -> KindSet {
 /// A test that all that matches a pattern passes. Its kinds may include [`Rule::OTHER_ITEMS`].
 pub(crate) fn outline(pattern: &Expr) -> NodeTest {
     match &pattern.op {
-        Op::Step(axis, test) => NodeTest { kinds: step_kinds(*axis, test), name: test.name.clone(), refinement: None },
+        Op::Step(axis, test) => {
+            NodeTest { kinds: step_kinds(*axis, test, pattern.written), name: test.name.clone(), refinement: None }
+        }
         Op::Root => NodeTest::of_kind(NodeKind::Document),
         Op::ContextItem => NodeTest::of_kinds(KindSet::ALL.or(Rule::OTHER_ITEMS)),
         Op::Let(..) | Op::Path => outline(&pattern.operands[1]),
@@ -212,7 +224,7 @@ pub(crate) fn invert(mut pattern: Expr, origin: Option<Expr>) -> Expr {
         Op::ContextItem => Expr::leaf(Op::Boolean(true), span),
         Op::Root => matches(NodeTest::of_kind(NodeKind::Document), span),
         Op::Step(axis, test) => {
-            let (axis, kinds) = (*axis, step_kinds(*axis, test));
+            let (axis, kinds) = (*axis, step_kinds(*axis, test, pattern.written));
             let above = match (axis, origin) {
                 (Axis::Descendant, origin) => Some(along(Axis::Ancestor, origin, span)),
                 (_, None) => None,
@@ -270,9 +282,14 @@ fn from_itself(mut pattern: Expr) -> Expr {
     fn retarget(expr: &mut Expr) {
         match &mut expr.op {
             Op::Step(axis @ (Axis::Child | Axis::Attribute), test) => {
-                (Arc::make_mut(test).kinds, *axis) = (step_kinds(*axis, test), Axis::Itself);
+                (Arc::make_mut(test).kinds, *axis) = (step_kinds(*axis, test, expr.written), Axis::Itself);
             }
-            Op::Union | Op::Intersect | Op::Except => expr.operands.iter_mut().for_each(retarget),
+            Op::Union | Op::Intersect => expr.operands.iter_mut().for_each(retarget),
+            Op::Except => {
+                let from_children = expr.operands[1].clone();
+                expr.operands.iter_mut().for_each(retarget);
+                expr.operands[1] = Expr::new(Op::Union, [expr.operands[1].take(), from_children], expr.span);
+            }
             Op::Path | Op::Filter | Op::ItemAt | Op::DocumentOrder => retarget(&mut expr.operands[0]),
             _ => {}
         }

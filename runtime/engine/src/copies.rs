@@ -20,7 +20,7 @@ impl Receiver for BareNamespaces<'_, '_> {
     }
 
     fn start_element(&mut self, name: &QName, _: &Namespaces, attributes: &Attributes) -> Result<()> {
-        self.0.open_element(name, &Namespaces::NONE, true)?;
+        self.0.open_element(name, &Namespaces::NONE, false)?;
         attributes.iter().try_for_each(|it| self.0.add_attribute(it.name, it.value, it.role))
     }
 
@@ -104,11 +104,12 @@ impl Context<'_> {
 
     pub fn copy_into(&self, node: &Node, options: CopyOptions, out: &mut Output) -> Result<()> {
         if out.starts_tree() {
-            if options.copy_accumulators && options.copy_namespaces {
-                return out.append(&self.copy(node, false)?.into());
+            if options.copy_accumulators {
+                return out.append(&self.copy_with_accumulators(node, options)?.into());
             }
             if matches!(node.kind(), NodeKind::Document | NodeKind::Element | NodeKind::ProcessingInstruction) {
-                out.set_base_uri(outer_base_uri(node).as_deref())?;
+                // An `xml:base` of its own applies to the base URI that the instruction has set.
+                out.set_base_uri(node.base_uri().as_deref().filter(|_| node.attribute(ns::XML, "base").is_none()))?;
             }
         }
         match node.kind() {
@@ -118,6 +119,16 @@ impl Context<'_> {
             _ if node.has_streamed_content() => self.send(node, out),
             _ => out.add_copy(node),
         }
+    }
+
+    fn copy_with_accumulators(&self, node: &Node, options: CopyOptions) -> Result<Node> {
+        let copy = self.copy(node, false)?;
+        if options.copy_namespaces || !matches!(node.kind(), NodeKind::Document | NodeKind::Element) {
+            return Ok(copy);
+        }
+        let mut builder = TreeBuilder::new(outer_base_uri(node));
+        copy.copy_to(&mut BareNamespaces(&mut Output::new(&mut builder)))?;
+        builder.build().inspect(|bare| drop(self.run.provenance.insert(bare, 0, Provenance::Copied(vec![(0, copy)]))))
     }
 
     /// `fn:copy-of`, or with its ancestors `fn:snapshot`.

@@ -5,7 +5,7 @@ use crate::run::Run;
 use hashbrown::HashMap;
 use std::io::{Cursor, Read};
 use xslc_model::host::{Purpose, Request, Resource};
-use xslc_model::{Host, NameTest, Node, QName, Receiver, Result, Str, TreeBuilder, bail};
+use xslc_model::{Host, NameTest, Node, NodeKind, QName, Receiver, Result, Sequence, Str, TreeBuilder, bail};
 use xslc_xml::{ParseOptions, Parser, Stripper};
 
 /// The `xsl:strip-space` and `xsl:preserve-space` declarations of one package.
@@ -44,33 +44,52 @@ impl Stripping {
         if self.strips_any { send(&mut Stripper::new(out, |name: &QName| self.strips(name))) } else { send(out) }
     }
 
-    /// The same node in a stripped copy of its tree, or the node itself if there is nothing to strip.
-    pub(crate) fn apply(&self, node: &Node) -> Result<Option<Node>> {
-        let root = node.root();
-        if !self.strips_any || !xslc_model::KindSet::PARENTS.contains(root.kind()) {
-            return Ok(Some(node.clone()));
+    /// A stripped copy of a tree, and for each of its nodes the index that it had; `None` if nothing is stripped.
+    fn strip_tree(&self, root: &Node) -> Result<Option<(Node, Vec<u32>)>> {
+        if !xslc_model::KindSet::PARENTS.contains(root.kind()) {
+            return Ok(None);
         }
         let mut builder = root
             .document_uri()
             .map_or_else(|| TreeBuilder::new(root.base_uri()), |uri| TreeBuilder::for_document(uri.clone()));
         self.filter(&mut builder, |out| root.copy_to(out))?;
-        let copy = builder.build()?;
+        let (copy, mut origins) = (builder.build()?, Vec::new());
         if copy.tree().size() == root.tree().size() {
-            return Ok(Some(node.clone()));
+            return Ok(None);
         }
         // The copy has the same nodes in the same order, less some text.
-        let mut kept = 0;
-        for index in 0..=node.index() {
-            let (old, new) = (root.at(index), (kept < copy.tree().size()).then(|| copy.at(kept)));
-            let survives = new.as_ref().is_some_and(|new| {
-                new.kind() == old.kind() && new.ancestors_or_self().count() == old.ancestors_or_self().count()
-            });
-            if index == node.index() {
-                return Ok(new.filter(|_| survives));
+        for old in (0..root.tree().size()).map(|index| root.at(index)) {
+            let new = Some(origins.len() as u32).filter(|next| *next < copy.tree().size()).map(|next| copy.at(next));
+            let parent_of = |new: &Node| new.parent().map(|parent| origins[parent.index() as usize]);
+            if new.is_some_and(|new| {
+                new.kind() == old.kind() && parent_of(&new) == old.parent().map(|parent| parent.index())
+            }) {
+                origins.push(old.index());
             }
-            kept += u32::from(survives);
         }
-        Ok(None)
+        Ok(Some((copy, origins)))
+    }
+
+    /// The same nodes in stripped copies of their trees, less the text nodes that are stripped.
+    pub(crate) fn apply(&self, items: Sequence) -> Result<Sequence> {
+        if !self.strips_any || items.as_slice().is_none() {
+            return Ok(items);
+        }
+        let (mut copies, mut stripped) = (HashMap::new(), Vec::new());
+        for item in items.into_vec()? {
+            let Some(node) = item.as_node().filter(|node| node.kind() != NodeKind::Namespace) else {
+                stripped.push(item);
+                continue;
+            };
+            match copies.entry(node.tree().serial()).or_insert_with(|| self.strip_tree(&node.root())) {
+                Ok(Some((copy, origins))) => {
+                    stripped.extend(origins.binary_search(&node.index()).ok().map(|index| copy.at(index as u32).into()))
+                }
+                Ok(None) => stripped.push(item),
+                Err(error) => return Err(error.clone()),
+            }
+        }
+        Ok(stripped.into())
     }
 }
 

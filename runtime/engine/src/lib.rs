@@ -24,6 +24,7 @@ mod source;
 mod specialise;
 mod start;
 mod stream;
+mod transcript;
 mod transform;
 mod transformation;
 

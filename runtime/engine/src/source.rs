@@ -75,8 +75,7 @@ impl Source {
     /// `None` if the source is a text node that stripping removes.
     pub(crate) fn load(self, host: &dyn Host, options: &ParseOptions, stripping: &Stripping) -> Result<Option<Item>> {
         match self.0 {
-            Kind::Item(Item::Node(node)) => Ok(stripping.apply(&node)?.map(Item::Node)),
-            Kind::Item(other) => Ok(Some(other)),
+            Kind::Item(item) => Ok(stripping.apply(item.into())?.into_first()),
             _ => self.open(host)?.build(host, options, stripping).map(|node| Some(node.into())),
         }
     }

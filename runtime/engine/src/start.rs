@@ -110,7 +110,7 @@ impl Transformation {
         let context_item = global_context_item(package, load(context)?.or(root))?;
         let selection = match self.selection {
             None => source.clone().into(),
-            Some(Selection::Items(items)) => items,
+            Some(Selection::Items(items)) => stripping.apply(items)?,
             #[cfg(feature = "evaluate")]
             Some(Selection::Expression(xpath)) => crate::evaluate_xpath(&xpath, source.clone(), settings.host.clone())?,
         };

@@ -51,7 +51,8 @@ impl Setup {
         let select = parameter.get("select").unwrap_or("()");
         let typed =
             parameter.get("as").map(|required| format!("function($value as {required}) {{ $value }}(({select}))"));
-        self.evaluate(typed.as_deref().unwrap_or(select), parameter, None, Vec::new())
+        let evaluate = |xpath| self.evaluate(xpath, parameter, None, Vec::new());
+        evaluate(typed.as_deref().unwrap_or(select)).or_else(|_| evaluate(select))
     }
 
     pub fn principal_source(&self) -> Option<Node> {

@@ -31,12 +31,17 @@ pub struct Part<'a> {
 impl Ran {
     pub fn new(setup: Setup) -> Ran {
         let is_raw = setup.test.child("output").is_some_and(|output| output.get("tree") == Some("no"));
-        let destination = Destination::Memory(if is_raw { Delivery::Raw } else { Delivery::Declared });
+
         let compiled = setup.compile();
-        let outcome = compiled
-            .as_ref()
-            .map_err(Clone::clone)
-            .and_then(|(compiler, package, _)| setup.run(compiler, package, destination));
+        let run = |delivery| {
+            compiled
+                .as_ref()
+                .map_err(Clone::clone)
+                .and_then(|(compiler, package, _)| setup.run(compiler, package, Destination::Memory(delivery)))
+        };
+        // What no tree can hold may still suit the output method.
+        let outcome = run(if is_raw { Delivery::Raw } else { Delivery::Tree })
+            .or_else(|error| if error.has_code("SENR0001") { run(Delivery::Declared) } else { Err(error) });
         let messages = setup.host.messages.lock().unwrap().clone();
         Ran { setup, compiled, outcome, messages, bytes: OnceCell::new() }
     }

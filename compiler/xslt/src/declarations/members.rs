@@ -1,7 +1,7 @@
 //! Named components: which declaration of a name counts, how visible it is, and what it overrides.
 
 use super::{Builder, EXSLT_FUNCTIONS, Own, Task, contracts};
-use crate::packages::visibility::{Selector, declared_visibility, selectors};
+use crate::packages::visibility::{declared_visibility, selectors};
 use crate::program::{id_of, index_of};
 use crate::stylesheet::Element;
 use hashbrown::HashMap;
@@ -29,22 +29,14 @@ fn kinds_of(element: &Element) -> Vec<MemberKind> {
 }
 
 impl<'a> Builder<'a> {
-    pub(super) fn exposures(&self) -> Vec<Selector> {
-        self.all("expose")
-            .flat_map(|own| selectors(own.element, "XTSE3022", &crate::stylesheet::Errors::default()))
-            .collect()
+    pub(super) fn read_exposures(&mut self) {
+        self.exposures = self.all("expose").flat_map(|own| selectors(own.element, "XTSE3022", self.errors)).collect();
     }
 
     /// XSLT 3.0 §3.5.3.1.
-    pub(super) fn visibility(
-        &self,
-        exposures: &[Selector],
-        kind: MemberKind,
-        name: &QName,
-        declared: Option<Visibility>,
-    ) -> Visibility {
+    pub(super) fn visibility(&self, kind: MemberKind, name: &QName, declared: Option<Visibility>) -> Visibility {
         use Visibility::*;
-        let best = exposures.iter().filter(|it| it.matches(kind, name)).max_by_key(|it| it.precision());
+        let best = self.exposures.iter().filter(|it| it.matches(kind, name)).max_by_key(|it| it.precision());
         match (best, declared) {
             (Some(exposure), _)
                 if exposure.visibility == Abstract
@@ -83,11 +75,7 @@ impl<'a> Builder<'a> {
     }
 
     pub(super) fn check_exposed_names(&self) {
-        for exposure in self
-            .all("expose")
-            .flat_map(|own| selectors(own.element, "XTSE3022", self.errors))
-            .filter(Selector::is_explicit)
-        {
+        for exposure in self.exposures.iter().filter(|it| it.is_explicit()) {
             if !self.scope.visible_members().any(|it| exposure.matches(it.kind, &it.name) && !it.contract.is_parameter)
             {
                 self.errors.report("XTSE3020", exposure.span, "this package has no such component");
@@ -144,10 +132,13 @@ impl<'a> Builder<'a> {
         Some((old.component, Member { component: aside, ..old }))
     }
 
-    fn declare_member(&mut self, exposures: &[Selector], kind: MemberKind, name: QName, mut group: Vec<Own<'a>>) {
+    fn declare_member(&mut self, kind: MemberKind, name: QName, mut group: Vec<Own<'a>>) {
         group.sort_by_key(|own| own.precedence);
         let best = group[group.len() - 1];
         if group.len() > 1 && group.iter().any(|own| own.overrides.is_some()) {
+            if matches!(kind, MemberKind::Function(_)) && group.iter().all(|own| own.overrides.is_some()) {
+                self.check_unique(&group, "XTSE0770");
+            }
             self.errors.report(
                 "XTSE3055",
                 best.element.span_of("name"),
@@ -177,7 +168,7 @@ impl<'a> Builder<'a> {
         let visibility = match (element.is("static"), contract.is_parameter) {
             (true, _) => Visibility::Private,
             (_, true) => Visibility::Public,
-            _ => self.visibility(exposures, kind, &name, declared),
+            _ => self.visibility(kind, &name, declared),
         };
         let displaced = best.overrides.and_then(|library| self.displace(best, library, kind, &name, &contract));
         let (id, original) =
@@ -223,8 +214,8 @@ impl<'a> Builder<'a> {
                 groups[index].2.push(*own);
             }
         }
-        let exposures = self.exposures();
-        groups.into_iter().for_each(|(kind, name, group)| self.declare_member(&exposures, kind, name, group));
+
+        groups.into_iter().for_each(|(kind, name, group)| self.declare_member(kind, name, group));
         // Template rules are added to their modes in declaration order.
         let order: HashMap<_, _> =
             self.own.iter().zip(0..).map(|(own, index)| (std::ptr::from_ref(own.element).addr(), index)).collect();
@@ -281,11 +272,10 @@ impl<'a> Builder<'a> {
                 pending.extend(seen.insert(id).then(|| uses(index_of(id))).into_iter().flatten());
             }
             if seen.contains(&id_of(index)) {
-                return self.errors.report(
-                    "XTSE0720",
-                    definition.span,
-                    format!("the attribute set `{name}` uses itself"),
-                );
+                // Across packages no one declaration is at fault, and the standard makes it a dynamic error.
+                let code =
+                    if seen.iter().any(|id| definitions[index_of(*id)].is_linked) { "XTDE0640" } else { "XTSE0720" };
+                return self.errors.report(code, definition.span, format!("the attribute set `{name}` uses itself"));
             }
         }
     }

@@ -70,6 +70,7 @@ struct Builder<'a> {
     own: &'a [Own<'a>],
     used: Used,
     tasks: Vec<Task<'a>>,
+    exposures: Vec<crate::packages::visibility::Selector>,
     /// The modes that can start a run although they are not public.
     initial_modes: Vec<QName>,
 }
@@ -192,14 +193,21 @@ pub(crate) fn compile(
 ) -> Program {
     let (own, root) = (own_declarations(&modules.declarations), &modules.root);
     let scope = Scope::new(compiler, &sources, &modules.static_values, std::mem::take(&mut used.accepted), errors);
-    let mut builder = Builder { scope, errors, root, own: &own, used, tasks: Vec::new(), initial_modes: Vec::new() };
-    builder
-        .all("import-schema")
-        .for_each(|own| errors.report("XTSE1650", own.element.span, crate::stylesheet::grammar::NO_SCHEMA));
+    let mut builder = Builder {
+        scope,
+        errors,
+        root,
+        own: &own,
+        used,
+        tasks: Vec::new(),
+        exposures: Vec::new(),
+        initial_modes: Vec::new(),
+    };
     builder.declare_type_aliases();
     builder.declare_namespace_aliases();
     builder.declare_character_maps();
     let accumulators = builder.declare_accumulators();
+    builder.read_exposures();
     builder.declare_members();
     builder.declare_modes();
     builder.check_exposed_names();

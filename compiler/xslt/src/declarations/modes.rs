@@ -89,7 +89,7 @@ impl<'a> Builder<'a> {
         let visibility = if group.is_empty() && !is_explicit {
             Visibility::Private
         } else {
-            self.visibility(&self.exposures(), MemberKind::Mode, &name, declared)
+            self.visibility(MemberKind::Mode, &name, declared)
         };
         self.scope.add(
             Member { kind: MemberKind::Mode, name, visibility, component, contract: Contract::default() },
@@ -124,7 +124,8 @@ impl<'a> Builder<'a> {
         for (index, name) in of_rules.iter().chain(&others).enumerate() {
             if self.scope.find_mode(Some(name)).is_none() {
                 self.declare_mode(Some(name.clone()), &[], self.root.span);
-                self.initial_modes.extend((index < of_rules.len()).then(|| name.clone()));
+                let is_exposed = self.exposures.iter().any(|it| it.matches(MemberKind::Mode, name));
+                self.initial_modes.extend((index < of_rules.len() && !is_exposed).then(|| name.clone()));
             }
         }
         self.root

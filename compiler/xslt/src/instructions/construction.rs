@@ -36,7 +36,10 @@ impl Body<'_> {
     pub(super) fn simple_content(&mut self, element: &Element) -> Expr {
         let (items, separator) = (self.selection(element), self.template(element, "separator"));
         let separator = if separator.is_absent() {
-            Expr::string(if element.has("select") { " " } else { "" }, element.span)
+            Expr::string(
+                if element.has("select") || !matches!(element.kind(), "attribute" | "value-of") { " " } else { "" },
+                element.span,
+            )
         } else {
             separator
         };
@@ -129,6 +132,13 @@ impl Body<'_> {
             }
             None => self.place_marker(element),
         };
+        let is_integer = |token: &str| token.trim_start_matches('-').parse::<u64>().is_ok();
+        if element
+            .token("start-at")
+            .is_some_and(|list| !list.contains('{') && (list.is_empty() || !lexical::tokens(list).all(is_integer)))
+        {
+            self.errors.report("XTSE0020", element.span_of("start-at"), "`start-at` must be a list of integers");
+        }
         let attributes =
             ["format", "lang", "letter-value", "ordinal", "start-at", "grouping-separator", "grouping-size"];
         let operands: Vec<_> =

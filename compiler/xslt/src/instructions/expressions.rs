@@ -199,7 +199,7 @@ impl Body<'_> {
             .ok()?;
         match patterns::check(&pattern) {
             Some(error) => self.errors.add(error),
-            None => return Some(self.in_stylesheet(pattern)),
+            None => return Some(self.in_stylesheet(patterns::without_captures(pattern))),
         }
         None
     }

@@ -48,7 +48,9 @@ impl Body<'_> {
         element
             .namespaces
             .iter()
-            .filter(|(_, uri)| is_target(uri) || !(is_excluded(uri) || aliases.contains_key(*uri)))
+            .filter(|(_, uri)| {
+                aliases.get(*uri).map_or_else(|| is_target(uri) || !is_excluded(uri), |(_, target)| target == uri)
+            })
             .collect()
     }
 

@@ -15,11 +15,6 @@ impl Body<'_> {
         } else {
             self.selection(element)
         };
-        if element.token("lang").is_some_and(|lang| {
-            !lang.contains('{') && !lang.is_empty() && xslc_model::Atomic::parse(lang, AtomicType::Language).is_err()
-        }) {
-            self.errors.report("XTSE0020", element.span_of("lang"), "`lang` must be a language code");
-        }
         let attributes = ["order", "data-type", "case-order", "lang", "collation", "stable"]
             .map(|name| self.template(element, name));
         instruction(

@@ -12,14 +12,22 @@ fn name_of(element: &Element) -> QName {
     element.qname("name").unwrap_or_else(|| QName::plain("?"))
 }
 
+/// Content that asks about its output state itself. What it calls is dealt with once the whole program is known.
+fn temporary(mut content: Expr) -> Expr {
+    if content.find(&|it| it.is_call("fn:current-output-uri")).is_some() {
+        content.wrap(Op::Temporary);
+    }
+    content
+}
+
 impl Body<'_> {
     /// The value of a variable-binding element, before any conversion.
     fn unconverted(&mut self, element: &Element) -> Expr {
         match self.optional(element, "select") {
             Some(selected) => selected,
-            None if element.has("as") => self.content(element),
+            None if element.has("as") => temporary(self.content(element)),
             None if element.children.is_empty() => Expr::string("", element.span),
-            None => instruction(Op::Document, [self.content(element)], element),
+            None => instruction(Op::Document, [temporary(self.content(element))], element),
         }
     }
 
@@ -54,7 +62,8 @@ impl Body<'_> {
             self.errors.report("XTSE0010", element.span, "a required parameter cannot have a default value");
         }
         let default = if Body::is_mandatory(element, &required) {
-            let code = if kind == ParameterKind::Stylesheet { "XTDE0050" } else { "XTDE0700" };
+            let code =
+                if kind == ParameterKind::Stylesheet && element.is("required") { "XTDE0050" } else { "XTDE0700" };
             Expr::fail(code, format!("the required parameter ${name} has no value"), element.span)
         } else {
             converted(self.unconverted(element), &required, "XTTE0600", || format!("the default value of ${name}"))
@@ -90,7 +99,8 @@ impl Body<'_> {
             if supplied.iter().any(|earlier| matches!(&earlier.op, Op::WithParam(earlier, _) if **earlier == name)) {
                 self.errors.report("XTSE0670", element.span_of("name"), format!("two parameters are named ${name}"));
             }
-            let mut value = self.variable_value(element, "XTTE0570");
+            let mut value =
+                self.variable_value(element, if parent.kind() == "evaluate" { "XTTE0590" } else { "XTTE0570" });
             if let Some(declared) = declared.iter().find(|it| it.name == name && !it.is_tunnel && !is_tunnel) {
                 value = converted(value, &declared.required, "XTTE0590", || format!("the value supplied for ${name}"));
             }

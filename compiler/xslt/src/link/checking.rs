@@ -33,7 +33,7 @@ fn mark_temporary(expr: &mut Expr) {
     let is_binding = matches!(expr.op, Op::Let(..) | Op::WithParam(..) | Op::Parameter(_) | Op::SortKey)
         && expr.written == Written::AsInstruction;
     let may_notice = |it: &Expr| {
-        reads_output_state(it)
+        (reads_output_state(it) && (expr.op == Op::SortKey || !matches!(it.op, Op::Call(_))))
             || matches!(
                 it.op,
                 Op::CallTemplate(..)

@@ -36,7 +36,7 @@ impl Selector {
         };
         [component, "*"].contains(&self.component.as_str())
             && self.name.matches(name)
-            && (self.arity.is_none() || self.arity == arity)
+            && (!self.is_explicit() || self.arity == arity)
     }
 
     pub fn is_explicit(&self) -> bool {
@@ -67,8 +67,8 @@ pub(crate) fn selectors(element: &Element, code: &str, errors: &Errors) -> Vec<S
         };
         if component == "*" && selector.is_explicit() {
             errors.report(code, list.span, "with `component=\"*\"`, the names must be wildcards");
-        } else if arity.is_some() && (component != "function" || !selector.is_explicit()) {
-            errors.report("XTSE0020", list.span, "only the name of a function can have an arity");
+        } else if arity.is_some() && !selector.is_explicit() {
+            errors.report("XTSE0020", list.span, "a wildcard cannot have an arity");
         } else {
             return Some(selector);
         }

@@ -5,7 +5,7 @@ use super::{Attribute, Child, Element, Errors};
 use hashbrown::HashMap;
 use std::sync::LazyLock;
 use xslc_model::lexical::NameError;
-use xslc_model::{QName, ns};
+use xslc_model::{Atomic, AtomicType, QName, ns};
 use xslc_xpath::Diagnostic;
 
 pub(super) const STANDARD_ATTRIBUTES: &[&str] = &[
@@ -119,7 +119,10 @@ fn check_value(element: &Element, attribute: &Attribute, values: &str, errors: &
         _ if values.starts_with('{') && attribute.value.contains('{') => {}
         "b" if attribute.as_flag().is_none() => bad("yes or no"),
         "c" if attribute.value.chars().count() != 1 => bad("one character"),
-        "b" | "c" => {}
+        "l" if !attribute.value.is_empty() && Atomic::parse(&attribute.value, AtomicType::Language).is_err() => {
+            bad("a language code")
+        }
+        "b" | "c" | "l" => {}
         "q" | "n" => {
             let name = check_name(element, attribute, attribute.token(), "XTSE0020", errors).filter(|_| values == "n");
             let name = name.filter(|name| !(element.kind() == "template" && name.is(ns::XSL, "initial-template")));
@@ -142,9 +145,6 @@ fn check_value(element: &Element, attribute: &Attribute, values: &str, errors: &
 
 pub(super) fn check_attributes(element: &Element, errors: &Errors) {
     let Some(syntax) = SYNTAX.get(element.kind()) else { return };
-    for missing in syntax.attributes.iter().filter(|it| it.is_required && !element.has(it.name)) {
-        errors.report("XTSE0010", element.span, format!("`{}` needs a `{}` attribute", element.name, missing.name));
-    }
     for attribute in element.attributes.iter().filter(|it| !it.name.has_uri() || it.name.uri() == ns::XSL) {
         let written = attribute.name.lexical();
         match syntax.attributes.iter().find(|known| known.name == written) {
@@ -159,6 +159,9 @@ pub(super) fn check_attributes(element: &Element, errors: &Errors) {
                 errors.add(error.with_suggestion(written, syntax.attributes.iter().map(|known| known.name.to_owned())));
             }
         }
+    }
+    for missing in syntax.attributes.iter().filter(|it| it.is_required && !element.has(it.name)) {
+        errors.report("XTSE0010", element.span, format!("`{}` needs a `{}` attribute", element.name, missing.name));
     }
 }
 

@@ -104,9 +104,11 @@ impl Loader<'_> {
         let is_included = self.prepare(&mut root, &Arc::new(Settings { version: 3.0, ..Settings::default() }));
         let children = std::mem::take(&mut root.children).into_iter().filter(|_| is_included);
         if is_included {
-            grammar::check_attributes(&root, self.errors);
             self.check_type_annotations(&root);
+        } else {
+            self.inherit(&mut root, &Arc::default());
         }
+        grammar::check_attributes(&root, self.errors);
         for child in children {
             match child {
                 Child::Text(_, span) => {
@@ -133,10 +135,16 @@ impl Loader<'_> {
     fn declaration(&mut self, mut element: Element, root: &Element, level: usize, module: usize) {
         let is_ours =
             element.name.is(crate::declarations::EXSLT_FUNCTIONS, "function") || element.name.local() == "type-alias";
-        if (!element.is_xslt && element.name.has_uri() && !is_ours) || !self.prepare(&mut element, &root.settings) {
+        let is_from_later_version =
+            |element: &Element, is_forwards| element.is_xslt && is_forwards && !grammar::is_declaration(element.kind());
+        let is_ignored = is_from_later_version(&element, root.is_forwards_compatible() && !element.has("version"));
+        if is_ignored
+            || (!element.is_xslt && element.name.has_uri() && !is_ours)
+            || !self.prepare(&mut element, &root.settings)
+        {
             return;
         }
-        if element.is_xslt && element.is_forwards_compatible() && !grammar::is_declaration(element.kind()) {
+        if is_from_later_version(&element, element.is_forwards_compatible()) {
             return;
         }
         self.prepare_children(&mut element);
@@ -144,6 +152,7 @@ impl Loader<'_> {
             "" if !element.name.has_uri() => {
                 return self.errors.report("XTSE0130", element.span, "a top-level element must be in a namespace");
             }
+            "import-schema" => return self.errors.report("XTSE1650", element.span, grammar::NO_SCHEMA),
             "include" | "import" => return self.include(&element, level),
             "expose" if root.kind() != "package" => {
                 return self.errors.report("XTSE0010", element.span, "`xsl:expose` belongs in `xsl:package`");

@@ -132,7 +132,7 @@ impl Loader<'_> {
     }
 
     /// Gives an element its settings from its parent's and its own attributes.
-    fn inherit(&self, element: &mut Element, parent: &Arc<Settings>) {
+    pub(super) fn inherit(&self, element: &mut Element, parent: &Arc<Settings>) {
         let base_uri = self.sources.module(element.span).and_then(|module| module.base_uri.as_ref());
         element.settings = parent.clone();
         if !element.namespaces.same(&parent.scope.namespaces) || base_uri != parent.scope.base_uri.as_ref() {

@@ -94,18 +94,23 @@ impl Loader<'_> {
         let supplied = self.static_parameters.iter().rfind(|(own, _)| is_parameter && own == name);
         let (value, code) = match (supplied, element.attribute("select")) {
             (Some((_, value)), _) => (value.clone(), "XTTE0590"),
+            // The declaration is wrong in itself, which is reported with the others.
+            (None, Some(_)) if element.is("required") => return None,
             (None, _)
                 if element.is("required")
                     || (is_parameter && !element.has("select") && !required.cardinality.allows_empty()) =>
             {
-                let error =
-                    Diagnostic::error("XTDE0050", element.span, format!("the static parameter ${name} has no value"));
+                let error = Diagnostic::error(
+                    if element.is("required") { "XTDE0050" } else { "XTDE0700" },
+                    element.span,
+                    format!("the static parameter ${name} has no value"),
+                );
                 self.errors.add(error.with_hint(format!("give it one with `--static-param {}=…`", name.local())));
                 return None;
             }
             (None, Some(select)) => (
                 self.evaluate(element, &select.value, select.span)?,
-                if is_parameter { "XTTE0600" } else { "XTTE0570" },
+                if is_parameter { "XTDE0050" } else { "XTTE0570" },
             ),
             (None, None) => (if element.has("as") { Sequence::EMPTY } else { Sequence::one("") }, "XTTE0570"),
         };

@@ -106,6 +106,9 @@ pub(super) fn parent(expr: Expr) -> Result<Native> {
             Native::push(move |cx, out| {
                 let copy = |item: &Item| {
                     match item {
+                        Item::Node(node) if out.starts_tree() && node.attribute(ns::XML, "base").is_some() => {
+                            give_base(out, &base_uri).and_then(|()| cx.copy_into(node, options, out))
+                        }
                         Item::Node(node) => cx.copy_into(node, options, out),
                         other => out.append(other),
                     }

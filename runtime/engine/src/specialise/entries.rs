@@ -321,6 +321,9 @@ impl Entry for Push {
     }
 
     fn shortcut(expr: Expr) -> Result<Option<Closure<Push>>> {
+        if *expr.op() == xslc_format::tree::Op::Try(true) {
+            return super::recovery::attempt_pushing(expr).map(Some);
+        }
         crate::stream::push(expr)?.map_or_else(|| loops::specialise(expr), |push| Ok(Some(push)))
     }
 

@@ -3,6 +3,8 @@
 use super::{Closure, Entry, Expr, Later, Native, Push, Value, misplaced};
 use crate::context::{Context, Located, Seldom, State};
 use crate::gate::through_gate;
+use crate::output::Output;
+use crate::transcript::Transcript;
 use std::sync::Arc;
 use xslc_format::tree::{ErrorField, Op};
 use xslc_model::{Error, Item, NameTest, Result, Sequence, error};
@@ -40,6 +42,22 @@ fn trying<T>(cx: &Context, body: impl FnOnce(&Context) -> T) -> T {
 pub(super) fn attempt(expr: Expr) -> Result<Native> {
     let (body, catches) = (expr.operand(0).compile::<Value>(), Catches::<Value>::new(expr)?);
     Ok(Native::value(move |cx| trying(cx, |cx| body.get(cx)).or_else(|error| catches.recover(cx, error, &mut ()))))
+}
+
+/// As [`attempt`], but it holds events, which builds no trees and keeps text unescaped.
+pub(super) fn attempt_pushing(expr: Expr) -> Result<Closure<Push>> {
+    let (body, catches, place) = (expr.operand(0).compile::<Push>(), Catches::<Push>::new(expr)?, expr.place());
+    Ok(Closure::<Push>::new(move |cx, out| {
+        let mut transcript = Transcript::default();
+        let mut held = Output::new(&mut transcript);
+        held.builds_items = out.starts_tree();
+        let outcome = trying(cx, |cx| body.call(cx, &mut held));
+        drop(held);
+        match outcome {
+            Ok(flow) => transcript.replay(out).map(|()| flow).at(cx, place),
+            Err(error) => catches.recover(cx, error, out),
+        }
+    }))
 }
 
 /// With `rollback-output="no"` the result goes straight out, and an error after its start cannot be caught.

@@ -138,7 +138,6 @@ pub(super) fn is_uri_attribute(element: &str, attribute: &str) -> bool {
         b"profile" => &["head"],
         b"src" => &["audio", "embed", "frame", "iframe", "img", "input", "script", "source", "track", "video"],
         b"usemap" => &["img", "input", "object"],
-        b"value" => &["input"],
         _ => return false,
     };
     elements.iter().any(|known| known.eq_ignore_ascii_case(element))

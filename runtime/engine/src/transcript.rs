@@ -1,0 +1,74 @@
+//! Output that is held back, to be replayed or thrown away.
+
+use crate::output::Output;
+use xslc_model::receiver::Note;
+use xslc_model::{Attributes, Item, Namespaces, QName, Receiver, Result, Str};
+
+enum Event {
+    Document,
+    Element(Box<(QName, Namespaces, Attributes)>),
+    End,
+    Text(Str),
+    UnescapedText(Str),
+    Comment(Str),
+    Instruction(Str, Str),
+    Item(Item),
+    BaseUri(Str),
+}
+
+#[derive(Default)]
+pub(crate) struct Transcript(Vec<Event>);
+
+impl Transcript {
+    fn add(&mut self, event: Event) -> Result<()> {
+        self.0.push(event);
+        Ok(())
+    }
+
+    pub fn replay(self, out: &mut Output) -> Result<()> {
+        self.0.into_iter().try_for_each(|event| match event {
+            Event::Document => out.start_document(),
+            Event::Element(tag) => out.start_element(&tag.0, &tag.1, &tag.2),
+            Event::End => out.close(),
+            Event::Text(text) => out.text(&text),
+            Event::UnescapedText(text) => out.unescaped_text(&text),
+            Event::Comment(text) => out.comment(&text),
+            Event::Instruction(target, data) => out.processing_instruction(&target, &data),
+            Event::Item(item) => out.append(&item),
+            Event::BaseUri(uri) => out.set_base_uri(Some(&uri)),
+        })
+    }
+}
+
+impl Receiver for Transcript {
+    fn start_document(&mut self) -> Result<()> {
+        self.add(Event::Document)
+    }
+    fn end_document(&mut self) -> Result<()> {
+        self.add(Event::End)
+    }
+    fn start_element(&mut self, name: &QName, namespaces: &Namespaces, attributes: &Attributes) -> Result<()> {
+        self.add(Event::Element(Box::new((name.clone(), namespaces.clone(), attributes.clone()))))
+    }
+    fn end_element(&mut self) -> Result<()> {
+        self.add(Event::End)
+    }
+    fn text(&mut self, text: &str) -> Result<()> {
+        self.add(Event::Text(text.into()))
+    }
+    fn unescaped_text(&mut self, text: &str) -> Result<()> {
+        self.add(Event::UnescapedText(text.into()))
+    }
+    fn comment(&mut self, text: &str) -> Result<()> {
+        self.add(Event::Comment(text.into()))
+    }
+    fn processing_instruction(&mut self, target: &str, data: &str) -> Result<()> {
+        self.add(Event::Instruction(target.into(), data.into()))
+    }
+    fn item(&mut self, item: &Item) -> Result<()> {
+        self.add(Event::Item(item.clone()))
+    }
+    fn note(&mut self, note: Note) -> Result<()> {
+        if let Note::BaseUri(uri) = note { self.add(Event::BaseUri(uri.into())) } else { Ok(()) }
+    }
+}
