@@ -2,5 +2,6 @@
 
 pub mod harness;
 pub mod qt3;
+pub mod records;
 pub mod xmlconf;
 pub mod xslt30;

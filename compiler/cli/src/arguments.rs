@@ -48,6 +48,14 @@ pub enum Command {
         #[command(flatten)]
         run: Box<RunArguments>,
     },
+    /// Show the decorated tree: types, posture, sweep, usage and rewrites
+    Explain {
+        #[command(flatten)]
+        compile: CompileArguments,
+        /// Write one page, with the source beside the tree, instead of text
+        #[arg(long, value_name = "FILE")]
+        html: Option<PathBuf>,
+    },
     /// Evaluate one XPath expression
     Eval {
         #[arg(allow_hyphen_values = true)]

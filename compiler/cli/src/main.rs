@@ -72,6 +72,16 @@ fn execute(command: &Command, common: &CommonArguments, host: &Arc<LocalHost>) -
             host.commit()?;
             return Ok(xslrun::run(compiled.load()?, run, common, Some(Arc::new(compiler.for_transform())), started)?);
         }
+        Command::Explain { compile, html } => {
+            let explanation = compile.compiler(host.clone())?.explain(&Stylesheet::from_path(&compile.stylesheet))?;
+            match html {
+                Some(page) => stage(host, page, explanation.to_html().as_bytes())?,
+                None => std::io::stdout().write_all(explanation.to_string().as_bytes()).map_err(Error::write)?,
+            }
+            show(&explanation.refusals, format);
+            let status = explanation.refusals.first().map_or(0, |refusal| xslrun::exit_status(&refusal.error));
+            return Ok(host.commit().map(|()| status)?);
+        }
         Command::Eval { xpath, source, json, xinclude } => {
             eval::eval(xpath, source.as_deref(), *json, *xinclude, host.clone())?
         }

@@ -233,6 +233,25 @@ impl Compiler {
         shelf: &Shelf,
         users: &[(&str, &str)],
     ) -> Result<Checked, CompileError> {
+        let (mut program, errors) = self.declared(stylesheet, shelf, users)?;
+        let level = if errors.any() { Streamability::Off } else { self.streamability };
+        errors.extend(link::check(&mut program, level));
+        let warnings = reports(errors.take(), &program.sources)?;
+        Ok((program, warnings))
+    }
+
+    /// A program as it was written, before streamability and types.
+    pub(crate) fn unchecked(&self, stylesheet: &Stylesheet) -> Result<Program, CompileError> {
+        let (program, errors) = self.declared(stylesheet, &Shelf::new(self)?, &[])?;
+        reports(errors.take(), &program.sources).map(|_| program)
+    }
+
+    fn declared(
+        &self,
+        stylesheet: &Stylesheet,
+        shelf: &Shelf,
+        users: &[(&str, &str)],
+    ) -> Result<(Program, Errors), CompileError> {
         let (mut sources, errors) = (Sources::default(), Errors::default());
         let unreadable = |error: xslc_model::Error| {
             if error.is_catchable() { error.with_code("XTSE0165").with_kind(ErrorKind::Static) } else { error }
@@ -251,7 +270,7 @@ impl Compiler {
         let location = sources.0[0].uri.clone();
         let users = [users, &[(&location, modules.root.token("name").unwrap_or_default())]].concat();
         let used = shelf.link(&modules, &users, &mut sources, &errors)?;
-        let mut program = declarations::compile(&modules, used, sources, self, &errors);
+        let program = declarations::compile(&modules, used, sources, self, &errors);
         if let (None, Some(member)) =
             (&program.identity, program.members.iter().find(|member| member.visibility == Visibility::Abstract))
         {
@@ -261,10 +280,7 @@ impl Compiler {
                 format!("`{}` is abstract, so the stylesheet cannot run", member.name),
             );
         }
-        let level = if errors.any() { Streamability::Off } else { self.streamability };
-        errors.extend(link::check(&mut program, level));
-        let warnings = reports(errors.take(), &program.sources)?;
-        Ok((program, warnings))
+        Ok((program, errors))
     }
 
     pub(crate) fn library_bytes(

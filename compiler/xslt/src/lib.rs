@@ -2,6 +2,7 @@
 
 mod compiler;
 mod declarations;
+mod explain;
 mod instructions;
 mod link;
 mod packages;
@@ -14,4 +15,5 @@ mod streamability;
 mod stylesheet;
 
 pub use compiler::{Compiled, Compiler, Streamability, Stylesheet};
+pub use explain::{Construct, ExplainedComponent, Explanation};
 pub use report::{CompileError, Report};

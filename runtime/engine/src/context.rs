@@ -60,6 +60,8 @@ pub(crate) trait GroupItems {
 pub(crate) struct Group<'a> {
     pub items: &'a dyn GroupItems,
     pub key: Option<&'a Sequence>,
+    /// In streamed code, the call that made the group: what that invokes does not see it (XSLT 3.0 §14.2.1).
+    pub only_in: Option<&'a Frame<'a>>,
 }
 
 pub(crate) struct MergeGroup<'a> {

@@ -110,9 +110,7 @@ impl XsltContext for Context<'_> {
     }
 
     fn current_grouping_key(&self) -> Result<Sequence> {
-        self.state
-            .seldom
-            .group
+        self.group()
             .and_then(|group| group.key.cloned())
             .ok_or_else(|| error!("XTDE1071", "there is no current grouping key here"))
     }
@@ -179,11 +177,11 @@ impl XsltContext for Context<'_> {
 }
 
 impl<'a> Context<'a> {
+    fn group(&self) -> Option<&'a crate::context::Group<'a>> {
+        self.state.seldom.group.filter(|group| group.only_in.is_none_or(|frame| std::ptr::eq(frame, self.frame)))
+    }
+
     pub fn group_items(&self) -> Result<&'a dyn crate::context::GroupItems> {
-        self.state
-            .seldom
-            .group
-            .map(|group| group.items)
-            .ok_or_else(|| error!("XTDE1061", "there is no current group here"))
+        self.group().map(|group| group.items).ok_or_else(|| error!("XTDE1061", "there is no current group here"))
     }
 }

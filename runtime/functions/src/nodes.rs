@@ -121,6 +121,9 @@ pub(crate) fn in_document_order<N: Ord>(mut nodes: Vec<N>) -> Vec<N> {
 
 /// `later` comes after `node` in document order.
 fn is_ancestor(node: &Node, later: &Node) -> bool {
+    if node.has_streamed_content() {
+        return later.ancestors_or_self().any(|ancestor| ancestor == *node);
+    }
     matches!(node.kind(), NodeKind::Document | NodeKind::Element)
         && node.key().tree == later.key().tree
         && later.index() < node.subtree_end()

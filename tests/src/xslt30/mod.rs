@@ -3,6 +3,7 @@
 mod dependencies;
 mod host;
 mod setup;
+mod streaming;
 mod subject;
 
 use crate::harness::catalog::{Entry, environment_of, read_catalog};
@@ -25,7 +26,6 @@ pub enum Selection {
 /// The chosen cases of `xslt30-test/catalog.xml` under `suites`, each named `set/case`.
 pub fn cases(suites: &Path, settings: Settings, selection: Selection) -> Result<Vec<Case>> {
     let (catalog, mut cases) = (read_catalog(&uri::from_path(&suites.join("xslt30-test/catalog.xml")))?, Vec::new());
-    let streamability = if let Selection::Streamed(level) = selection { level } else { Streamability::Strict };
     for entry in catalog.all("test-set") {
         let set = read_catalog(&entry.link("file").unwrap_or_default())?;
         for case in set
@@ -37,7 +37,7 @@ pub fn cases(suites: &Path, settings: Settings, selection: Selection) -> Result<
             let plan = match dependencies::unmet(&case, &set, environment.as_ref().ok().and_then(Option::as_ref)) {
                 Some(reason) => Plan::SetAside(reason),
                 None => Plan::Run(Box::new(move || {
-                    let verdict = environment.and_then(|environment| run(case, environment, settings, streamability));
+                    let verdict = environment.and_then(|environment| run(case, environment, settings, selection));
                     verdict.unwrap_or_else(|error| Err(format!("cannot be set up: {}", error.message)))
                 })),
             };
@@ -47,9 +47,20 @@ pub fn cases(suites: &Path, settings: Settings, selection: Selection) -> Result<
     Ok(cases)
 }
 
-fn run(case: Node, environment: Option<Node>, settings: Settings, streamability: Streamability) -> Result<Verdict> {
+fn run(case: Node, environment: Option<Node>, settings: Settings, selection: Selection) -> Result<Verdict> {
     let part = |name| case.child(name).ok_or_else(|| error!("FODC0002", "the case has no `{name}`"));
-    let (test, expected, host) = (part("test")?, part("result")?, Arc::new(CaseHost::new(environment.as_ref())?));
-    let ran = Ran::new(Setup { case, test, environment, settings, streamability, host });
-    Ok(assertions::check(&expected, &ran.principal()))
+    let (test, expected) = (part("test")?, part("result")?);
+    let streamability = if let Selection::Streamed(level) = selection { level } else { Streamability::Strict };
+    let streams = selection != Selection::Unstreamed && streamability != Streamability::Off;
+    for window in if streams { &streaming::WINDOWS[..] } else { &[None] } {
+        let (case, test, environment, host) =
+            (case.clone(), test.clone(), environment.clone(), CaseHost::new(environment.as_ref())?);
+        let ran =
+            Ran::new(Setup { case, test, environment, settings, streamability, window: *window, host: Arc::new(host) });
+        let verdict = assertions::check(&expected, &ran.principal());
+        if let Err(why) = verdict.and_then(|()| if streams { streaming::check(&ran) } else { Ok(()) }) {
+            return Ok(Err(why));
+        }
+    }
+    Ok(Ok(()))
 }

@@ -15,6 +15,8 @@ pub struct Setup {
     pub environment: Option<Node>,
     pub settings: Settings,
     pub streamability: Streamability,
+    /// The size of the windows of a stream, if not the usual one.
+    pub window: Option<usize>,
     pub host: Arc<CaseHost>,
 }
 
@@ -59,18 +61,19 @@ impl Setup {
         self.entries("source").into_iter().find(|source| source.get("role") == Some("."))
     }
 
-    fn stylesheet(&self) -> Result<Stylesheet> {
+    pub fn stylesheet(&self) -> Result<Stylesheet> {
         let mut modules = [&self.test].into_iter().chain(&self.environment).flat_map(|holder| holder.elements());
         if let Some(principal) = modules
             .find(|it| matches!(it.local_name(), "stylesheet" | "package") && it.get("role") != Some("secondary"))
         {
-            return Ok(Stylesheet::Uri(principal.link("file").unwrap_or_default()));
+            let file = principal.link("file").unwrap_or_default();
+            return Ok(super::streaming::own_template_of(&file, &self.test)?.unwrap_or(Stylesheet::Uri(file)));
         }
         let source = self.principal_source().ok_or_else(|| error!("XSLC0002", "the case has no stylesheet"))?;
         Stylesheet::associated_with(&self.source(&source).parse(&*self.host, false)?)
     }
 
-    pub fn compile(&self) -> Result<(Compiler, Package, usize)> {
+    pub fn compiler(&self) -> Result<Compiler> {
         let mut compiler =
             Compiler::new(self.host.clone()).optimise(self.settings.optimise).streamability(self.streamability);
         for library in self.entries("package").iter().filter(|it| it.get("role") == Some("secondary")) {
@@ -79,6 +82,11 @@ impl Setup {
         for parameter in self.entries("param").iter().rev().filter(|it| it.is_set("static")) {
             compiler = compiler.static_parameter(name_of(parameter)?, self.value_of(parameter)?);
         }
+        Ok(compiler)
+    }
+
+    pub fn compile(&self) -> Result<(Compiler, Package, usize)> {
+        let compiler = self.compiler()?;
         let compiled = compiler.compile(&self.stylesheet()?)?;
         let warnings = compiled.warnings.len();
         Ok((compiler.for_transform(), compiled.load()?, warnings))
@@ -131,6 +139,7 @@ impl Setup {
             .entry_point(Transformation::new(package, self.host.clone()))?
             .compiler(Arc::new(compiler.clone()))
             .assertions(asserts);
+        run = self.window.into_iter().fold(run, Transformation::stream_window);
         run = self.base_output_uri().iter().fold(run, |run, base| run.base_output_uri(base));
         for parameter in self.entries("param").iter().rev().filter(|it| !it.is_set("static")) {
             run = run.parameter(name_of(parameter)?, self.value_of(parameter)?);

@@ -137,6 +137,10 @@ impl Body<'_> {
             uris.unwrap_or_else(|| Expr::absent(element.span)),
             self.required(element, "select"),
         ];
+        // This holds whether or not the source is in fact streamed (XSLT 3.0 §15.4).
+        if element.is("streamable") {
+            operands[2].wrap(Op::Call("fn:snapshot".into()));
+        }
         operands.extend(element.all("merge-key").map(|key| self.sort_key(key)));
         let options = self.source_options(element, element.is("streamable"));
         let details = MergeSource {

@@ -59,8 +59,11 @@ fn mark_temporary(expr: &mut Expr) {
 }
 
 pub(crate) fn check(program: &mut Program, level: Streamability) -> Vec<Diagnostic> {
-    let mut diagnostics =
-        if level == Streamability::Off { Vec::new() } else { streamability::analyse(&mut program.definitions, level) };
+    let mut diagnostics = if level == Streamability::Off {
+        Vec::new()
+    } else {
+        streamability::analyse(&mut program.definitions, level, &program.sources)
+    };
     let mut summaries = Summaries::new(&program.definitions);
     let is_global = |definition: &Definition| matches!(definition.declaration, Declaration::Global(_));
     // Global variables go first, so that the rest can rely on the types of their values.

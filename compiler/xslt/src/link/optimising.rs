@@ -1,8 +1,8 @@
 //! Runs the optimiser over each component, and decides how its variables and calls are evaluated.
 
 use super::effects;
-use crate::parallel;
 use crate::program::{Definition, Program, Streaming, Summaries, id_of, index_of};
+use crate::{parallel, streamability};
 use hashbrown::HashSet;
 use xslc_format::sections::Declaration;
 use xslc_format::tree::{ComponentId, Op, Traits};
@@ -41,6 +41,9 @@ fn optimise_one(definition: &mut Definition, summaries: &Summaries, is_on: bool)
     let (mut roots, mut locals, mut applied) =
         (std::mem::take(&mut definition.roots), std::mem::take(&mut definition.locals), Vec::new());
     for root in &mut roots {
+        if is_streamed {
+            streamability::count_selections(root, &mut locals, summaries);
+        }
         if is_on {
             applied.extend(optimise::optimise(root, definition.typer(summaries), &mut locals, is_streamed));
         } else {

@@ -22,6 +22,7 @@ pub(crate) struct Grouper {
     method: Grouping,
     criterion: Criterion,
     collation: Box<dyn Fn(&Context) -> Result<Collation> + Send + Sync>,
+    streams: bool,
     place: Place,
 }
 
@@ -76,7 +77,7 @@ impl Grouper {
                 .map_err(|error| error.with_code("XTDE1110"))
         };
         let collation = Box::new(move |cx: &Context| uri(cx)?.map_or_else(|| Ok(default.clone()), &named));
-        Ok(Grouper { method, criterion, collation, place: expr.place() })
+        Ok(Grouper { method, criterion, collation, streams: expr.consumes(), place: expr.place() })
     }
 
     pub fn boundaries(&self, cx: &Context) -> Result<Boundaries<'_>> {
@@ -86,6 +87,18 @@ impl Grouper {
             last_key: None,
             has_ended: true,
         })
+    }
+
+    /// Runs `body` with a current group, and with no current template rule.
+    pub fn in_group<T>(
+        &self,
+        cx: &Context,
+        items: &dyn GroupItems,
+        key: Option<&Sequence>,
+        body: impl FnOnce(&Context) -> T,
+    ) -> T {
+        let group = Group { items, key, only_in: self.streams.then_some(cx.frame) };
+        cx.changing(&Seldom { group: Some(&group), ..*cx.state.seldom }, false, body)
     }
 
     fn groups(&self, cx: &Context, population: &[Item]) -> Result<Groups> {
@@ -119,16 +132,6 @@ impl Grouper {
     }
 }
 
-/// Runs `body` with a current group, and with no current template rule.
-pub(crate) fn in_group<T>(
-    cx: &Context,
-    items: &dyn GroupItems,
-    key: Option<&Sequence>,
-    body: impl FnOnce(&Context) -> T,
-) -> T {
-    cx.changing(&Seldom { group: Some(&Group { items, key }), ..*cx.state.seldom }, false, body)
-}
-
 pub(super) fn for_each_group<E: Emit>(expr: Expr, method: Grouping) -> Result<Closure<E>> {
     let (population, grouper, body) =
         (Operand::new(expr.operand(0)), Grouper::new(expr, method)?, expr.operand(3).compile::<E>());
@@ -141,13 +144,16 @@ pub(super) fn for_each_group<E: Emit>(expr: Expr, method: Grouping) -> Result<Cl
             .collect();
         let sort_value = |index: usize, sort_key: &SortKey, order: &Order| {
             let (first, key, items) = &groups[index];
-            in_group(&cx.with_focus(first, index + 1, groups.len()), items, key.as_ref(), |cx| {
+            grouper.in_group(&cx.with_focus(first, index + 1, groups.len()), items, key.as_ref(), |cx| {
                 sort_key.value(cx, order)
             })
         };
         for (index, position) in sorted_indexes(cx, &sort_keys, groups.len(), &sort_value)?.into_iter().zip(1..) {
             let (first, key, items) = &groups[index];
-            if in_group(&cx.with_focus(first, position, groups.len()), items, key.as_ref(), |cx| body.call(cx, input))?
+            if grouper
+                .in_group(&cx.with_focus(first, position, groups.len()), items, key.as_ref(), |cx| {
+                    body.call(cx, input)
+                })?
                 .is_stop()
             {
                 return Ok(Flow::Stop);

@@ -54,6 +54,9 @@ pub(crate) fn with_document<T>(
         cx.run.package.module(place)?.package,
         StaticContext { base_uri: base_uri.clone(), ..StaticContext::default() },
     );
+    if href.contains('\\') {
+        return Err(error!("FODC0005", "\"{href}\" is not a URI").with_hint("write `/` between folders")).at(cx, place);
+    }
     let absolute = xslc_functions::resolve_against_base(lexical::trim(href), &scope)
         .map_err(|error| error.with_code("FODC0005"))
         .at(cx, place)?;

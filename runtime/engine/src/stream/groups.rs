@@ -3,12 +3,12 @@
 use super::reader::Reader;
 use super::tasks::{Suspend, with_task};
 use crate::context::{Context, GroupItems, UNKNOWN_SIZE};
-use crate::specialise::grouping::{Grouper, in_group};
+use crate::specialise::grouping::Grouper;
 use crate::specialise::{Closure, Each, Emit, Expr};
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 use xslc_format::tree::Grouping;
-use xslc_model::{Error, Flow, Item, Result, Sequence, error};
+use xslc_model::{Error, Flow, Item, Result, Sequence};
 
 /// An item of the population, with where its content is to be read.
 struct Member {
@@ -61,9 +61,8 @@ impl GroupItems for Population<'_> {
         Ok(Flow::Continue)
     }
 
-    /// Only a call that the analysis has seen can read the group (XSLT 3.0 §14.2.1).
     fn all(&self) -> Result<Sequence> {
-        Err(error!("XTDE1061", "a streamed group is not available in the templates and functions that its body calls"))
+        Err(Error::damage("a streamed group is read by a call that is not marked so"))
     }
 }
 
@@ -79,9 +78,12 @@ pub(super) fn streamed<E: Emit>(expr: Expr, method: Grouping) -> Result<Closure<
                 && let Some((first, key)) = population.next_group()?
             {
                 position += 1;
-                flow = in_group(&cx.with_focus(&first, position, UNKNOWN_SIZE), &population, key.as_ref(), |cx| {
-                    body.call(cx, input)
-                })?;
+                flow = grouper.in_group(
+                    &cx.with_focus(&first, position, UNKNOWN_SIZE),
+                    &population,
+                    key.as_ref(),
+                    |cx| body.call(cx, input),
+                )?;
             }
             Ok(())
         };
@@ -109,7 +111,7 @@ pub(super) fn grounded<E: Emit>(expr: Expr, method: Grouping) -> Result<Closure<
         let mut process = |group: Vec<Item>, key: Option<Sequence>| {
             let Some(first) = group.first().cloned() else { return Ok(Flow::Continue) };
             number += 1;
-            in_group(&cx.with_focus(&first, number, UNKNOWN_SIZE), &Sequence::from(group), key.as_ref(), |cx| {
+            grouper.in_group(&cx.with_focus(&first, number, UNKNOWN_SIZE), &Sequence::from(group), key.as_ref(), |cx| {
                 body.call(cx, input)
             })
         };

@@ -136,6 +136,9 @@ fn value_of(expr: Expr) -> Option<Closure<Push>> {
         out.add_text("")?;
         let write = |item: &Item| {
             let is_text = item.as_node().is_some_and(|node| node.kind() == NodeKind::Text);
+            if is_text && item.as_node().is_some_and(|text| text.string_value().is_empty()) {
+                return Ok(Flow::Continue);
+            }
             if after_text.replace(is_text).is_some_and(|after_text| !(after_text && is_text)) {
                 out.add_text(&separator)?;
             }

@@ -1,5 +1,6 @@
 //! Builds a tree from events.
 
+use super::window::STAND_IN_SERIALS;
 use super::{NO_PARENT, NameEntry, Node, Record, Tree, UnparsedEntity, next_serial};
 use crate::receiver::{AttributeRole, Attributes, Note, Receiver};
 use crate::{Error, Item, Namespaces, NodeKind, QName, Result, Str, bail, lexical, ns};
@@ -79,7 +80,7 @@ impl TreeBuilder {
         if !self.is_complete() || self.tree.after(0) != self.tree.size() {
             bail!("XSLC0009", "internal error: a tree was built from something other than one whole node");
         }
-        self.tree.serial = next_serial();
+        self.tree.serial = next_serial() - if self.tree.mark.is_some() { STAND_IN_SERIALS } else { 0 };
         Ok(Node { tree: Arc::new(self.tree), index: 0, namespace: 0 })
     }
 

@@ -105,7 +105,7 @@ pub struct Tree {
 
 /// A number that no other tree of this process has.
 pub fn next_serial() -> u64 {
-    static NEXT: AtomicU64 = AtomicU64::new(window::STREAMED_SERIALS / BLOCK_SIZE);
+    static NEXT: AtomicU64 = AtomicU64::new((window::STREAMED_SERIALS + window::STAND_IN_SERIALS) / BLOCK_SIZE);
     thread_local!(static BLOCK: std::cell::Cell<u64> = const { std::cell::Cell::new(0) });
     // Each thread takes numbers in blocks, so that threads do not contend for one cache line.
     const BLOCK_SIZE: u64 = 1 << 20;

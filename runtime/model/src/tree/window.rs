@@ -10,6 +10,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 /// The serial numbers below this are those of windows, so streamed nodes precede all others in document order.
 pub(super) const STREAMED_SERIALS: u64 = 1 << 62;
+/// So many more are for the copies that stand in for streamed nodes, which therefore precede the rest too.
+pub(super) const STAND_IN_SERIALS: u64 = 1 << 62;
 const SERIALS_PER_STREAM: u64 = 1 << 36;
 
 /// Where the serial numbers of a new stream's windows start.

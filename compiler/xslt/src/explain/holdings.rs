@@ -1,0 +1,51 @@
+//! What each construct keeps in memory of a stream.
+
+use xslc_format::tree::{Extent, Grouping, Op, Posture, Sweep};
+use xslc_xpath::Expr;
+
+fn consumes(expr: &Expr) -> bool {
+    expr.sweep == Sweep::Consuming
+}
+
+pub(super) fn of(expr: &Expr, is_read: bool) -> Option<&'static str> {
+    let reads_first = expr.operands.first().is_some_and(consumes);
+    Some(match &expr.op {
+        _ if !consumes(expr) => return None,
+        Op::Absorb(Extent::Text) => "the text of each node",
+        Op::Absorb(Extent::Subtree) => "a copy of each node",
+        Op::Call(name) if matches!(name.as_str(), "fn:copy-of" | "fn:snapshot") => "each copy, while it is in use",
+        Op::Call(name)
+            if reads_first
+                && matches!(
+                    name.as_str(),
+                    "fn:reverse" | "fn:sort" | "fn:fold-right" | "fn:distinct-values" | "fn:string-join"
+                ) =>
+        {
+            "all its items"
+        }
+        Op::Try(true) => "its result, until it has succeeded",
+        Op::ForEachGroup(Grouping::By | Grouping::CompositeBy) if reads_first => "all the groups",
+        Op::ForEachGroup(_) if reads_first && expr.operands.len() > 4 => "all the groups",
+        Op::ForEachGroup(_) if reads_first && expr.operands[0].posture == Posture::Grounded => "one group at a time",
+        Op::MapConstructor | Op::SquareArray | Op::CurlyArray => "the value of each entry",
+        Op::Let(..) if reads_first => "its value",
+        Op::Sort => "all its items",
+        Op::DocumentOrder => "the nodes, to sort them",
+        Op::Union | Op::Intersect | Op::Except if expr.posture == Posture::Climbing => "the nodes, to sort them",
+        Op::Step(..) | Op::Watch(_) | Op::Union | Op::Intersect | Op::Except
+            if expr.posture == Posture::Crawling && is_read =>
+        {
+            "nested matches"
+        }
+        _ => return None,
+    })
+}
+
+/// What an operand holds in its place in `parent`, given what it would hold anywhere.
+pub(super) fn of_operand(parent: &Expr, index: usize, own: Option<&'static str>) -> Option<&'static str> {
+    let is_later_branch = consumes(&parent.operands[index]) && parent.operands[..index].iter().any(consumes);
+    match parent.op {
+        Op::Fork if is_later_branch => Some("its result, until the earlier branches have finished"),
+        _ => own,
+    }
+}

@@ -1,0 +1,174 @@
+//! The walk that assesses a construct, and what it knows on the way.
+
+use super::refusal::Refusal;
+use super::u_type::{StaticType, UType};
+use crate::program::{Definition, FunctionCategory, Streaming, index_of};
+use hashbrown::HashMap;
+use std::sync::Arc;
+use xslc_format::sections::Declaration;
+use xslc_format::tree::{ComponentId, FocusRequirement, Op, Posture, Slot, Sweep};
+use xslc_model::{FunctionType, SequenceType};
+use xslc_xpath::Expr;
+
+/// The properties of a construct that is neither roaming nor free-ranging.
+#[derive(Clone, Debug)]
+pub(super) struct Assessment {
+    pub posture: Posture,
+    pub sweep: Sweep,
+    pub ty: StaticType,
+}
+
+pub(super) type Assessed = Result<Assessment, Refusal>;
+
+impl Assessment {
+    pub fn grounded(ty: impl Into<StaticType>) -> Assessment {
+        Assessment::motionless(Posture::Grounded, ty)
+    }
+
+    pub fn motionless(posture: Posture, ty: impl Into<StaticType>) -> Assessment {
+        Assessment { posture, sweep: Sweep::Motionless, ty: ty.into() }
+    }
+
+    pub fn is_streamed(&self) -> bool {
+        self.posture != Posture::Grounded
+    }
+
+    pub fn consumes(&self) -> bool {
+        self.sweep == Sweep::Consuming
+    }
+
+    /// Whether it has nothing to do with the stream.
+    pub fn is_aloof(&self) -> bool {
+        !self.is_streamed() && !self.consumes()
+    }
+
+    /// The same, when it is evaluated for each item of `origin`.
+    pub fn after(self, origin: &Assessment) -> Assessment {
+        Assessment { sweep: self.sweep.max(origin.sweep), ..self }
+    }
+}
+
+/// What `fn:accumulator-after` finds where it is called (§19.8.9.1).
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Descent {
+    /// The content of the context node has not been read, and may be.
+    Ahead,
+    Done,
+    /// The content has not been read, and cannot be from here.
+    Forbidden,
+}
+
+/// The context of a construct (§19.2, §19.5). An absent focus is roaming.
+#[derive(Clone)]
+pub(super) struct Focus {
+    pub posture: Posture,
+    pub ty: StaticType,
+    /// How many higher-order operands lie around the construct.
+    pub order: u32,
+    pub descent: Descent,
+    /// The population of the innermost `xsl:for-each-group`, and the order of its body.
+    pub group: Option<(Assessment, u32)>,
+}
+
+impl Focus {
+    pub fn new(posture: Posture, ty: impl Into<StaticType>) -> Focus {
+        Focus { posture, ty: ty.into(), order: 0, descent: Descent::Ahead, group: None }
+    }
+
+    pub fn repeated(&self) -> Focus {
+        Focus { order: self.order + 1, ..self.clone() }
+    }
+
+    /// The focus of an instruction's body.
+    pub fn on(&self, items: &Assessment) -> Focus {
+        Focus { posture: items.posture, ty: items.ty.clone(), ..self.repeated() }
+    }
+
+    /// The focus of a step, predicate or key.
+    pub fn within_expression(&self, items: &Assessment) -> Focus {
+        let descent =
+            if self.descent == Descent::Done && !items.consumes() { Descent::Done } else { Descent::Forbidden };
+        Focus { descent, ..self.on(items) }
+    }
+
+    pub fn on_grounded(&self) -> Focus {
+        self.on(&Assessment::grounded(UType::ANY))
+    }
+
+    pub fn absent(&self) -> Focus {
+        self.on(&Assessment::motionless(Posture::Roaming, UType::NONE))
+    }
+
+    pub fn item(&self) -> Assessment {
+        Assessment::motionless(self.posture, self.ty.clone())
+    }
+}
+
+/// What a reference to a component may rely on, whatever overrides that.
+pub(super) struct Summary {
+    pub value_type: SequenceType,
+    pub signature: Option<Arc<FunctionType>>,
+    pub category: Option<FunctionCategory>,
+    pub context_item: Option<Arc<FocusRequirement>>,
+    /// For a mode or an attribute set.
+    pub is_streamable: bool,
+    pub description: String,
+}
+
+impl Summary {
+    pub fn of(definition: &Definition) -> Summary {
+        let context_item = definition.roots.first().and_then(|root| match &root.op {
+            Op::RequireFocus(requirement) => Some(requirement.clone()),
+            _ => None,
+        });
+        let (signature, is_streamable) = match &definition.declaration {
+            Declaration::Function { signature, .. } => (Some(signature.clone()), false),
+            Declaration::Mode(mode) => (None, mode.streamable),
+            _ => (None, matches!(definition.streaming, Streaming::AttributeSet)),
+        };
+        let category = if let Streaming::Function(category) = definition.streaming { Some(category) } else { None };
+        let (value_type, description) = (definition.value_type.clone(), definition.declaration.describe());
+        Summary { value_type, signature, category, context_item, is_streamable, description }
+    }
+}
+
+pub(super) struct Analyser<'a> {
+    summaries: &'a [Summary],
+    pub extended: bool,
+    /// Each with the order of the place where it was bound. Only `fn:current` and a streaming parameter stream.
+    variables: HashMap<Slot, (Assessment, u32)>,
+}
+
+impl<'a> Analyser<'a> {
+    pub fn new(summaries: &'a [Summary], extended: bool) -> Self {
+        Analyser { summaries, extended, variables: HashMap::new() }
+    }
+
+    pub fn extend(&self) -> Analyser<'a> {
+        Analyser { summaries: self.summaries, extended: true, variables: self.variables.clone() }
+    }
+
+    pub fn component(&self, id: ComponentId) -> &'a Summary {
+        &self.summaries[index_of(id)]
+    }
+
+    pub fn bind(&mut self, slot: Slot, value: Assessment, order: u32) {
+        self.variables.insert(slot, (value, order));
+    }
+
+    pub fn variable(&self, slot: Slot) -> Option<&(Assessment, u32)> {
+        self.variables.get(&slot)
+    }
+
+    /// Finds the posture and sweep of a construct, and marks it and all under it with theirs.
+    pub fn assess(&mut self, expr: &mut Expr, focus: &Focus) -> Assessed {
+        let assessed = xslc_model::with_stack(|| self.instruction(expr, focus));
+        mark(expr, assessed)
+    }
+}
+
+pub(super) fn mark(expr: &mut Expr, assessed: Assessed) -> Assessed {
+    (expr.posture, expr.sweep) =
+        assessed.as_ref().map_or((Posture::Roaming, Sweep::FreeRanging), |it| (it.posture, it.sweep));
+    assessed
+}

@@ -1,0 +1,47 @@
+//! What is special about the cases that stream.
+
+use super::setup::Setup;
+use super::subject::Ran;
+use crate::harness::Verdict;
+use crate::harness::catalog::{Entry, read_bytes};
+use xslc_model::{Node, Result};
+use xslc_xslt::Stylesheet;
+
+/// Each streaming case runs with the smallest windows, in which nearly every element needs the stream, and then as
+/// users run it.
+pub const WINDOWS: [Option<usize>; 2] = [Some(0), None];
+
+/// The smallest window is a run of start tags with their attributes, and one more node.
+const MOST_NODES_AT_ONCE: u32 = 32;
+
+/// Fails a case that built the tree of a document that it should have streamed.
+pub fn check(ran: &Ran) -> Verdict {
+    let Ok(outcome) = &ran.outcome else { return Ok(()) };
+    let (counted, setup) = (&outcome.statistics, &ran.setup);
+    if counted.streamed_documents == 0 && counted.built_documents > 0 && reads_streams(setup) {
+        return Err("it built the tree of its source, and streamed nothing".into());
+    }
+    if setup.window == Some(0) && counted.largest_window > MOST_NODES_AT_ONCE {
+        return Err(format!("it built a tree of {} nodes from a streamed source", counted.largest_window));
+    }
+    Ok(())
+}
+
+/// Some cases in the streaming sets switch streaming off, and have nothing that is declared streamable.
+fn reads_streams(setup: &Setup) -> bool {
+    let explained = setup.compiler().and_then(|compiler| Ok(compiler.explain(&setup.stylesheet()?)?));
+    explained.map_or(true, |it| it.components.iter().any(|component| !component.as_written.is_empty()))
+}
+
+/// Each of these has a template for each of many cases, and chapter 19 refuses a few of the templates.
+const PARTLY_REFUSED: [&str; 2] = ["/si-copy-A.xsl", "/sx-union-C.xsl"];
+
+/// Such a stylesheet with the template of one case alone. Its static variable `$RUN` is there to allow that.
+pub fn own_template_of(file: &str, test: &Node) -> Result<Option<Stylesheet>> {
+    let template = test.child("initial-template").filter(|_| PARTLY_REFUSED.iter().any(|name| file.ends_with(name)));
+    let Some(name) = template.as_ref().and_then(|template| template.get("name")) else { return Ok(None) };
+    let text = String::from_utf8_lossy(&read_bytes(file)?)
+        .replace(r#"name="RUN" select="true()""#, r#"name="RUN" select="false()""#)
+        .replace(&format!(r#"name="{name}" use-when="$RUN""#), &format!(r#"name="{name}""#));
+    Ok(Some(Stylesheet::Text { text, base_uri: Some(file.into()) }))
+}
