@@ -1,0 +1,1 @@
+"""The peers of xslc, and comparisons with their results."""

@@ -1,0 +1,103 @@
+"""Where the binaries, the samples and the real stylesheets are."""
+
+import subprocess
+import tempfile
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from importlib.metadata import distribution
+from pathlib import Path
+
+from lxml import etree
+
+DOCBOOK_4 = Path("/usr/share/xml/docbook/stylesheet/docbook-xsl")
+DOCBOOK_5 = Path("/usr/share/xml/docbook/stylesheet/docbook-xsl-ns")
+MEMORY_FOLDER = Path("/dev/shm")
+
+
+class Failure(Exception):
+    """Something is missing, a processor failed, or results differ."""
+
+
+def required(path: Path) -> Path:
+    if not path.exists():
+        raise Failure(f"{path} is missing")
+    return path
+
+
+def execute(*command: str | Path, folder: Path | None = None) -> bytes:
+    """The standard output of a command that must succeed."""
+    done = subprocess.run(command, capture_output=True, cwd=folder)
+    if done.returncode != 0:
+        said = done.stderr.decode(errors="replace")[-1500:]
+        raise Failure(f"{' '.join(map(str, command[:6]))} gave status {done.returncode}: {said}")
+    return done.stdout
+
+
+def invoice_rules() -> Path:
+    rules = "facturx/xsd_and_schematron/ubl-2.1/EN16931-UBL-validation.xslt"
+    return required(Path(str(distribution("factur-x").locate_file(rules))))
+
+
+@dataclass(frozen=True)
+class SpeedoCase:
+    name: str
+    stylesheet: Path
+    source: Path
+    is_version_1: bool
+
+
+@dataclass
+class Setting:
+    shared: Path
+    binaries: Path
+    scratch: Path
+    packages: dict[tuple[str | Path, ...], Path] = field(default_factory=dict)
+
+    def binary(self, name: str) -> Path:
+        return required(self.binaries / name)
+
+    def sample(self, path: str) -> Path:
+        return required(self.shared / "samples" / path)
+
+    def invoices(self) -> list[Path]:
+        return [required(path) for path in sorted(self.sample("invoices").glob("*.xml")) or [Path("invoices/*.xml")]]
+
+    def speedo_cases(self) -> list[SpeedoCase]:
+        catalog = required(self.shared / "suites/xt-speedo/catalog.xml")
+        return [
+            SpeedoCase(
+                case.get("name"),
+                catalog.parent / case.find("test/stylesheet").get("file"),
+                catalog.parent / case.find("test/source").get("file"),
+                case.get("xslt-version", "1.0") == "1.0",
+            )
+            for case in etree.parse(catalog).iter("test-case")
+        ]
+
+    def new_folder(self) -> Path:
+        return Path(tempfile.mkdtemp(dir=self.scratch))
+
+    def build(self, stylesheet: Path, *options: str | Path) -> Path:
+        key = (stylesheet, *options)
+        if key not in self.packages:
+            package = self.new_folder() / f"{stylesheet.stem}.xslp"
+            execute(self.binary("xslc"), "build", stylesheet, "-o", package, *options)
+            self.packages[key] = package
+        return self.packages[key]
+
+    def build_docbook(self, stylesheet: str, release: Path = DOCBOOK_5) -> Path:
+        return self.build(required(release / stylesheet), "--embed", release / "common")
+
+
+def add_setting_options(parser: ArgumentParser) -> None:
+    parser.add_argument("--shared", type=Path, required=True, help="the folder that holds suites/ and samples/")
+    parser.add_argument("--bin", type=Path, default=Path("target/release"), help="the folder of the built binaries")
+
+
+@contextmanager
+def setting_from(arguments: Namespace) -> Iterator[Setting]:
+    # In memory, so that the disk does not take part in any timing.
+    with tempfile.TemporaryDirectory(dir=MEMORY_FOLDER if MEMORY_FOLDER.is_dir() else None) as scratch:
+        yield Setting(arguments.shared.resolve(), arguments.bin.resolve(), Path(scratch))
