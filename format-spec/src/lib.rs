@@ -7,10 +7,12 @@ mod name;
 mod namespaces;
 mod node_test;
 mod operators;
+pub mod projection;
 pub mod sections;
 mod sequence_type;
 mod static_context;
 mod stored_tree;
+mod string;
 pub mod tree;
 pub mod verify;
 
@@ -22,6 +24,4 @@ pub use operators::{Arithmetic, Comparison};
 pub use sequence_type::{Cardinality, FunctionType, ItemType, SequenceType};
 pub use static_context::{DecimalFormat, StaticContext};
 pub use stored_tree::StoredTree;
-
-/// A string that is cheap to clone, and needs no allocation up to 15 bytes.
-pub type Str = ecow::EcoString;
+pub use string::Str;

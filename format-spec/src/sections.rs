@@ -34,6 +34,8 @@ sections! {
         pub unnamed_mode: ComponentId,
         pub required_parameters: Vec<QName>,
         pub global_context_item: FocusRequirement,
+        /// What a run in the default mode needs of its source, if not all of it.
+        pub projection: Option<crate::projection::Projection>,
         /// One for each XSLT package that was linked in, the top-level one first.
         pub packages: Vec<LocalDeclarations>,
     }

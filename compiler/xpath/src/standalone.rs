@@ -195,6 +195,7 @@ impl<'a> Expression<'a> {
             default_mode: FIRST_COMPONENT + globals + 1,
             unnamed_mode: FIRST_COMPONENT + globals + 1,
             required_parameters: Vec::new(),
+            projection: None,
             global_context_item: FocusRequirement { presence: Presence::Optional, required: ItemType::Item },
             packages: vec![LocalDeclarations {
                 decimal_formats: self.decimal_formats.clone(),

@@ -302,6 +302,7 @@ impl Compiler {
     ) -> Result<Vec<u8>, CompileError> {
         link::optimise(&mut program, self.optimises);
         link::prune(&mut program, false);
+        program.manifest.projection = self.optimises.then(|| link::project(&program)).flatten();
         let literal_reads = if self.is_portable { embedding::literal_reads(&program) } else { Vec::new() };
         let sections = export::sections(&mut program, anchor, ContainerKind::Executable)
             .map_err(|error| failure(*error, &program))?;

@@ -213,6 +213,8 @@ node_kinds! {
 
     /// A value that depends only on the tree of the context node, and so may be remembered for that tree.
     PerDocument [items: TRANSMIT];
+    /// A value that depends only on the context node, and so may be remembered for that node.
+    PerNode [items: TRANSMIT];
     /// The items with a key that equals a probe. Its detail is whether to compare as XPath 1.0 does.
     IndexedFilter(bool) [items: NAVIGATE, key: ABSORB.per_item(), probe: ABSORB];
     /// Picks the branch that the detail pairs with a string, or else the last.

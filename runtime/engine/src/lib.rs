@@ -15,6 +15,7 @@ mod output;
 mod package;
 mod per_tree;
 mod profile;
+mod projection;
 mod resources;
 mod results;
 mod rules;

@@ -1,9 +1,11 @@
 //! The inputs of a run.
 
 use crate::documents::Stripping;
+use crate::projection::Projector;
 use crate::{Destination, Transformation};
 use std::io::Read;
 use std::path::Path;
+use xslc_format::projection::Projection;
 use xslc_model::host::{Purpose, Request};
 use xslc_model::{Host, Item, Node, Receiver, Result, Str, TreeBuilder, uri};
 use xslc_xml::{ParseOptions, Parser};
@@ -73,10 +75,16 @@ impl Source {
     }
 
     /// `None` if the source is a text node that stripping removes.
-    pub(crate) fn load(self, host: &dyn Host, options: &ParseOptions, stripping: &Stripping) -> Result<Option<Item>> {
+    pub(crate) fn load(
+        self,
+        host: &dyn Host,
+        options: &ParseOptions,
+        stripping: &Stripping,
+        projection: Option<&Projection>,
+    ) -> Result<Option<Item>> {
         match self.0 {
             Kind::Item(item) => Ok(stripping.apply(item.into())?.into_first()),
-            _ => self.open(host)?.build(host, options, stripping).map(|node| Some(node.into())),
+            _ => self.open(host)?.build(host, options, stripping, projection).map(|node| Some(node.into())),
         }
     }
 
@@ -86,6 +94,7 @@ impl Source {
             host,
             &ParseOptions { xinclude: expands_xinclude, ..ParseOptions::default() },
             &Stripping::new(&[]),
+            None,
         )
     }
 }
@@ -97,9 +106,19 @@ impl Opened {
             .map_or_else(|| TreeBuilder::new(options.base_uri.as_deref().map(Str::from)), TreeBuilder::for_document)
     }
 
-    pub fn build(self, host: &dyn Host, options: &ParseOptions, stripping: &Stripping) -> Result<Node> {
+    pub fn build(
+        self,
+        host: &dyn Host,
+        options: &ParseOptions,
+        stripping: &Stripping,
+        projection: Option<&Projection>,
+    ) -> Result<Node> {
         let mut builder = self.builder(options);
-        stripping.filter(&mut builder, |out| self.send(host, options, out, &mut |_| Ok(())))?;
+        let send = |out: &mut dyn Receiver| self.send(host, options, out, &mut |_| Ok(()));
+        match projection {
+            Some(projection) => stripping.filter(&mut Projector::new(projection, &mut builder), send),
+            None => stripping.filter(&mut builder, send),
+        }?;
         builder.build()
     }
 

@@ -100,14 +100,20 @@ impl Transformation {
             ParseOptions { xinclude: self.expands_xinclude, ..settings.document_options.clone() },
             package.stripping(0)?,
         );
-        let load = |source: Option<crate::Source>| {
-            Ok(source.map(|source| source.load(&*settings.host, &options, stripping)).transpose()?.flatten())
+        let is_default =
+            matches!(start, Start::Mode(id) if id == package.manifest.default_mode) && self.selection.is_none();
+        let projection = package.manifest.projection.as_ref().filter(|_| is_default);
+        let load = |source: Option<crate::Source>, projection| {
+            Ok(source
+                .map(|source| source.load(&*settings.host, &options, stripping, projection))
+                .transpose()?
+                .flatten())
         };
         let built_documents = u64::from(held.as_ref().is_some_and(|source| !source.is_in_memory()));
-        let (source, context): (Result<_>, _) = (load(held), self.context);
+        let (source, context): (Result<_>, _) = (load(held, projection), self.context);
         let source = source?;
         let root = source.as_ref().map(|item| item.as_node().map_or_else(|| item.clone(), |node| node.root().into()));
-        let context_item = global_context_item(package, load(context)?.or(root))?;
+        let context_item = global_context_item(package, load(context, None)?.or(root))?;
         let selection = match self.selection {
             None => source.clone().into(),
             Some(Selection::Items(items)) => stripping.apply(items)?,

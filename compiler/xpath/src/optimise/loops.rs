@@ -2,11 +2,12 @@
 
 use super::{Optimiser, when};
 use crate::Expr;
+use crate::typing::Pass;
 use xslc_format::tree::{Focus, Op, Slot, Traits};
 use xslc_model::{AtomicType, Axis, Comparison};
 
 /// What stops an expression from being evaluated earlier, or once for several uses.
-const PINNED: Traits = Traits::CREATES_NODES.or(Traits::EFFECTS).or(Traits::STATE);
+pub(super) const PINNED: Traits = Traits::CREATES_NODES.or(Traits::EFFECTS).or(Traits::STATE);
 
 /// Whether remembering its value costs less than working it out again.
 fn is_worth_a_variable(expr: &Expr) -> bool {
@@ -109,7 +110,7 @@ pub(super) fn remember_sorted(optimiser: &mut Optimiser, expr: &mut Expr) -> Opt
 /// Whether it gives the very same sequence again and again, so that an index on it can be reused.
 fn is_stable(expr: &Expr) -> bool {
     match expr.op {
-        Op::Local(_) | Op::Global(_) | Op::PerDocument => true,
+        Op::Local(_) | Op::Global(_) | Op::PerDocument | Op::PerNode => true,
         Op::RequireNodes(_) | Op::DocumentOrder => is_stable(&expr.operands[0]),
         _ => false,
     }
@@ -151,5 +152,34 @@ pub(super) fn hoist_filter(optimiser: &mut Optimiser, expr: &mut Expr) -> Option
     step.reduce_to(0);
     let items = optimiser.build(expr.take());
     *expr = Expr::new(Op::Filter, [items, predicate], expr.span);
+    Some(())
+}
+
+/// The variable at which a path of plain steps starts, if it holds at most one node.
+fn starting_variable(path: &mut Expr) -> Option<&mut Expr> {
+    match path.op {
+        Op::Path if matches!(path.operands[1].op, Op::Step(..)) => starting_variable(&mut path.operands[0]),
+        Op::DocumentOrder => starting_variable(&mut path.operands[0]),
+        Op::Local(_) | Op::Global(_) if path.is_single() && path.gives_nodes() => Some(path),
+        _ => None,
+    }
+}
+
+/// `$v/a/b[@key = $probe]` → `$v/(a/b)[@key = $probe]`, with `a/b` remembered for the node so that an index can serve it.
+pub(super) fn index_from_variable(optimiser: &mut Optimiser, expr: &mut Expr) -> Option<()> {
+    let [origin, step] = &mut expr.operands[..] else { return None };
+    when(step.op == Op::Filter && matches!(step.operands[0].op, Op::Step(Axis::Child | Axis::Descendant, _)))?;
+    when(
+        key_side(&step.operands[1]).is_some()
+            && origin.traits.all(Traits::ORDERED | Traits::PEERS)
+            && !optimiser.streamed,
+    )?;
+    let start = starting_variable(origin)?;
+    let variable = std::mem::replace(start, Expr::leaf(Op::ContextItem, start.span));
+    let (span, predicate) = (step.span, step.operands.pop()?);
+    step.reduce_to(0);
+    let items = Expr::new(Op::PerNode, [expr.take()], span);
+    *expr = Expr::new(Op::Path, [variable, Expr::new(Op::Filter, [items, predicate], span)], span);
+    optimiser.walk(expr);
     Some(())
 }

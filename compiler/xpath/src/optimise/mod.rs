@@ -5,6 +5,7 @@ mod constants;
 mod evaluation;
 mod loops;
 mod paths;
+mod sharing;
 mod strings;
 mod variables;
 
@@ -35,6 +36,9 @@ pub struct Optimiser<'a> {
 pub fn optimise<'a>(body: &mut Expr, typer: Typer<'a>, locals: &'a mut Locals, streamed: bool) -> Vec<Applied> {
     let mut optimiser = Optimiser { typer, locals, aliases: HashMap::new(), streamed, applied: Vec::new() };
     optimiser.walk(body);
+    if !streamed {
+        sharing::share_subexpressions(&mut optimiser, body);
+    }
     optimiser.applied
 }
 
@@ -83,6 +87,7 @@ fn rewrites_for(op: &Op) -> &'static [(&'static str, Rewrite)] {
             paths::drop_context_step,
             paths::descendant_scan,
             loops::hoist_filter,
+            loops::index_from_variable,
             loops::lift_invariant,
             loops::remember_per_document
         ],

@@ -247,6 +247,7 @@ pub(crate) fn compile(
         unnamed_mode: builder.scope.unnamed_mode,
         required_parameters: builder.required_parameters(),
         global_context_item,
+        projection: None,
         packages: [local].into_iter().chain(std::mem::take(&mut builder.used.packages)).collect(),
     };
     let (symbols, identity) = (builder.symbols(), crate::packages::identity(root, errors));

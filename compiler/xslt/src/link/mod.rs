@@ -5,8 +5,10 @@ mod effects;
 pub(crate) mod embedding;
 pub(crate) mod export;
 mod optimising;
+mod projection;
 mod pruning;
 
 pub(crate) use checking::check;
 pub(crate) use optimising::optimise;
+pub(crate) use projection::project;
 pub(crate) use pruning::prune;

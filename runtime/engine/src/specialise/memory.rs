@@ -10,18 +10,19 @@ use std::rc::Rc;
 use xslc_model::tree::NodeKey;
 use xslc_model::{Comparison, Item, Result, Sequence, Str};
 
-/// How many trees one node remembers a value for.
+/// For how many trees or nodes one site remembers a value.
 const REMEMBERED_TREES: usize = 16;
 /// The fewest items for which an index beats a scan.
 const INDEXED_LENGTH: usize = 8;
 
-pub(super) fn per_document(expr: Expr) -> Result<Native> {
+pub(super) fn remembered(expr: Expr) -> Result<Native> {
+    let is_per_node = *expr.op() == xslc_format::tree::Op::PerNode;
     let (items, site) = (expr.operand(0).compile::<Value>(), new_site());
     Ok(Native::value(move |cx| {
         let Some(Item::Node(node)) = cx.item else { return items.get(cx) };
         let (memory, tree) = (
             cx.run.site::<RefCell<HashMap<NodeKey, Option<Sequence>>>>(site),
-            NodeKey { index: 0, namespace: 0, ..node.key() },
+            if is_per_node { node.key() } else { NodeKey { index: 0, namespace: 0, ..node.key() } },
         );
         let is_repeat = match memory.borrow().get(&tree) {
             Some(Some(known)) => return Ok(known.clone()),

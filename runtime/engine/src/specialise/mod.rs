@@ -201,7 +201,7 @@ impl<'p> Expr<'p> {
             Op::Filter => filters::filter(self),
             Op::ItemAt => filters::item_at(self),
             Op::LastItem => filters::last_item(self),
-            Op::PerDocument => memory::per_document(self),
+            Op::PerDocument | Op::PerNode => memory::remembered(self),
             Op::IndexedFilter(is_compatible) => memory::indexed_filter(self, *is_compatible),
             Op::ValueCompare(op) => comparisons::value(self, *op),
             Op::GeneralCompare(op) => comparisons::general(self, *op, false),

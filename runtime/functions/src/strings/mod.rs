@@ -59,7 +59,7 @@ fn string_to_codepoints(text: &str) -> Sequence {
 #[builtin("fn:concat($first as xs:anyAtomicType?, $second as xs:anyAtomicType?, ...) as xs:string")]
 fn concat(arguments: &[Sequence]) -> Result<Str> {
     let values = || arguments.iter().filter_map(|argument| argument.as_one());
-    let known_length = values().filter_map(|item| item.as_atomic()?.as_str()).map(Str::len).sum();
+    let known_length = values().filter_map(|item| item.as_atomic()?.as_str()).map(|text| text.len()).sum();
     check_length(known_length)?;
     let mut joined = Str::with_capacity(known_length);
     for item in values() {
