@@ -25,6 +25,9 @@ sections! {
     pub struct Manifest {
         /// Whether URIs are relative to the package, which then stands in for the principal stylesheet.
         pub portable: bool,
+        /// In a portable package, the folders that the stylesheet names on its way back to the principal module,
+        /// as in `../manpages/map.xml`; outermost first.
+        pub own_folders: Vec<Str>,
         /// Whether the principal module is XSLT 1.0, which changes some serialization defaults.
         pub backwards_compatible: bool,
         pub globals: u32,

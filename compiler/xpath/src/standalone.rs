@@ -189,6 +189,7 @@ impl<'a> Expression<'a> {
         let globals = self.variables.len() as u32;
         Manifest {
             portable: false,
+            own_folders: Vec::new(),
             backwards_compatible: false,
             globals,
             components: globals + 2,

@@ -30,12 +30,35 @@ impl Resources {
         self.0.iter().filter(move |entry| !is_library(entry)).map(|entry| entry.resource.uri.as_str())
     }
 
+    fn stored_as(&self, wanted: &str) -> &[Entry] {
+        let rest = &self.0[self.0.partition_point(|entry| entry.resource.uri.as_str() < wanted)..];
+        &rest[..rest.iter().take_while(|entry| entry.resource.uri == wanted).count()]
+    }
+
+    /// A reference may climb out of the package's folder and come back: through the folders that the stylesheet
+    /// was built in, through ones with the same names as those it was built beside, or by meeting the root.
+    fn after_detour(&self, package: &Loaded, absolute: &str) -> Option<&[Entry]> {
+        let own_folders = &package.manifest.own_folders;
+        let climb = |entry: &Entry| entry.resource.uri.split('/').take_while(|step| *step == "..").count();
+        (1..=self.0.iter().map(climb).fold(own_folders.len(), usize::max)).find_map(|mut levels| {
+            let mut rest = absolute.strip_prefix(package.relocate(&"../".repeat(levels)).as_str())?;
+            for folder in own_folders.len().checked_sub(levels).map_or(&[][..], |start| &own_folders[start..]) {
+                let Some(inside) = rest.strip_prefix(folder.as_str()).and_then(|it| it.strip_prefix('/')) else {
+                    break;
+                };
+                (rest, levels) = (inside, levels - 1);
+            }
+            Some(self.stored_as(&("../".repeat(levels) + rest))).filter(|found| !found.is_empty() && !rest.is_empty())
+        })
+    }
+
     fn entries(&self, package: &Loaded, absolute: &str) -> impl Iterator<Item = &Entry> {
         // The same file can be spelt with or without escapes, so compare in one spelling.
-        let wanted = package
-            .stored_form(&uri::to_path(absolute).map_or_else(|| absolute.to_owned(), |path| uri::from_path(&path)));
-        let first = self.0.partition_point(|entry| entry.resource.uri.as_str() < wanted.as_str());
-        self.0[first..].iter().take_while(move |entry| entry.resource.uri == wanted)
+        let absolute = uri::to_path(absolute).map_or_else(|| absolute.to_owned(), |path| uri::from_path(&path));
+        match self.stored_as(&package.stored_form(&absolute)) {
+            [] => self.after_detour(package, &absolute).unwrap_or_default().iter(),
+            found => found.iter(),
+        }
     }
 
     pub fn bytes<'p>(&self, package: &'p Loaded, absolute: &str) -> Result<Option<&'p [u8]>> {

@@ -237,6 +237,7 @@ pub(crate) fn compile(
 
     let manifest = Manifest {
         portable: false,
+        own_folders: Vec::new(),
         backwards_compatible: root.is_backwards_compatible(),
         globals: 0,
         components: 0,

@@ -2,6 +2,7 @@
 
 use crate::parallel;
 use crate::program::Program;
+use crate::sources::Sources;
 use xslc_format::container::{ContainerKind, encode, write_container};
 use xslc_format::library::Interface;
 use xslc_format::sections::{Component, FIRST_COMPONENT, Module, Resource, ResourceContent};
@@ -28,6 +29,20 @@ impl Anchor<'_> {
             Some(principal) => uri::relativize(&spelt(absolute), &principal).into(),
             None => absolute.into(),
         }
+    }
+
+    /// Only names that the stylesheet spells itself are kept, so nothing of the build machine is among them.
+    fn own_folders(&self, sources: &Sources) -> Vec<Str> {
+        let Some((path, _)) = self.principal.and_then(|principal| principal.rsplit_once('/')) else {
+            return Vec::new();
+        };
+        let folders: Vec<_> = path.split('/').skip_while(|name| name.is_empty() || name.ends_with(':')).collect();
+        let is_spelt = |way_back: &&[&str]| {
+            let reference = format!("../{}/", way_back.join("/"));
+            sources.0.iter().filter_map(|module| module.text.as_ref()).any(|it| it.text.contains(&reference))
+        };
+        let longest = (0..folders.len()).map(|start| &folders[start..]).find(is_spelt);
+        longest.unwrap_or_default().iter().copied().map(Str::from).collect()
     }
 
     /// The principal module keeps its name, for messages.
@@ -70,6 +85,7 @@ pub(crate) fn sections(
         _ => encode(&program.symbols),
     };
     program.manifest.portable = anchor.principal.is_some();
+    program.manifest.own_folders = anchor.own_folders(&program.sources);
     let mut sections = vec![
         encode(&program.manifest),
         encode(&program.sources.0.iter().map(module).collect::<Vec<_>>()),
