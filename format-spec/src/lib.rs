@@ -21,7 +21,7 @@ pub use name::{QName, ns};
 pub use namespaces::Namespaces;
 pub use node_test::{Axis, KindSet, NameTest, NodeKind, NodeTest, Refinement};
 pub use operators::{Arithmetic, Comparison};
-pub use sequence_type::{Cardinality, FunctionType, ItemType, SequenceType};
+pub use sequence_type::{Cardinality, FunctionType, ItemType, MAX_TYPE_DEPTH, SequenceType};
 pub use static_context::{DecimalFormat, StaticContext};
 pub use stored_tree::StoredTree;
 pub use string::Str;

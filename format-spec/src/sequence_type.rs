@@ -1,9 +1,25 @@
 //! Sequence types and the subtype relation (XPath 3.1 §2.5).
 
 use crate::{AtomicType, NodeTest, Str};
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize};
+use std::cell::Cell;
 use std::fmt;
 use std::sync::Arc;
+
+/// How deeply sequence types may nest. All that handles a type recurses, so this bounds its stack.
+pub const MAX_TYPE_DEPTH: usize = 64;
+
+fn nested_item_type<'de, D: Deserializer<'de>>(deserializer: D) -> Result<ItemType, D::Error> {
+    thread_local!(static DEPTH: Cell<usize> = const { Cell::new(0) });
+    let outer = DEPTH.get();
+    if outer == MAX_TYPE_DEPTH {
+        return Err(serde::de::Error::custom("a type nests too deeply"));
+    }
+    DEPTH.set(outer + 1);
+    let item = ItemType::deserialize(deserializer);
+    DEPTH.set(outer);
+    item
+}
 
 /// The lengths that a sequence may have: a bit each for zero, one and more.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -151,6 +167,7 @@ impl ItemType {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct SequenceType {
+    #[serde(deserialize_with = "nested_item_type")]
     pub item: ItemType,
     pub cardinality: Cardinality,
 }
@@ -160,6 +177,17 @@ impl SequenceType {
     pub const ANY: SequenceType = SequenceType::new(ItemType::Item, Cardinality::ANY);
     /// `empty-sequence()`
     pub const EMPTY: SequenceType = SequenceType::new(ItemType::Item, Cardinality::EMPTY);
+
+    /// How many sequence types lie within one another here, this one included.
+    pub fn depth(&self) -> usize {
+        1 + match &self.item {
+            ItemType::Function(Some(it)) => it.parameters.iter().map(Self::depth).fold(it.result.depth(), usize::max),
+            ItemType::Map(Some(entry)) => entry.1.depth(),
+            ItemType::Array(Some(member)) => member.depth(),
+            ItemType::Tuple(fields) => fields.iter().map(|(_, field)| field.depth()).fold(0, usize::max),
+            _ => 0,
+        }
+    }
 
     pub const fn new(item: ItemType, cardinality: Cardinality) -> SequenceType {
         SequenceType { item, cardinality }

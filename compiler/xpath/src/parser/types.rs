@@ -3,6 +3,7 @@
 use super::{Parse, Parser, constructor_target};
 use crate::{Diagnostic, Span};
 use std::sync::Arc;
+use xslc_format::MAX_TYPE_DEPTH;
 use xslc_format::tree::CastTarget;
 use xslc_model::{
     AtomicType, Cardinality, FunctionType, ItemType, NameTest, NodeKind, NodeTest, QName, Refinement, SequenceType,
@@ -14,11 +15,17 @@ impl Parser<'_> {
         if self.eat_keyword("empty-sequence") {
             return self.expect(")").map(|()| SequenceType::EMPTY);
         }
-        let item = self.nested(Parser::item_type)?;
+        let (start, item) = (self.here(), self.nested(Parser::item_type)?);
         let indicators = [("?", Cardinality::OPTIONAL), ("*", Cardinality::ANY), ("+", Cardinality::ONE_OR_MORE)];
         let cardinality =
             indicators.into_iter().find(|(symbol, _)| self.eat(symbol)).map_or(Cardinality::ONE, |it| it.1);
-        Ok(SequenceType::new(item, cardinality))
+        let parsed = SequenceType::new(item, cardinality);
+        // One level is left for the signature that the type may be part of.
+        if parsed.depth() >= MAX_TYPE_DEPTH {
+            let message = format!("this type nests more deeply than the limit of {}", MAX_TYPE_DEPTH - 1);
+            return Err(Diagnostic::error("XPST0003", start, message).into());
+        }
+        Ok(parsed)
     }
 
     /// Takes a word and the opening parenthesis after it.
