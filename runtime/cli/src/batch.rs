@@ -33,6 +33,7 @@ fn result_paths(sources: &[PathBuf], folder: &Path, extension: &str) -> Result<V
 pub(crate) fn run(job: &Job, sources: &[PathBuf], folder: &Path) -> Result<u8> {
     let outputs = result_paths(sources, folder, job.extension()?)?;
     std::fs::create_dir_all(folder).map_err(|cause| Error::write(format!("{}: {cause}", folder.display())))?;
+    crate::signals::clean_up_on_signal();
     let (next, status) = (AtomicUsize::new(0), AtomicU8::new(0));
     let work = || {
         let host = job.host_for(outputs.first().map(AsRef::as_ref));

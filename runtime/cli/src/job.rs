@@ -2,7 +2,7 @@
 
 use crate::arguments::parse_name;
 use crate::statistics::{self, TimedWriter};
-use crate::{CommonArguments, RunArguments};
+use crate::{CommonArguments, RunArguments, signals};
 use std::cell::Cell;
 use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
@@ -12,6 +12,9 @@ use xslc_engine::{Destination, EntryPoint, Package, Source, StylesheetCompiler, 
 use xslc_host::{HostOptions, LocalHost};
 use xslc_model::host::{Purpose, Request};
 use xslc_model::{Atomic, Error, Host, Location, QName, Result, Sequence, error, uri};
+
+/// A result of this size comes in one write at the end of the run, so a signal is unlikely to find it half made.
+const SMALL_RESULT: usize = 32 << 10;
 
 type Parameters = Vec<(QName, Sequence)>;
 
@@ -49,6 +52,9 @@ impl PrincipalFile<'_> {
 
 impl Write for PrincipalFile<'_> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        if bytes.len() > SMALL_RESULT {
+            signals::clean_up_on_signal();
+        }
         self.file()?.write(bytes)
     }
 
@@ -83,8 +89,12 @@ pub fn read_json(path: &Path, host: &dyn Host) -> Result<Sequence> {
         host.open(&Request::new(&location, Purpose::Source))?.reader
     };
     reader.read_to_end(&mut bytes).map_err(|cause| error!("FOUT1170", "cannot read {}: {cause}", path.display()))?;
-    let value = xslc_xml::decode_any_text(&bytes, None).and_then(|text| xslc_functions::parse_json(&text));
-    value.map_err(|error| error.at(Location { uri: location.into(), line: 0, column: 0 }))
+    let text = xslc_xml::decode_any_text(&bytes, None).map_err(|error| error.with_hint("save the file as UTF-8"));
+    let value = text.and_then(|text| xslc_functions::parse_json(&text));
+    value.map_err(|error| match location.is_empty() {
+        true => error,
+        false => error.at(Location { uri: location.into(), line: 0, column: 0 }),
+    })
 }
 
 impl<'a> Job<'a> {
@@ -144,7 +154,8 @@ impl<'a> Job<'a> {
             .and_then(Path::parent)
             .filter(|folder| !folder.as_os_str().is_empty())
             .map_or_else(|| PathBuf::from("."), Path::to_owned);
-        Arc::new(LocalHost::new(HostOptions { output_folder: Some(folder), ..self.common.host_options() }))
+        let (output_folder, before_result) = (Some(folder), Some(signals::clean_up_on_signal as fn()));
+        Arc::new(LocalHost::new(HostOptions { output_folder, before_result, ..self.common.host_options() }))
     }
 
     fn stage(&self, package: &Package, host: &Arc<LocalHost>, base_output_uri: &str) -> Transformation {

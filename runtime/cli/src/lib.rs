@@ -6,6 +6,7 @@ mod batch;
 mod failure;
 mod inspect;
 mod job;
+mod signals;
 mod statistics;
 mod watchdog;
 

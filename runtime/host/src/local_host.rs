@@ -151,6 +151,7 @@ impl Host for LocalHost {
             return Err(Error::denied(format!("writing {uri} is not allowed: results can only be local files")));
         };
         policy::check_writable(&self.options, &path)?;
+        self.options.before_result.inspect(|prepare| prepare());
         self.create_principal(&path)
     }
 

@@ -17,4 +17,6 @@ pub struct HostOptions {
     /// A document's entities and inclusions may be any local file.
     pub trust_documents: bool,
     pub write_anywhere: bool,
+    /// Called before each secondary result is begun.
+    pub before_result: Option<fn()>,
 }

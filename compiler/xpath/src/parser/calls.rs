@@ -172,7 +172,8 @@ impl Parser<'_> {
         arities.sort();
         let shown = name.lexical();
         if !arities.is_empty() {
-            let message = format!("the function `{shown}` takes {} arguments, not {arity}", arities.join(" or "));
+            let noun = if arities == ["1"] { "argument" } else { "arguments" };
+            let message = format!("the function `{shown}` takes {} {noun}, not {arity}", arities.join(" or "));
             return Diagnostic::error("XPST0017", span, message);
         }
         let namespace =
