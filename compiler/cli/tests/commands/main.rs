@@ -1,0 +1,14 @@
+//! Both commands, run as a user runs them.
+
+mod access;
+mod batches;
+mod building;
+mod cases;
+mod entry_points;
+mod errors;
+mod folder;
+mod libraries;
+mod limits;
+mod output;
+mod portability;
+mod saved_files;
