@@ -23,8 +23,10 @@ Reading = Callable[[Path], Events]
 def parse(path: Path) -> Any:
     """An element that holds the result, which need not be a whole document."""
     data = path.read_bytes()
-    if HTML_START.match(data):
-        return etree.fromstring(data, etree.HTMLParser(huge_tree=True))
+    return etree.fromstring(data, etree.HTMLParser(huge_tree=True)) if HTML_START.match(data) else parse_xml(data)
+
+
+def parse_xml(data: bytes) -> Any:
     wrapped = PROLOG.sub(lambda prolog: (prolog[1] or b"") + b"<result>", data.rstrip(), count=1) + b"</result>"
     return etree.fromstring(wrapped, etree.XMLParser(huge_tree=True))
 
@@ -42,6 +44,10 @@ def events_of(root: Any) -> Events:
 
 def exactly(path: Path) -> Events:
     return events_of(parse(path))
+
+
+def as_xml(path: Path) -> Events:
+    return events_of(parse_xml(path.read_bytes()))
 
 
 def as_lines(path: Path) -> Events:

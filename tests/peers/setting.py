@@ -13,6 +13,8 @@ from lxml import etree
 
 DOCBOOK_4 = Path("/usr/share/xml/docbook/stylesheet/docbook-xsl")
 DOCBOOK_5 = Path("/usr/share/xml/docbook/stylesheet/docbook-xsl-ns")
+# What each family of stylesheets reads at run time, beside `common`.
+DOCBOOK_DATA = {"xhtml5": ["xhtml/docbook.css.xml"], "manpages": ["manpages/charmap.groff.xsl"]}
 MEMORY_FOLDER = Path("/dev/shm")
 
 
@@ -30,7 +32,7 @@ def execute(*command: str | Path, folder: Path | None = None) -> bytes:
     """The standard output of a command that must succeed."""
     done = subprocess.run(command, capture_output=True, cwd=folder)
     if done.returncode != 0:
-        said = done.stderr.decode(errors="replace")[-1500:]
+        said = done.stderr.decode(errors="replace")[-1000:]
         raise Failure(f"{' '.join(map(str, command[:6]))} gave status {done.returncode}: {said}")
     return done.stdout
 
@@ -88,7 +90,8 @@ class Setting:
         return self.packages[key]
 
     def build_docbook(self, stylesheet: str, release: Path = DOCBOOK_5) -> Path:
-        return self.build(required(release / stylesheet), "--embed", release / "common")
+        data = ["common", *DOCBOOK_DATA.get(Path(stylesheet).parent.name, [])]
+        return self.build(required(release / stylesheet), *(f"--embed={release / path}" for path in data))
 
 
 def add_setting_options(parser: ArgumentParser) -> None:

@@ -1,0 +1,9 @@
+"""One named comparison."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+
+class Check(NamedTuple):
+    name: str
+    run: Callable[[], object]
