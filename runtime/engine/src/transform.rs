@@ -43,7 +43,10 @@ pub fn static_parameter_key(parameters: &[(QName, Sequence)]) -> Option<String> 
         let item =
             |item: &Item| match item {
                 Item::Atomic(Atomic::QName(name)) => Some(name.expanded()),
-                Item::Atomic(value) => Some(format!("{}({:?})", value.atomic_type(), value.lexical())),
+                Item::Atomic(value) => {
+                    let text = value.lexical().replace('\\', "\\\\").replace('"', "\\\"");
+                    Some(format!("{}(\"{text}\")", value.atomic_type()))
+                }
                 Item::Array(array) => {
                     Some(format!("[{}]", array.iter().map(describe).collect::<Option<Vec<_>>>()?.join(";")))
                 }
@@ -195,6 +198,10 @@ impl Options<'_> {
     }
 }
 
+const HOW_TO_PACK: &str = "pack the stylesheet with `xslc build --embed-from-run SOURCE`";
+/// A whole run costs far more than a call, so the limit on calls would let memory run out first.
+const MOST_NESTED_RUNS: usize = 1000;
+
 #[derive(Default)]
 struct Compiled(RefCell<HashMap<(String, Option<String>, String), Package>>);
 
@@ -206,14 +213,19 @@ fn compile(cx: &Context, request: &StylesheetRequest) -> Result<Package> {
             return Ok(package);
         }
         let mut bytes = Vec::new();
-        let read = cx.run.open(location).map(|mut resource| resource.reader.read_to_end(&mut bytes));
-        if read.is_ok() && is_container(&bytes) {
-            return Package::from_bytes(bytes, location);
+        match cx.run.open(location).map(|mut resource| resource.reader.read_to_end(&mut bytes)) {
+            Ok(_) if is_container(&bytes) => return Package::from_bytes(bytes, location),
+            // The compiler would read it as a module, to which the access policy does not apply.
+            Err(refusal) if !refusal.is_catchable() => {
+                let allow = refusal.hint.iter().map(|hint| format!("{hint}; or "));
+                let hint = String::from_iter(allow) + HOW_TO_PACK;
+                return Err(refusal.with_hint(hint));
+            }
+            _ => {}
         }
     }
     let Some(compiler) = &cx.run.settings.compiler else {
-        let hint =
-            "give it a package from `xslc build`, or pack the stylesheet with `xslc build --embed-from-run SOURCE`";
+        let hint = format!("give it a package from `xslc build`, or {HOW_TO_PACK}");
         return Err(error!("FOXT0001", "`fn:transform` is given stylesheet source, which this runtime cannot compile")
             .with_hint(hint));
     };
@@ -240,6 +252,9 @@ fn package_for(cx: &Context, request: &StylesheetRequest) -> Result<Package> {
 }
 
 pub(crate) fn transform(cx: &Context, options: &Map, scope: &StaticContext) -> Result<Sequence> {
+    if cx.run.settings.enclosing.len() >= MOST_NESTED_RUNS {
+        return Err(Error::limit(format!("`fn:transform` nests more deeply than the limit of {MOST_NESTED_RUNS}")));
+    }
     let options = Options(options);
     options.check_processor()?;
     let delivery = match options.text("delivery-format")?.as_deref() {

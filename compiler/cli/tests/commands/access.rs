@@ -71,6 +71,15 @@ fn the_sandbox_limits_data_and_cannot_be_caught() {
 }
 
 #[test]
+fn the_sandbox_limits_where_a_transformation_finds_its_stylesheet() {
+    let folder = Folder::built(&main_template("{transform(map { 'stylesheet-location': 'other/a.xsl' })?output}"));
+    folder.write("other/a.xsl", main_template("inner"));
+    folder.run("xslrun main.xslp --sandbox").says(5, "--embed-from-run");
+    folder.run("xslc run main.xsl --sandbox").says(5, "--allow-read");
+    assert_eq!(folder.run("xslc run main.xsl --sandbox --allow-read other").output(), "inner");
+}
+
+#[test]
 fn a_remote_uri_resolves_only_through_a_catalog() {
     let folder = Folder::built(&main_template("{doc('http://data.invalid/a.xml')}"));
     let catalog = "<catalog xmlns='urn:oasis:names:tc:entity:xmlns:xml:catalog'>

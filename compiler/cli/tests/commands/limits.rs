@@ -70,6 +70,12 @@ fn recursion_is_deep_but_bounded() {
 }
 
 #[test]
+fn a_package_cannot_transform_with_itself_for_ever() {
+    let folder = Folder::built(&main_template("{transform(map { 'package-location': 'main.xslp' })?output}"));
+    assert!(capped(&folder, "xslrun main.xslp").says(5, "limit of 1000").lines().count() < 100);
+}
+
+#[test]
 fn time_and_memory_stop_any_run_and_leave_no_file() {
     let folder = Folder::built(&stylesheet(
         "<xsl:param name='big' select='4000000000'/>
