@@ -57,6 +57,10 @@ impl Pending {
             return Err(io::Error::other("the run was stopped"));
         }
         self.make_folders(&target)?;
+        // Otherwise a name that is too long would be found only when other results have replaced their files.
+        if let Some(cause) = fs::metadata(&target).err().filter(|cause| cause.kind() != ErrorKind::NotFound) {
+            return Err(cause);
+        }
         let (file, serial) = loop {
             let serial = NEXT_SERIAL.fetch_add(1, Ordering::Relaxed);
             match File::create_new(temporary(&target, serial)) {

@@ -35,6 +35,15 @@ fn a_failed_run_leaves_earlier_files_as_they_were() {
 }
 
 #[test]
+fn a_name_that_cannot_be_used_is_found_before_any_file_is_replaced() {
+    let href = "{if (. = 20) then string-join((1 to 300) ! 'long') else .}";
+    let results = format!("<xsl:for-each select='1 to 20'><xsl:result-document href=\"out/{href}\"/></xsl:for-each>");
+    let folder = Folder::built(&main_template(&results));
+    folder.run("xslrun main.xslp").says(1, "XSLC0007");
+    assert_eq!(folder.list(""), ["main.xsl", "main.xslp"]);
+}
+
+#[test]
 fn a_result_may_replace_its_source() {
     let folder = Folder::built(&stylesheet("<xsl:mode streamable='yes' on-no-match='shallow-copy'/>"));
     let document = format!("<a>{}</a>", "<b/>".repeat(100_000));
