@@ -8,9 +8,9 @@ from tests.bench.contest import Contest
 from tests.bench.report import Row, speed_row
 from tests.bench.timing import Figure, Processes
 from tests.peers.results import check_same
-from tests.peers.setting import Failure, execute
+from tests.peers.setting import FIXTURES, Failure, execute
 
-STREAMING = Path(__file__).parents[2] / "fixtures/streaming"
+STREAMING = FIXTURES / "streaming"
 IDENTITY_1 = Path(__file__).parent / "identity-1.0.xsl"
 SIZE = 40_000_000
 

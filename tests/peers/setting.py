@@ -11,6 +11,7 @@ from pathlib import Path
 
 from lxml import etree
 
+FIXTURES = Path(__file__).parents[2] / "fixtures"
 DOCBOOK_4 = Path("/usr/share/xml/docbook/stylesheet/docbook-xsl")
 DOCBOOK_5 = Path("/usr/share/xml/docbook/stylesheet/docbook-xsl-ns")
 # What each family of stylesheets reads at run time, beside `common`.
