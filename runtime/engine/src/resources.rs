@@ -53,6 +53,9 @@ impl Resources {
     }
 
     fn entries(&self, package: &Loaded, absolute: &str) -> impl Iterator<Item = &Entry> {
+        if self.0.is_empty() {
+            return [].iter();
+        }
         // The same file can be spelt with or without escapes, so compare in one spelling.
         let absolute = uri::to_path(absolute).map_or_else(|| absolute.to_owned(), |path| uri::from_path(&path));
         match self.stored_as(&package.stored_form(&absolute)) {

@@ -81,15 +81,17 @@ fn time_and_memory_stop_any_run_and_leave_no_file() {
         "<xsl:param name='big' select='4000000000'/>
         <xsl:template name='loop'><xsl:call-template name='loop'/></xsl:template>
         <xsl:template name='grow'>
-          <xsl:param name='text' select=\"'x'\"/>
-          <xsl:result-document href='{string-length($text)}.xml'/>
-          <xsl:call-template name='grow'><xsl:with-param name='text' select='$text || $text'/></xsl:call-template>
+          <xsl:param name='text' select=\"'x'\"/><xsl:param name='step' select='0'/>
+          <xsl:result-document href='{$step}{starts-with($text, \"x\")}.xml'/>
+          <xsl:call-template name='grow'>
+            <xsl:with-param name='text' select='$text || $text'/><xsl:with-param name='step' select='$step + 1'/>
+          </xsl:call-template>
         </xsl:template>
         <xsl:template name='at-once'>{count(sort(1 to $big))}</xsl:template>",
     ));
     capped(&folder, "xslrun main.xslp --template loop --timeout 0.1").says(5, "time limit of 0.1 seconds");
-    for template in ["grow", "at-once"] {
-        capped(&folder, &format!("xslrun main.xslp --template {template} --max-memory 64M")).says(5, "XSLC0005");
+    for (template, limit) in [("grow", "memory limit of 67108864 bytes"), ("at-once", "limit of 268435456 items")] {
+        capped(&folder, &format!("xslrun main.xslp --template {template} --max-memory 64M")).says(5, limit);
     }
     assert_eq!(folder.list(""), ["main.xsl", "main.xslp"]);
 }
