@@ -1,6 +1,7 @@
 //! Suite runners, peer comparisons and benchmarks for xslc.
 
 pub mod harness;
+pub mod postures;
 pub mod qt3;
 pub mod records;
 pub mod xmlconf;

@@ -17,3 +17,4 @@ mod stylesheet;
 pub use compiler::{Compiled, Compiler, Streamability, Stylesheet};
 pub use explain::{Construct, ExplainedComponent, Explanation};
 pub use report::{CompileError, Report};
+pub use xslc_format::tree::{Posture, Sweep, Usage};

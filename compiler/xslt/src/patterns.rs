@@ -3,8 +3,9 @@
 
 use std::sync::Arc;
 use xslc_format::sections::Rule;
-use xslc_format::tree::{Op, Traits};
+use xslc_format::tree::{Op, Slot, Traits};
 use xslc_model::{AtomicType, Axis, ItemType, KindSet, NameTest, NodeKind, NodeTest, Refinement};
+use xslc_xpath::parser::Locals;
 use xslc_xpath::typing::{filter_base, lattice};
 use xslc_xpath::{Diagnostic, Expr, Span, Written};
 
@@ -172,12 +173,12 @@ pub(crate) fn is_outlined(pattern: &Expr) -> bool {
 }
 
 /// Replaces every checked pattern under `expr`. The new nodes have no types yet. Gives whether there was any.
-pub(crate) fn lower(expr: &mut Expr) -> bool {
+pub(crate) fn lower(expr: &mut Expr, locals: &mut Locals) -> bool {
     if expr.op == Op::Among && expr.written == Written::AsInstruction {
-        *expr = invert(expr.operands.remove(0), None);
+        *expr = invert(expr.operands.remove(0), None, locals);
         return true;
     }
-    expr.operands.iter_mut().fold(false, |any, operand| lower(operand) | any)
+    expr.operands.iter_mut().fold(false, |any, operand| lower(operand, locals) | any)
 }
 
 fn both(first: Expr, second: Option<Expr>) -> Expr {
@@ -212,17 +213,23 @@ fn is_own_step(expr: &Expr) -> bool {
 }
 
 /// A test of whether `pattern` selects the context item from some node, which must pass `origin` if that is given.
-pub(crate) fn invert(mut pattern: Expr, origin: Option<Expr>) -> Expr {
+pub(crate) fn invert(mut pattern: Expr, origin: Option<Expr>, locals: &mut Locals) -> Expr {
     let span = pattern.span;
     let pair = |pattern: &mut Expr| (pattern.operands.remove(0), pattern.operands.remove(0));
     match &pattern.op {
         Op::Let(..) => {
-            pattern.operands[1] = invert(pattern.operands[1].take(), origin);
+            pattern.operands[1] = invert(pattern.operands[1].take(), origin, locals);
             pattern
         }
-        Op::DocumentOrder | Op::RequireNodes(_) => invert(pattern.operands.remove(0), origin),
+        Op::DocumentOrder | Op::RequireNodes(_) => invert(pattern.operands.remove(0), origin, locals),
         Op::ContextItem => Expr::leaf(Op::Boolean(true), span),
         Op::Root => matches(NodeTest::of_kind(NodeKind::Document), span),
+        // An attribute is under its element, but is no descendant of it.
+        Op::Step(Axis::DescendantOrSelf, test) if pattern.written != Written::Abbreviated && origin.is_some() => {
+            let [inner, outer] = [Axis::AncestorOrSelf, Axis::Itself].map(|axis| along(axis, origin.clone(), span));
+            let above = Expr::new(Op::If, [matches(NodeTest::of_kinds(KindSet::CHILDREN), span), inner, outer], span);
+            both(matches(NodeTest::clone(test), span), Some(above))
+        }
         Op::Step(axis, test) => {
             let (axis, kinds) = (*axis, step_kinds(*axis, test, pattern.written));
             let above = match (axis, origin) {
@@ -236,32 +243,33 @@ pub(crate) fn invert(mut pattern: Expr, origin: Option<Expr>) -> Expr {
         }
         Op::Path => {
             let (start, step) = pair(&mut pattern);
-            invert(step, Some(invert(start, origin)))
+            invert(step, Some(invert(start, origin, locals)), locals)
         }
         Op::Union => Expr::new(
             Op::Or,
-            pattern.operands.into_iter().map(|branch| invert(branch, origin.clone())).collect::<Vec<_>>(),
+            pattern.operands.into_iter().map(|branch| invert(branch, origin.clone(), locals)).collect::<Vec<_>>(),
             span,
         ),
         Op::Intersect | Op::Except if pattern.operands.iter().all(is_own_step) => {
             let (left, right) = pair(&mut pattern);
             both(
-                invert(left, origin),
+                invert(left, origin, locals),
                 Some(Expr::call(
                     if pattern.op == Op::Except { "fn:not" } else { "fn:boolean" },
-                    [invert(right, None)],
+                    [invert(right, None, locals)],
                     span,
                 )),
             )
         }
+        Op::Intersect | Op::Except if looks_only_up(&pattern) => from_same_origin(pattern, origin, locals),
         Op::Filter | Op::ItemAt if filter_base(&pattern).op == Op::ContextItem => {
             Expr::call("fn:exists", [pattern], span)
         }
         Op::Filter if !is_positional(&pattern.operands[1]) => {
             let (base, predicate) = pair(&mut pattern);
-            both(invert(base, origin), Some(boolean(predicate)))
+            both(invert(base, origin, locals), Some(boolean(predicate)))
         }
-        Op::Filter | Op::ItemAt if is_own_step(&pattern) => among_siblings(pattern, origin),
+        Op::Filter | Op::ItemAt if is_own_step(&pattern) => among_siblings(pattern, origin, locals),
         _ if matches!(filter_base(&pattern).op, Op::Local(_) | Op::Global(_) | Op::Call(_)) => {
             Expr::new(Op::Among, [pattern], span)
         }
@@ -275,6 +283,38 @@ pub(crate) fn invert(mut pattern: Expr, origin: Option<Expr>) -> Expr {
             )
         }
     }
+}
+
+/// Whether a pattern can be tested from the ancestors of a node alone, as it must be in a stream.
+fn looks_only_up(pattern: &Expr) -> bool {
+    match pattern.op {
+        Op::Step(..) | Op::Root => true,
+        Op::Filter => !is_positional(&pattern.operands[1]) && looks_only_up(&pattern.operands[0]),
+        Op::Path | Op::Union | Op::Intersect | Op::Except | Op::DocumentOrder => {
+            pattern.operands.iter().all(looks_only_up)
+        }
+        _ => false,
+    }
+}
+
+/// Whether the context item is the node in a variable.
+pub(crate) fn is_variable(slot: Slot, span: Span) -> Expr {
+    Expr::new(Op::Among, [Expr::leaf(Op::Local(slot), span)], span)
+}
+
+/// `A except B` → `some $origin in ancestor-or-self::node() satisfies (A from $origin) and not(B from $origin)`
+fn from_same_origin(pattern: Expr, origin: Option<Expr>, locals: &mut Locals) -> Expr {
+    let (slot, span) = (locals.fresh(), pattern.span);
+    let [left, right] =
+        [0, 1].map(|side| invert(pattern.operands[side].clone(), Some(is_variable(slot, span)), locals));
+    let right = Expr::call(if pattern.op == Op::Except { "fn:not" } else { "fn:boolean" }, [right], span);
+    let from_top = origin.is_none().then(|| {
+        let document = Expr::step(Axis::AncestorOrSelf, NodeTest::of_kind(NodeKind::Document), span);
+        both(Expr::call("fn:not", [document], span), Some(Expr::new(Op::Among, [from_itself(pattern)], span)))
+    });
+    let from_above =
+        Expr::new(Op::Some(slot), [along(Axis::AncestorOrSelf, origin, span), both(left, Some(right))], span);
+    from_top.into_iter().fold(from_above, |above, top| Expr::new(Op::Or, [above, top], span))
 }
 
 /// What a pattern selects from the root of a tree that is no document, whose first step takes that root itself.
@@ -301,7 +341,7 @@ fn from_itself(mut pattern: Expr) -> Expr {
 }
 
 /// A step with a predicate that counts positions.
-fn among_siblings(pattern: Expr, origin: Option<Expr>) -> Expr {
+fn among_siblings(pattern: Expr, origin: Option<Expr>, locals: &mut Locals) -> Expr {
     let (span, step) = (pattern.span, filter_base(&pattern).clone());
     let rivals = match (&pattern.operands[0].op, &pattern.operands[1].op) {
         (Op::Step(Axis::Child, test), Op::Integer(1)) => Some(Op::Step(Axis::PrecedingSibling, test.clone())),
@@ -317,5 +357,5 @@ fn among_siblings(pattern: Expr, origin: Option<Expr>) -> Expr {
             span,
         )
     });
-    both(invert(step, origin), Some(position))
+    both(invert(step, origin, locals), Some(position))
 }

@@ -6,6 +6,7 @@ use std::process::ExitCode;
 use std::time::Duration;
 use xslc_tests::harness::report::Expectations;
 use xslc_tests::harness::{Case, Settings, Status, parallel};
+use xslc_tests::postures;
 use xslc_tests::xslt30::{self, Selection};
 use xslc_tests::{qt3, xmlconf};
 use xslc_xslt::Streamability;
@@ -18,6 +19,8 @@ enum Suite {
     Xslt30,
     /// Those that do
     Streaming,
+    /// The posture-and-sweep cases, which its catalog leaves out
+    Postures,
 }
 
 #[derive(Parser)]
@@ -78,6 +81,11 @@ impl Arguments {
                     self.run_cases(xslt30::cases(&self.suites, settings, selection))?,
                 )
             }
+            Suite::Postures => (
+                "postures",
+                include_str!("../../known-failures/postures.txt"),
+                self.run_cases(postures::cases(&self.suites))?,
+            ),
             Suite::Qt3 => (
                 "qt3",
                 include_str!("../../known-failures/qt3.txt"),

@@ -4,9 +4,12 @@ use super::Status;
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
+pub const OVERRULED: &str = "overruled by";
+
 pub struct Expectations<'a> {
     pub suite: &'a str,
     /// A line for each case: its name, a space, and the reason. A line that starts with `#` is a comment.
+    /// A case whose reason starts with [`OVERRULED`] must fail, and is not applicable.
     pub known_failures: &'a str,
     /// The least percentage of the applicable cases that must pass.
     pub floor: f64,
@@ -28,7 +31,8 @@ impl Expectations<'_> {
         let mut problems: Vec<_> = unexplained.map(|(name, _)| format!("{name} is listed without a reason")).collect();
         let (mut passed, mut failed, mut set_aside) = (0, 0, BTreeMap::<&str, usize>::new());
         for (name, status) in outcomes {
-            match (status, known.remove(name.as_str())) {
+            let reason = known.remove(name.as_str());
+            match (status, reason) {
                 (Status::Failed(why), None) => problems.push(format!("{name} fails: {why}")),
                 (Status::Passed, Some(_)) => problems.push(format!("{name} passes; take it off the known failures")),
                 (Status::SetAside(_), Some(_)) => problems.push(format!("{name} is listed, but is set aside")),
@@ -36,6 +40,9 @@ impl Expectations<'_> {
             }
             match status {
                 Status::Passed => passed += 1,
+                Status::Failed(_) if reason.is_some_and(|reason| reason.starts_with(OVERRULED)) => {
+                    *set_aside.entry("the standard overrules what it expects").or_default() += 1;
+                }
                 Status::Failed(_) => failed += 1,
                 Status::SetAside(reason) => *set_aside.entry(reason).or_default() += 1,
             }

@@ -3,7 +3,7 @@
 use crate::harness::catalog::Entry;
 use xslc_model::Node;
 
-const SCHEMA: &str = "schema awareness or an imported schema";
+pub const SCHEMA: &str = "schema awareness or an imported schema";
 const OPPOSITE: &str = "the opposite of a choice that we document";
 const LANGUAGE: &str = "another language, or a rare numbering script";
 

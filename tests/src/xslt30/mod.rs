@@ -34,7 +34,12 @@ pub fn cases(suites: &Path, settings: Settings, selection: Selection) -> Result<
         {
             let name = format!("{}/{}", entry.get("name").unwrap_or(""), case.get("name").unwrap_or(""));
             let environment = environment_of(&case, [&set, &catalog]);
-            let plan = match dependencies::unmet(&case, &set, environment.as_ref().ok().and_then(Option::as_ref)) {
+            let known = environment.as_ref().ok().and_then(Option::as_ref);
+            let undeclared = || {
+                (selection != Selection::Unstreamed && streaming::uses_schema(&case, known))
+                    .then_some(dependencies::SCHEMA)
+            };
+            let plan = match dependencies::unmet(&case, &set, known).or_else(undeclared) {
                 Some(reason) => Plan::SetAside(reason),
                 None => Plan::Run(Box::new(move || {
                     let verdict = environment.and_then(|environment| run(case, environment, settings, selection));

@@ -5,7 +5,7 @@ use super::subject::Ran;
 use crate::harness::Verdict;
 use crate::harness::catalog::{Entry, read_bytes};
 use xslc_model::{Node, Result};
-use xslc_xslt::Stylesheet;
+use xslc_xslt::{Construct, Stylesheet, Sweep};
 
 /// Each streaming case runs with the smallest windows, in which nearly every element needs the stream, and then as
 /// users run it.
@@ -27,10 +27,14 @@ pub fn check(ran: &Ran) -> Verdict {
     Ok(())
 }
 
+fn consumes(construct: &Construct) -> bool {
+    construct.sweep == Sweep::Consuming || construct.operands.iter().any(consumes)
+}
+
 /// Some cases in the streaming sets switch streaming off, and have nothing that is declared streamable.
 fn reads_streams(setup: &Setup) -> bool {
     let explained = setup.compiler().and_then(|compiler| Ok(compiler.explain(&setup.stylesheet()?)?));
-    explained.map_or(true, |it| it.components.iter().any(|component| !component.as_written.is_empty()))
+    explained.map_or(true, |it| it.components.iter().flat_map(|component| &component.as_written).any(consumes))
 }
 
 /// Each of these has a template for each of many cases, and chapter 19 refuses a few of the templates.
@@ -44,4 +48,14 @@ pub fn own_template_of(file: &str, test: &Node) -> Result<Option<Stylesheet>> {
         .replace(r#"name="RUN" select="true()""#, r#"name="RUN" select="false()""#)
         .replace(&format!(r#"name="{name}" use-when="$RUN""#), &format!(r#"name="{name}""#));
     Ok(Some(Stylesheet::Text { text, base_uri: Some(file.into()) }))
+}
+
+/// These import a schema or validate strictly, although not all the cases that use them say so.
+const SCHEMA_AWARE: [&str; 5] = ["si-fork-A.xsl", "si-fork-901.xsl", "si-fork-902.xsl", "si-map-A.xsl", "stream-B.xsl"];
+
+pub fn uses_schema(case: &Node, environment: Option<&Node>) -> bool {
+    let holders = case.child("test").into_iter().chain(environment.cloned());
+    holders
+        .filter_map(|holder| holder.child("stylesheet"))
+        .any(|it| it.get("file").is_some_and(|file| SCHEMA_AWARE.contains(&file)))
 }

@@ -1,6 +1,6 @@
 //! What each construct keeps in memory of a stream.
 
-use xslc_format::tree::{Extent, Grouping, Op, Posture, Sweep};
+use xslc_format::tree::{Escaping, Extent, Grouping, Op, Posture, Sweep};
 use xslc_xpath::Expr;
 
 fn consumes(expr: &Expr) -> bool {
@@ -30,6 +30,9 @@ pub(super) fn of(expr: &Expr, is_read: bool) -> Option<&'static str> {
         Op::MapConstructor | Op::SquareArray | Op::CurlyArray => "the value of each entry",
         Op::Let(..) if reads_first => "its value",
         Op::Sort => "all its items",
+        Op::DocumentOrder | Op::Union | Op::Intersect | Op::Except if expr.posture == Posture::Roaming => {
+            "all that it reads"
+        }
         Op::DocumentOrder => "the nodes, to sort them",
         Op::Union | Op::Intersect | Op::Except if expr.posture == Posture::Climbing => "the nodes, to sort them",
         Op::Step(..) | Op::Watch(_) | Op::Union | Op::Intersect | Op::Except
@@ -48,4 +51,12 @@ pub(super) fn of_operand(parent: &Expr, index: usize, own: Option<&'static str>)
         Op::Fork if is_later_branch => Some("its result, until the earlier branches have finished"),
         _ => own,
     }
+}
+
+/// Whether this is an `xsl:value-of` that writes the text of streamed nodes as it comes.
+pub(super) fn writes_text_in_passing(expr: &Expr) -> bool {
+    let is_absorbed = |items: &Expr| items.op == Op::Absorb(Extent::Text) && items.gives_nodes();
+    expr.op == Op::Text(Escaping::Enabled)
+        && expr.operands[0].op == Op::SimpleContent
+        && is_absorbed(&expr.operands[0].operands[0])
 }

@@ -140,7 +140,7 @@ impl Describer<'_> {
                 ..described
             }
         };
-        Construct {
+        let mut construct = Construct {
             label: labels::label(&expr.op, self.definitions),
             role: "",
             usage: None,
@@ -156,7 +156,11 @@ impl Describer<'_> {
                 .map(operand)
                 .collect(),
             span: expr.span,
+        };
+        if holdings::writes_text_in_passing(expr) {
+            construct.operands[0].operands[0].holds = None;
         }
+        construct
     }
 }
 

@@ -123,7 +123,14 @@ impl<'a> Body<'a> {
         self.optional(element, "select").unwrap_or_else(|| self.content(element))
     }
 
+    /// An instruction that sets its own version keeps its scope, from which the streamability analysis learns that.
     fn instruction(&mut self, element: &Element, position: Position) -> Expr {
+        let compiled = self.instruction_by_kind(element, position);
+        let sets_version = compiled.scope.is_none() && element.standard_attribute("version").is_some();
+        if sets_version { compiled.in_scope(element.scope()) } else { compiled }
+    }
+
+    fn instruction_by_kind(&mut self, element: &Element, position: Position) -> Expr {
         let wrap = |op, operand| instruction(op, [operand], element);
         match element.kind() {
             "" if element.name.is(crate::declarations::EXSLT_FUNCTIONS, "result") => {

@@ -7,13 +7,24 @@ use xslc_format::tree::Op;
 use xslc_xpath::typing::{self, Pass};
 use xslc_xpath::{Diagnostic, Expr, Written};
 
+/// A map constructor whose keys may be equal becomes an `xsl:map`, whose error code XSLT gives it (§21.4).
+fn guard_map_keys(expr: &mut Expr) {
+    expr.operands.iter_mut().for_each(guard_map_keys);
+    let distinct =
+        || expr.operands.iter().step_by(2).filter_map(Expr::as_string).collect::<hashbrown::HashSet<_>>().len();
+    if expr.op == Op::MapConstructor && expr.operands.len() > 2 && 2 * distinct() < expr.operands.len() {
+        expr.wrap(Op::MergeMaps);
+    }
+}
+
 fn check_one(definition: &mut Definition, summaries: &Summaries) -> Vec<Diagnostic> {
     let (mut roots, mut diagnostics) = (std::mem::take(&mut definition.roots), Vec::new());
     for root in &mut roots {
         if !definition.is_linked {
+            guard_map_keys(root);
             diagnostics.extend(typing::check(root, definition.typer(summaries), definition.is_lenient));
         }
-        if definition.is_linked || patterns::lower(root) {
+        if definition.is_linked || patterns::lower(root, &mut definition.locals) {
             definition.typer(summaries).walk(root);
         }
     }

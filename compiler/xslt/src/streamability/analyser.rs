@@ -8,7 +8,7 @@ use std::sync::Arc;
 use xslc_format::sections::Declaration;
 use xslc_format::tree::{ComponentId, FocusRequirement, Op, Posture, Slot, Sweep};
 use xslc_model::{FunctionType, SequenceType};
-use xslc_xpath::Expr;
+use xslc_xpath::{Expr, Written};
 
 /// The properties of a construct that is neither roaming nor free-ranging.
 #[derive(Clone, Debug)]
@@ -135,17 +135,19 @@ impl Summary {
 pub(super) struct Analyser<'a> {
     summaries: &'a [Summary],
     pub extended: bool,
+    /// Whether the instructions here have XSLT 1.0 behaviour, unless they say otherwise.
+    pub is_compatible: bool,
     /// Each with the order of the place where it was bound. Only `fn:current` and a streaming parameter stream.
     variables: HashMap<Slot, (Assessment, u32)>,
 }
 
 impl<'a> Analyser<'a> {
     pub fn new(summaries: &'a [Summary], extended: bool) -> Self {
-        Analyser { summaries, extended, variables: HashMap::new() }
+        Analyser { summaries, extended, is_compatible: false, variables: HashMap::new() }
     }
 
     pub fn extend(&self) -> Analyser<'a> {
-        Analyser { summaries: self.summaries, extended: true, variables: self.variables.clone() }
+        Analyser { extended: true, variables: self.variables.clone(), ..*self }
     }
 
     pub fn component(&self, id: ComponentId) -> &'a Summary {
@@ -160,9 +162,20 @@ impl<'a> Analyser<'a> {
         self.variables.get(&slot)
     }
 
+    /// Takes on the version of a construct, and gives what to restore after it.
+    pub fn enter(&mut self, expr: &Expr) -> bool {
+        let own = expr.scope.as_ref().map_or(self.is_compatible, |scope| scope.backwards_compatible);
+        std::mem::replace(&mut self.is_compatible, own)
+    }
+
     /// Finds the posture and sweep of a construct, and marks it and all under it with theirs.
     pub fn assess(&mut self, expr: &mut Expr, focus: &Focus) -> Assessed {
-        let assessed = xslc_model::with_stack(|| self.instruction(expr, focus));
+        let outer = self.enter(expr);
+        let assessed = match self.is_compatible && expr.written == Written::AsInstruction && expr.op != Op::Sequence {
+            true => Err(Refusal::BackwardsCompatible(expr.span)),
+            false => xslc_model::with_stack(|| self.instruction(expr, focus)),
+        };
+        self.is_compatible = outer;
         mark(expr, assessed)
     }
 }

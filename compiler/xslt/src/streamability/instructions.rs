@@ -97,7 +97,11 @@ impl Analyser<'_> {
         if value.assessment.is_streamed() {
             return Err(Refusal::navigation(expr, value.span));
         }
-        self.bind(slot, Assessment::grounded(declared_type(&expr.operands[0])), focus.order);
+        // The `$value` of an accumulator is bound to its argument, and has the type of that.
+        let is_argument =
+            matches!(expr.operands[0].op, Op::Local(_)) && expr.operands[0].written == Written::AsInstruction;
+        let ty = if is_argument { value.assessment.ty.clone() } else { declared_type(&expr.operands[0]) };
+        self.bind(slot, Assessment::grounded(ty), focus.order);
         let rest = self.operand(&mut expr.operands[1], Usage::Transmission, &after(&value.assessment, focus))?;
         self.general(expr, &[value, rest], UType::ANY, focus)
     }

@@ -76,7 +76,9 @@ impl Analyser<'_> {
         }
         let may_hold_groups = in_fork || self.extended;
         if matches!(expr.op, Op::ForEachGroup(Grouping::By | Grouping::CompositeBy)) && !may_hold_groups {
-            return Err(Refusal::GroupBy(expr.operands[GROUPING_KEY].span));
+            return Err(Refusal::GroupBy(
+                expr.operands[GROUPING_KEY].operands.first().map_or(expr.span, |key| key.span),
+            ));
         }
         if self.general(expr, std::slice::from_ref(&key), UType::ANY, focus)?.consumes() {
             return Err(Refusal::GroupingKey(key.span));

@@ -88,11 +88,13 @@ fn opens_stream(expr: &Expr) -> bool {
 impl Judge<'_> {
     fn definition(&mut self, definition: &mut Definition) {
         let (roots, place) = (&mut definition.roots[..], definition.span);
-        if let Declaration::Function { signature, .. } = &definition.declaration {
-            (0..)
-                .zip(&signature.parameters)
-                .for_each(|(slot, ty)| self.analyser.bind(slot, Assessment::grounded(ty), 0));
-        }
+        let arguments = match &definition.declaration {
+            Declaration::Function { signature, .. } => &signature.parameters[..],
+            Declaration::Accumulator { .. } => std::slice::from_ref(&definition.value_type),
+            _ => &[],
+        };
+        (0..).zip(arguments).for_each(|(slot, ty)| self.analyser.bind(slot, Assessment::grounded(ty), 0));
+        self.analyser.is_compatible = definition.is_lenient;
         match (&mut definition.streaming, &definition.declaration) {
             (Streaming::Rule { pattern }, _) => {
                 let mut parts = [pattern.take(), roots[0].take()];
@@ -122,6 +124,7 @@ impl Judge<'_> {
 
     /// Judges the instructions that open streams of their own.
     fn streams_in(&mut self, expr: &mut Expr) {
+        let outer = self.analyser.enter(expr);
         match expr.op {
             Op::Let(slot, _) if expr.written == Written::AsInstruction => {
                 self.analyser.bind(slot, Assessment::grounded(instructions::declared_type(&expr.operands[0])), 0);
@@ -139,6 +142,7 @@ impl Judge<'_> {
             _ => {}
         }
         expr.operands.iter_mut().for_each(|operand| xslc_model::with_stack(|| self.streams_in(operand)));
+        self.analyser.is_compatible = outer;
     }
 
     fn judge(

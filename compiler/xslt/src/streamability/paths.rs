@@ -7,12 +7,21 @@ use super::refusal::Refusal;
 use super::u_type::{StaticType, UType};
 use std::sync::Arc;
 use xslc_format::tree::{Focus as FocusRole, Op, Posture, Sweep};
-use xslc_model::{Axis, ItemType, NodeTest};
+use xslc_model::{Axis, ItemType, NameTest, NodeTest};
 use xslc_xpath::typing::filter_base;
 use xslc_xpath::{Expr, Span, Written};
 
 pub(super) fn step_type(axis: Axis, test: &Arc<NodeTest>, origin: &StaticType) -> StaticType {
     StaticType { items: origin.items.along(axis).and(UType::nodes(test.kinds)), detail: ItemType::Node(test.clone()) }
+}
+
+/// Rule 3 of §19.8.8.9: the static type of the step is empty, or it asks for a namespace node in a namespace.
+fn is_always_empty(axis: Axis, test: &NodeTest, origin: UType) -> bool {
+    let needs_namespace = match &test.name {
+        NameTest::Name(name) => name.has_uri(),
+        other => matches!(other, NameTest::Namespace(uri) if !uri.is_empty()),
+    };
+    !origin.along(axis).overlaps(UType::nodes(test.kinds)) || (axis == Axis::Namespace && needs_namespace)
 }
 
 /// The step that `//` stands for.
@@ -39,7 +48,9 @@ impl Analyser<'_> {
         let nested = if ty.items.overlaps(UType::ELEMENT) { Crawling } else { Striding };
         let (posture, sweep) = match (focus.posture, axis) {
             (Roaming, _) => return Err(Refusal::NoFocus(span)),
-            (context, _) if context == Grounded || ty.items == UType::NONE => (Grounded, Sweep::Motionless),
+            (context, _) if context == Grounded || is_always_empty(axis, test, focus.ty.items) => {
+                (Grounded, Sweep::Motionless)
+            }
             (_, Axis::Parent | Axis::Ancestor | Axis::AncestorOrSelf) | (Climbing, Axis::Itself) => {
                 (Climbing, Sweep::Motionless)
             }
@@ -76,7 +87,7 @@ impl Analyser<'_> {
             }
             // A failed attempt must leave the marks that explain the refusal.
             let mut scan = expr.clone();
-            let scanned = self.scanning(&mut scan, focus).ok_or(refusal)?;
+            let scanned = self.scanning(&mut scan, focus).map_err(|better| better.unwrap_or(refusal))?;
             *expr = scan;
             Ok(scanned)
         })
@@ -141,7 +152,8 @@ impl Analyser<'_> {
         base: &Assessment,
         focus: &Focus,
     ) -> Result<UType, Refusal> {
-        let reads_content = |reader| Refusal::Predicate { reader, node: base.ty.describe() };
+        let whole = predicate.span;
+        let reads_content = |reader| Refusal::Predicate { reader, predicate: whole, node: base.ty.describe() };
         match self.assess(predicate, &focus.within_expression(base)) {
             Ok(test) if test.consumes() => Err(reads_content(reader_in(predicate))),
             Err(Refusal::NestedNodes { reader, .. }) => Err(reads_content(reader)),

@@ -8,6 +8,9 @@ use xslc_format::tree::{Op, Posture, Sweep};
 use xslc_model::{Axis, KindSet, ns};
 use xslc_xpath::Expr;
 
+/// A path that is no scanning expression may have a better reason to give than that its nodes may nest.
+type Scanned = Result<Assessment, Option<Refusal>>;
+
 /// A call or reference that makes a predicate positional. Nested predicates have positions of their own.
 fn position_reader(expr: &Expr) -> Option<&Expr> {
     let is_reader = match &expr.op {
@@ -29,7 +32,7 @@ fn is_forward(axis: Axis) -> bool {
 }
 
 /// Whether an expression is built as patterns are, whatever its predicates.
-pub(super) fn has_pattern_form(expr: &Expr) -> bool {
+fn has_pattern_form(expr: &Expr) -> bool {
     match expr.op {
         Op::Step(axis, _) => is_forward(axis),
         Op::Filter => has_pattern_form(&expr.operands[0]),
@@ -106,50 +109,52 @@ impl Analyser<'_> {
         }
     }
 
-    /// Assesses a path as a scan of one subtree, if it is one.
-    pub(super) fn scanning(&mut self, path: &mut Expr, focus: &Focus) -> Option<Assessment> {
+    /// Assesses a path as a scan of one subtree.
+    pub(super) fn scanning(&mut self, path: &mut Expr, focus: &Focus) -> Scanned {
         let scanned = self.scanned_steps(path, focus, 0)?;
         let posture = if scanned.ty.items.overlaps(UType::ELEMENT) { Posture::Crawling } else { Posture::Striding };
-        Some(Assessment { posture, sweep: Sweep::Consuming, ty: scanned.ty })
+        Ok(Assessment { posture, sweep: Sweep::Consuming, ty: scanned.ty })
     }
 
     /// `later` counts the steps that follow `expr` in the whole path.
-    fn scanned_steps(&mut self, expr: &mut Expr, focus: &Focus, later: usize) -> Option<Assessment> {
-        if expr.op != Op::Path {
-            let is_start = expr.op == Op::Root || has_pattern_form(expr);
-            return if expr.op == Op::Root {
-                self.scan_origin(expr, focus)
-            } else {
-                self.scanned_step(expr, &focus.item(), focus).filter(|_| is_start)
-            };
-        }
-        let [origin, step] = &mut expr.operands[..] else { return None };
-        // The standard's own examples take `E//name` for `E/descendant::name`, whatever E is.
-        let abbreviates_descendant = later == 1 && is_double_slash(step);
+    fn scanned_steps(&mut self, expr: &mut Expr, focus: &Focus, later: usize) -> Scanned {
+        let (origin, step) = match (&expr.op, &mut expr.operands[..]) {
+            (Op::Path, [origin, step]) => (origin, step),
+            (Op::Root, _) => return self.scan_origin(expr, focus).ok_or(None),
+            _ => return self.scanned_step(expr, &focus.item(), focus),
+        };
         let origin = match self.scanned_steps(origin, focus, later + 1) {
-            None if abbreviates_descendant || self.extended => self.scan_origin(origin, focus)?,
-            scanned => scanned?,
+            Ok(scanned) => scanned,
+            Err(refusal) => match self.scan_origin(origin, focus) {
+                // The standard's own examples take `E//name` for `E/descendant::name`, whatever E is.
+                Some(origin) if self.extended || (later == 1 && is_double_slash(step)) => origin,
+                Some(_) => return Err(Some(Refusal::ScanOrigin(origin.span))),
+                None => return Err(refusal),
+            },
         };
         let scanned = self.scanned_step(step, &origin, focus)?;
-        mark(expr, Ok(scanned)).ok()
+        mark(expr, Ok(scanned)).map_err(Some)
     }
 
     fn scan_origin(&mut self, origin: &mut Expr, focus: &Focus) -> Option<Assessment> {
         self.assess(origin, focus).ok().filter(|origin| origin.posture == Posture::Striding)
     }
 
-    fn scanned_step(&mut self, step: &mut Expr, origin: &Assessment, focus: &Focus) -> Option<Assessment> {
+    fn scanned_step(&mut self, step: &mut Expr, origin: &Assessment, focus: &Focus) -> Scanned {
         let can_descend = origin.posture == Posture::Striding
             || origin.consumes()
             || (self.extended && origin.posture == Posture::Crawling);
         if !can_descend || !has_pattern_form(step) {
-            return None;
+            return Err(None);
         }
-        self.pattern_parts(step, &origin.ty, focus).ok()?;
+        self.pattern_parts(step, &origin.ty, focus).map_err(|refusal| match refusal {
+            Refusal::PositionalPattern(span) => Some(Refusal::PositionalScan(span)),
+            other => Some(other),
+        })?;
         let scanned =
             Assessment { posture: Posture::Crawling, sweep: Sweep::Consuming, ty: match_type(step, &origin.ty) };
         mark_scanned(step, &scanned);
-        Some(scanned)
+        Ok(scanned)
     }
 }
 

@@ -7,74 +7,38 @@ use xslc_xpath::{Diagnostic, Expr, Span};
 
 #[derive(Clone, Debug)]
 pub(super) enum Refusal {
-    ReadTwice {
-        first: Span,
-        second: Span,
-        construct: Span,
-        node: String,
-        in_xpath: bool,
-    },
+    ReadTwice { first: Span, second: Span, construct: Span, node: String, in_xpath: bool },
     MixedPostures(Span, Span),
-    Repeated {
-        reader: Span,
-        construct: Span,
-    },
+    Repeated { reader: Span, construct: Span },
     RepeatedParameter(Span),
     Sideways(Axis, Span),
     DownFromAncestor(Span),
     AncestorContent(Span),
-    NestedNodes {
-        selection: Option<Span>,
-        reader: Span,
-    },
-    Predicate {
-        reader: Span,
-        node: String,
-    },
+    NestedNodes { selection: Option<Span>, reader: Span },
+    Predicate { reader: Span, predicate: Span, node: String },
     Last(Span),
     Bound(Span),
     Stored(Span),
-    Passed {
-        nodes: Span,
-        callee: Callee,
-    },
+    Passed { nodes: Span, callee: Callee },
     Numbered(Span),
-    Sorted {
-        nodes: Span,
-        sorter: Span,
-    },
-    Returned {
-        nodes: Span,
-        from: &'static str,
-        rule: &'static str,
-    },
+    Sorted { nodes: Span, sorter: Span },
+    Returned { nodes: Span, from: &'static str, rule: &'static str },
     GroupBy(Span),
     GroupingKey(Span),
     DistantGroup(Span),
     EarlyAccumulator(Span),
-    NotMotionless {
-        reader: Span,
-        what: &'static str,
-        rule: &'static str,
-    },
-    Undeclared {
-        user: Span,
-        component: String,
-        rule: &'static str,
-    },
+    NotMotionless { reader: Span, what: &'static str, rule: &'static str },
+    Undeclared { user: Span, component: String, rule: &'static str },
     RootedPattern(Span),
     PositionalPattern(Span),
+    PositionalScan(Span),
+    ScanOrigin(Span),
     MergeOfContext(Span),
     DocumentTest(Span),
     CapturedFocus(Span),
     NoFocus(Span),
-    /// A declaration breaks a rule of its own.
-    Declaration {
-        place: Span,
-        label: String,
-        hint: String,
-        rule: &'static str,
-    },
+    BackwardsCompatible(Span),
+    Declaration { place: Span, label: String, hint: String, rule: &'static str },
 }
 
 #[derive(Clone, Debug)]
@@ -204,10 +168,10 @@ impl Refusal {
                 let account = Account::new("19.8.8.9", *reader, "this reads the content of each", hint);
                 account.and(selection.unwrap_or(*reader), "this may select nodes that lie inside one another")
             }
-            Refusal::Predicate { reader, node } => {
+            Refusal::Predicate { reader, predicate, node } => {
                 let hint = format!(
                     "a predicate sees only attributes and ancestors; test a copy instead: `copy-of(.)[{}]`",
-                    quote(*reader)
+                    quote(*predicate)
                 );
                 Account::new(
                     "19.8.8.10",
@@ -285,6 +249,27 @@ impl Refusal {
                 let hint = "count in an xsl:accumulator, or test `position()` in the template; if this is no number, wrap it in `boolean()`";
                 Account::new("19.8.10", *span, "this may test a position, which needs the preceding siblings", hint)
             }
+            Refusal::PositionalScan(span) => {
+                let hint = "for one node of them all, write `(//a)[1]`; to count among siblings, reach them with child steps alone";
+                Account::new(
+                    "19.8.8.8",
+                    *span,
+                    "a path with `//` must be a motionless pattern, and this may test a position",
+                    hint,
+                )
+            }
+            Refusal::ScanOrigin(span) => {
+                let hint = format!(
+                    "put the rest in parentheses, with its axis written out: `{}/(descendant::a/b)`",
+                    quote(*span)
+                );
+                Account::new(
+                    "19.8.8.8",
+                    *span,
+                    "a path that goes on down from descendants must be a pattern, which cannot start with this",
+                    hint,
+                )
+            }
             Refusal::MergeOfContext(span) => Account::new(
                 "19.8.4.25",
                 *span,
@@ -305,6 +290,9 @@ impl Refusal {
             ),
             Refusal::NoFocus(span) => {
                 Account::new("19.5", *span, "there is no context item here", "start from a parameter or a variable")
+            }
+            Refusal::BackwardsCompatible(span) => {
+                Account::new("3.9.1", *span, "this has XSLT 1.0 behaviour", "set version=\"3.0\"")
             }
             Refusal::Declaration { place, label, hint, rule } => Account::new(rule, *place, label, hint),
         }

@@ -18,20 +18,24 @@ fn add_new(map: &mut Map, key: &Atomic, value: Sequence, code: &str) -> Result<(
     Ok(())
 }
 
-pub(super) fn map(expr: Expr) -> Result<Native> {
+/// `code` is for equal keys.
+pub(super) fn map(expr: Expr, code: &'static str) -> Result<Native> {
     let (operands, place) = (Together::new(expr), expr.place());
     Ok(Native::value(move |cx| {
         let mut map = Map::default();
         for entry in operands.values(cx)?.chunks_exact_mut(2) {
             let value = std::mem::take(&mut entry[1]);
             let key = at_most_one(&entry[0], "a map")?.ok_or_else(|| Error::damage("a map entry has no key"))?;
-            add_new(&mut map, key, value, "XQDY0137").at(cx, place)?;
+            add_new(&mut map, key, value, code).at(cx, place)?;
         }
         Ok(Sequence::one(map))
     }))
 }
 
 pub(super) fn merge_maps(expr: Expr) -> Result<Native> {
+    if *expr.operand(0).op() == Op::MapConstructor {
+        return map(expr.operand(0), "XTDE3365");
+    }
     let (maps, place) = (expr.operand(0).compile::<Each>(), expr.place());
     Ok(Native::value(move |cx| {
         let mut merged = Map::default();

@@ -1,9 +1,10 @@
 //! The ways to use a value, and the adapters between them.
 
-use super::{Expr, calls, construction, conversions, loops, paths, strings};
+use super::{Expr, Later, calls, construction, conversions, loops, paths, strings};
 use crate::collector::Collector;
 use crate::context::{Context, Located};
 use crate::output::Output;
+use crate::transcript::Transcript;
 use xslc_model::{Flow, Item, Result, Sequence, SequenceBuilder, Str};
 
 pub(crate) trait Entry: Sized + 'static {
@@ -26,10 +27,55 @@ pub(crate) trait Entry: Sized + 'static {
 }
 
 /// An entry that takes items as they come.
-pub(crate) trait Emit: Entry<Output = Flow> {}
+pub(crate) trait Emit: Entry<Output = Flow> {
+    /// What is made now, and passed on later.
+    type Held;
 
-impl Emit for Each {}
-impl Emit for Push {}
+    fn builds_items(input: &Self::Input<'_>) -> bool;
+
+    fn hold(cx: &Context, body: &Later<Self>, builds_items: bool) -> Result<Self::Held>;
+
+    fn release(cx: &Context, held: Self::Held, input: &mut Self::Input<'_>) -> Result<Flow>;
+}
+
+impl Emit for Each {
+    type Held = Sequence;
+
+    fn builds_items(_: &Self::Input<'_>) -> bool {
+        true
+    }
+
+    fn hold(cx: &Context, body: &Later<Each>, _: bool) -> Result<Sequence> {
+        let mut items = SequenceBuilder::default();
+        body.call(cx, &mut |item: &Item| items.push(item.clone()))?;
+        Ok(items.finish())
+    }
+
+    fn release(cx: &Context, held: Sequence, sink: &mut Self::Input<'_>) -> Result<Flow> {
+        Each::take(cx, &held, sink)
+    }
+}
+
+impl Emit for Push {
+    type Held = Transcript;
+
+    fn builds_items(out: &Output) -> bool {
+        out.starts_tree()
+    }
+
+    fn hold(cx: &Context, body: &Later<Push>, builds_items: bool) -> Result<Transcript> {
+        let mut transcript = Transcript::default();
+        let mut out = Output::new(&mut transcript);
+        out.builds_items = builds_items;
+        body.call(cx, &mut out)?;
+        drop(out);
+        Ok(transcript)
+    }
+
+    fn release(_: &Context, held: Transcript, out: &mut Output) -> Result<Flow> {
+        held.replay(out).map(|()| Flow::Continue)
+    }
+}
 
 /// The whole sequence.
 pub(crate) struct Value;

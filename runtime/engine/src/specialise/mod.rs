@@ -220,7 +220,7 @@ impl<'p> Expr<'p> {
             Op::CallFunction(id, site) => functions::call(self, *id, *site),
             Op::CallDynamic => functions::dynamic_call(self),
             Op::BuiltinReference(..) | Op::FunctionReference(_) | Op::InlineFunction(_) => functions::item(self),
-            Op::MapConstructor => containers::map(self),
+            Op::MapConstructor => containers::map(self, "XQDY0137"),
             Op::MergeMaps => containers::merge_maps(self),
             Op::SquareArray | Op::CurlyArray => containers::array(self),
             Op::Lookup => containers::lookup(self),

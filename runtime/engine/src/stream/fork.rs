@@ -4,7 +4,7 @@ use super::reader::Reader;
 use super::tasks::{Body, Tasks, with_tasks};
 use super::windows::Piece;
 use crate::context::Context;
-use crate::specialise::{Closure, Emit, Expr, Later, Operand, Value};
+use crate::specialise::{Closure, Emit, Expr, Later, Operand};
 use std::cell::Cell;
 use std::rc::Rc;
 use xslc_model::{Flow, Result, Sequence};
@@ -100,39 +100,27 @@ impl Together {
     }
 }
 
-struct Part<E: Emit> {
-    direct: Later<E>,
-    /// For a part that reads the stream beside an earlier one.
-    held: Option<Later<Value>>,
-}
-
 /// The first branch that reads the stream writes as it goes. What the later ones make is held until it has finished.
 pub(super) fn fork<E: Emit>(expr: Expr) -> Option<Closure<E>> {
-    let mut readers = (0..expr.count()).filter(|index| expr.operand(*index).consumes());
-    let (first, _) = (readers.next()?, readers.next()?);
-    let part = |(index, part): (usize, Expr)| Part {
-        direct: Later::<E>::new(part),
-        held: (index > first && part.consumes()).then(|| Later::new(part)),
-    };
-    let parts: Vec<_> = expr.operands().enumerate().map(part).collect();
+    let readers: Vec<_> = (0..expr.count()).filter(|index| expr.operand(*index).consumes()).collect();
+    let [first, _, ..] = readers[..] else { return None };
+    let parts: Vec<_> = expr.operands().map(Later::<E>::new).collect();
     Some(Closure::new(move |cx, input| {
-        let mut values = Vec::new();
+        let mut held: Vec<(usize, Option<E::Held>)> = Vec::new();
         for (index, part) in parts.iter().enumerate() {
-            let flow = match (
-                values.get_mut(index).and_then(Option::take),
-                (index == first).then(|| shared_reader(cx)).flatten(),
-            ) {
-                (Some(value), _) => E::take(cx, &value, input)?,
-                (None, None) => part.direct.call(cx, input)?,
+            let made = held.pop_if(|(next, _)| *next == index).and_then(|(_, made)| made);
+            let flow = match (made, (index == first).then(|| shared_reader(cx)).flatten()) {
+                (Some(made), _) => E::release(cx, made, input)?,
+                (None, None) => part.call(cx, input)?,
                 (None, Some(outer)) => {
-                    values.resize(parts.len(), None);
-                    let is_stopped = Cell::new(false);
-                    let mut branches: Vec<Branch> =
-                        vec![Box::new(|| part.direct.call(cx, input).map(|flow| is_stopped.set(flow.is_stop())))];
-                    for (held, value) in
-                        parts.iter().zip(&mut values).filter_map(|(part, value)| Some((part.held.as_ref()?, value)))
-                    {
-                        branches.push(Box::new(move || held.call(cx, &mut ()).map(|result| *value = Some(result))));
+                    held.extend(readers[1..].iter().rev().map(|index| (*index, None)));
+                    let (parts, builds_items, is_stopped) = (&parts, E::builds_items(input), Cell::new(false));
+                    let write = || part.call(cx, input).map(|flow| is_stopped.set(flow.is_stop()));
+                    let mut branches: Vec<Branch> = vec![Box::new(write)];
+                    for (index, made) in held.iter_mut().rev() {
+                        branches.push(Box::new(move || {
+                            E::hold(cx, &parts[*index], builds_items).map(|it| *made = Some(it))
+                        }));
                     }
                     run_together(cx, &outer, branches, &is_stopped)?;
                     Flow::stop_if(is_stopped.get())

@@ -9,7 +9,7 @@ use crate::context::{Context, Located};
 use crate::specialise::{Closure, Each, Expr, Later, Native, Value, in_document_order};
 use std::cell::RefCell;
 use std::collections::BTreeSet;
-use xslc_format::tree::Op;
+use xslc_format::tree::{Op, Posture};
 use xslc_model::{Flow, Item, Node, Result, error};
 
 type Sink<'s> = &'s mut dyn FnMut(&Item) -> Result<Flow>;
@@ -20,6 +20,10 @@ fn hand_over(nodes: impl IntoIterator<Item = Node>, sink: Sink) -> Result<Flow> 
 
 /// Only the distinct nodes that cannot pass at once are held.
 pub(super) fn sort(expr: Expr) -> Native {
+    if expr.posture() == Posture::Roaming && *expr.op() == Op::DocumentOrder {
+        let nothing = Closure::<Each>::new(|_, _| Ok(Flow::Continue));
+        return side_by_side(Keeps::of(&Op::Union), [expr.operand(0).compile(), nothing], true);
+    }
     let (items, keeps_pace, place) = (expr.operand(0).compile::<Each>(), *expr.op() == Op::StreamOrder, expr.place());
     Native::each(move |cx, sink| {
         let (mut held, mut gives_nodes) = (BTreeSet::new(), None);
@@ -98,8 +102,9 @@ impl Keeps {
 
 pub(super) fn combine(expr: Expr) -> Native {
     let (keeps, left, right) = (Keeps::of(expr.op()), expr.operand(0), expr.operand(1));
-    match (left.consumes(), right.consumes()) {
-        (true, true) => side_by_side(keeps, [left.compile(), right.compile()]),
+    let lags = expr.posture() == Posture::Roaming;
+    match (left.consumes() || lags, right.consumes() || lags) {
+        (true, true) => side_by_side(keeps, [left.compile(), right.compile()], lags),
         (true, false) => against_known(keeps, left.compile(), Later::new(right)),
         _ => against_known(keeps.swapped(), right.compile(), Later::new(left)),
     }
@@ -134,11 +139,15 @@ struct Merger<'a, 't> {
     keeps: Keeps,
     lockstep: Lockstep<'t>,
     found: &'a [Found; 2],
+    lags: bool,
 }
 
 impl Merger<'_, '_> {
     fn merge(&mut self, piece: Option<&Piece>, kept: &mut Vec<Node>) -> Result<()> {
         self.lockstep.run(piece)?;
+        if self.lags && !self.is_done() {
+            return Ok(());
+        }
         let [left, right] = self.found.each_ref().map(|found| std::mem::take(&mut found.borrow_mut()[0]));
         self.keeps.combine(left, right, kept);
         Ok(())
@@ -157,10 +166,15 @@ impl Selector for Merger<'_, '_> {
     fn is_done(&self) -> bool {
         !self.lockstep.is_running(0) && !self.lockstep.is_running(1)
     }
+
+    fn lags(&self) -> bool {
+        self.lags
+    }
 }
 
-/// Both operands only look at the nodes of each window; then those that are kept are handed over.
-fn side_by_side(keeps: Keeps, operands: [Closure<Each>; 2]) -> Native {
+/// Both operands only look at the nodes of each window; then those that are kept are handed over. If an operand
+/// `lags` behind the stream, that waits until both have finished.
+fn side_by_side(keeps: Keeps, operands: [Closure<Each>; 2], lags: bool) -> Native {
     Native::each(move |cx, sink| {
         let (found, reader): ([Found; 2], _) = (Default::default(), shared_reader(cx));
         let gather = |cx: &Context, side: usize| {
@@ -176,7 +190,7 @@ fn side_by_side(keeps: Keeps, operands: [Closure<Each>; 2]) -> Native {
             Some(reader) => {
                 let branches: Vec<Branch> = vec![Box::new(|| gather(cx, 0)), Box::new(|| gather(cx, 1))];
                 in_lockstep(cx, reader, branches, &mut |lockstep| {
-                    select(cx, reader, &mut Merger { keeps, lockstep, found: &found }, sink)
+                    select(cx, reader, &mut Merger { keeps, lockstep, found: &found, lags }, sink)
                 })?
             }
         };

@@ -19,6 +19,11 @@ pub(super) trait Selector {
     fn take(&mut self, piece: &Piece, found: &mut Vec<Node>) -> Result<()>;
 
     fn is_done(&self) -> bool;
+
+    /// Whether it may find a node after the stream has passed it. Then no piece is dropped.
+    fn lags(&self) -> bool {
+        false
+    }
 }
 
 struct Selection<'a> {
@@ -30,13 +35,20 @@ struct Selection<'a> {
     waiting: VecDeque<(Node, Option<Rc<Reader>>)>,
     /// The matches that have not ended, and whose readers may still be in use.
     open: Vec<(Node, Weak<Reader>)>,
+    /// For a selector that lags, all the pieces so far.
+    passed: Vec<Piece>,
 }
 
 impl Selection<'_> {
     fn enqueue(&mut self) {
         for node in self.found.drain(..) {
             let reader = node.has_streamed_content().then(|| Rc::new(Reader::fed_after(node.tree().serial())));
-            self.open.extend(reader.as_ref().map(|reader| (node.clone(), Rc::downgrade(reader))));
+            if let Some(reader) = &reader {
+                let since = &self.passed[self.passed.partition_point(|piece| piece.serial <= reader.position())..];
+                if !since.iter().inspect(|piece| reader.feed(piece)).any(|piece| piece.ends(&node)) {
+                    self.open.push((node.clone(), Rc::downgrade(reader)));
+                }
+            }
             self.waiting.push_back((node, reader));
         }
     }
@@ -47,6 +59,7 @@ impl Selection<'_> {
             reader.upgrade().inspect(|reader| reader.feed(&piece)).is_some() && !piece.ends(node)
         });
         if !self.selector.is_done() {
+            self.passed.extend(self.selector.lags().then(|| piece.clone()));
             self.selector.take(&piece, &mut self.found)?;
             self.enqueue();
         }
@@ -76,8 +89,15 @@ pub(super) fn select(
     selector: &mut dyn Selector,
     sink: &mut dyn FnMut(&Item) -> Result<Flow>,
 ) -> Result<Flow> {
-    let mut selection =
-        Selection { cx, reader, selector, found: Vec::new(), waiting: VecDeque::new(), open: Vec::new() };
+    let mut selection = Selection {
+        cx,
+        reader,
+        selector,
+        found: Vec::new(),
+        waiting: VecDeque::new(),
+        open: Vec::new(),
+        passed: Vec::new(),
+    };
     selection.selector.start(&mut selection.found)?;
     selection.enqueue();
     loop {

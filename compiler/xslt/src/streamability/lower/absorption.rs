@@ -11,7 +11,7 @@ use xslc_xpath::typing::lattice::possible_kinds;
 
 /// Whether `expr` may return streamed nodes whose content is still to come.
 pub(super) fn has_content_ahead(expr: &Expr) -> bool {
-    matches!(expr.posture, Posture::Striding | Posture::Crawling)
+    !matches!(expr.posture, Posture::Grounded | Posture::Climbing)
         && !possible_kinds(&expr.ty.item).and(KindSet::PARENTS).is_empty()
 }
 

@@ -8,6 +8,10 @@ use xslc_xpath::Expr;
 
 /// Whether the operands of `expr` are read in one pass by the engine itself.
 pub(super) fn is_lockstep(expr: &Expr) -> bool {
+    if expr.posture == Posture::Roaming && matches!(expr.op, Op::DocumentOrder | Op::Union | Op::Intersect | Op::Except)
+    {
+        return true;
+    }
     let is_merged = matches!(expr.op, Op::Union | Op::Intersect | Op::Except) && expr.posture != Posture::Climbing;
     let is_forked = matches!(expr.op, Op::Fork | Op::SquareArray | Op::MapConstructor);
     (is_merged || is_forked) && expr.operands.iter().filter(|operand| consumes(operand)).count() > 1

@@ -71,10 +71,10 @@ impl Lowering<'_> {
         }
         absorption::absorb_operands(expr, is_read);
         match expr.op {
-            Op::DocumentOrder => order::avoid_sorting(expr),
+            Op::DocumentOrder => order::avoid_sorting(expr, is_read),
             Op::Union | Op::Intersect | Op::Except => order::combine_in_passing(expr, is_read),
-            Op::Call(_) if expr.is_call("fn:outermost") => order::skip_nested(expr),
-            Op::Filter => order::stop_at_pick(expr),
+            Op::Call(_) if expr.is_call("fn:outermost") => order::skip_nested(expr, is_read),
+            Op::Filter => order::stop_early(expr),
             Op::ForEachGroup(_) => groups::hold_population(expr),
             _ => {}
         }

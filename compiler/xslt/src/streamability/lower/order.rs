@@ -2,8 +2,8 @@
 
 use super::absorption::has_content_ahead;
 use super::{consumes, implicit, is_streamed};
-use xslc_format::tree::{Op, Posture, Sweep, Traits};
-use xslc_model::{Axis, NodeTest};
+use xslc_format::tree::{CastTarget, Op, Posture, Sweep, Traits};
+use xslc_model::{AtomicType, Axis, Comparison, NodeTest};
 use xslc_xpath::Expr;
 
 /// The operands whose items a node passes on, one at a time and in their order.
@@ -36,7 +36,8 @@ fn keeps_pace(expr: &Expr) -> bool {
     let mut streamed = expr.operands.iter().filter(|operand| is_streamed(operand));
     match &expr.op {
         _ if !is_streamed(expr) => true,
-        _ if expr.posture == Posture::Climbing => false,
+        _ if matches!(expr.posture, Posture::Climbing | Posture::Roaming) => false,
+        Op::DocumentOrder if consumes(expr) => false,
         Op::Step(..) | Op::Watch(_) | Op::ContextItem | Op::Root | Op::Local(_) => true,
         Op::DocumentOrder | Op::Union | Op::Intersect | Op::Except => consumes(expr) || stays_below(expr),
         Op::Path | Op::Map => {
@@ -78,7 +79,10 @@ fn stays_in_tree(expr: &Expr) -> bool {
 }
 
 /// `sort(copies/a/b)` → `copies/sort(a/b)`; `sort(E)` → `StreamOrder(E)`.
-pub(super) fn avoid_sorting(sort: &mut Expr) {
+///
+/// Nodes that come out of order are gathered. If their content is then read, the sort is marked as roaming, and the
+/// engine keeps all that the stream passes meanwhile.
+pub(super) fn avoid_sorting(sort: &mut Expr, is_read: bool) {
     let path = &mut sort.operands[0];
     if !consumes(path) || path.op != Op::Path {
         return;
@@ -95,8 +99,8 @@ pub(super) fn avoid_sorting(sort: &mut Expr) {
     }
     if keeps_pace(path) {
         sort.op = Op::StreamOrder;
-    } else {
-        sort.posture = Posture::Climbing;
+    } else if is_read && has_content_ahead(sort) && sort.gives_nodes() {
+        sort.posture = Posture::Roaming;
     }
 }
 
@@ -150,22 +154,27 @@ pub(super) fn combine_in_passing(expr: &mut Expr, is_read: bool) {
         let children =
             Expr { posture: Posture::Striding, ..implicit(Op::Step(Axis::Child, NodeTest::ANY.into()), [], expr) };
         *expr = implicit(Op::Filter, [children.clone(), test], &children);
-    } else if consumes(expr)
-        && is_streamed(expr)
-        && !expr.operands.iter().filter(|operand| consumes(operand)).all(keeps_pace)
-    {
-        expr.posture = Posture::Climbing;
-    } else if expr.op == Op::Union && consumes(expr) && is_read {
-        // Reading the content of such a node moves the stream under the other operand.
-        expr.operands
+    } else if consumes(expr) && is_streamed(expr) {
+        let is_paced = expr.operands.iter().filter(|operand| consumes(operand)).all(keeps_pace);
+        if !is_paced {
+            expr.posture = if is_read && has_content_ahead(expr) { Posture::Roaming } else { Posture::Climbing };
+        }
+        // Nodes that are known from the start, and may be kept, must not wait for those of the other operand.
+        let kept = match expr.op {
+            _ if expr.posture == Posture::Climbing => 0,
+            Op::Union => 2,
+            Op::Except => 1,
+            _ => 0,
+        };
+        expr.operands[..kept]
             .iter_mut()
-            .filter(|operand| has_content_ahead(operand))
+            .filter(|operand| is_streamed(operand))
             .for_each(|operand| operand.sweep = Sweep::Consuming);
     }
 }
 
 /// `outermost(a//b)` → `a/outermost(descendant::b)`, so that the scan itself passes over nested matches.
-pub(super) fn skip_nested(call: &mut Expr) {
+pub(super) fn skip_nested(call: &mut Expr, is_read: bool) {
     let nodes = &mut call.operands[0];
     let is_per_origin = match nodes.op {
         Op::Path => nodes.operands[0].posture == Posture::Striding && keeps_pace(nodes),
@@ -175,19 +184,37 @@ pub(super) fn skip_nested(call: &mut Expr) {
         return;
     }
     if !keeps_pace(nodes) {
-        call.posture = Posture::Climbing;
+        let (is_recorded, ty) = (is_read && has_content_ahead(nodes), nodes.ty.clone());
+        nodes.wrap(Op::DocumentOrder);
+        (nodes.ty, nodes.posture) = (ty, if is_recorded { Posture::Roaming } else { nodes.posture });
+        call.posture = if is_recorded { Posture::Roaming } else { Posture::Climbing };
     } else if is_per_origin
         && nodes.posture == Posture::Crawling
         && let Some(last) = nodes.operands.last_mut().filter(|last| consumes(last))
     {
         last.wrap(call.op.clone());
-        skip_nested(last);
+        skip_nested(last, is_read);
     }
 }
 
-/// `(//a)[$n]` → `head((//a)[$n])`, which ends the scan before the node is read.
-pub(super) fn stop_at_pick(filter: &mut Expr) {
-    if filter.posture == Posture::Striding && filter.operands[0].posture == Posture::Crawling {
+/// `(//a)[$n]` → `head((//a)[$n])`, which ends the scan before the node is read;
+/// `a[position() le $n]` → `subsequence(a, 1, $n)[position() le $n]`.
+pub(super) fn stop_early(filter: &mut Expr) {
+    use Comparison::{Equal, Less, LessOrEqual};
+    let [items, predicate] = &mut filter.operands[..] else { return };
+    if let Op::ValueCompare(Less | LessOrEqual | Equal) | Op::GeneralCompare(Less | LessOrEqual | Equal) = predicate.op
+        && let [Expr { op: Op::Position, .. }, bound] = &predicate.operands[..]
+        && matches!(bound.op, Op::Integer(_) | Op::Local(_) | Op::Global(_))
+        && bound.is_one(AtomicType::Integer)
+        && consumes(items)
+    {
+        let double = CastTarget { atomic_type: AtomicType::Double, allows_empty: false, list: false };
+        items.wrap(Op::Call("fn:subsequence".into()));
+        items.operands.extend([
+            Expr::leaf(Op::Double(1.0), bound.span),
+            Expr::new(Op::Cast(double), [bound.clone()], bound.span),
+        ]);
+    } else if filter.posture == Posture::Striding && items.posture == Posture::Crawling {
         filter.wrap(Op::Call("fn:head".into()));
     }
 }
