@@ -26,7 +26,12 @@ impl ShortName {
         static MASKS: [[u8; ROOM]; 2] = [[0xFF; ROOM], [0; ROOM]];
         let room: &[u8; ROOM] = bytes.get(at..)?.first_chunk().filter(|_| length < ROOM)?;
         let mask: &[u8; ROOM] = MASKS.as_flattened()[ROOM - length..].first_chunk()?;
-        Some(ShortName(std::array::from_fn(|index| room[index] & mask[index])))
+        // Without link-time optimisation, `array::from_fn` makes a call for each byte.
+        let mut name = *room;
+        for (byte, mask) in name.iter_mut().zip(mask) {
+            *byte &= mask;
+        }
+        Some(ShortName(name))
     }
 
     /// The run of ASCII NameChars at `at`, and its length.
