@@ -221,6 +221,7 @@ node_kinds! {
     Switch(Arc<Vec<(Str, u32)>>) [value: ABSORB] repeat [branch: TRANSMIT.choice()] then [otherwise: TRANSMIT.choice()];
 
     /// [`Op::DocumentOrder`], where the streamed nodes come in that order already and pass as they come.
+    /// If it is climbing they may come again, and are then dropped.
     StreamOrder [items: TRANSMIT];
 }
 

@@ -10,7 +10,7 @@ const WINDOWS: [usize; 4] = [0, 70, 250, 1 << 16];
 
 /// `XSLC_SEEDS=FIRST..END` runs other seeds.
 fn seeds() -> std::ops::Range<u64> {
-    let chosen = std::env::var("XSLC_SEEDS").unwrap_or("0..150".into());
+    let chosen = std::env::var("XSLC_SEEDS").unwrap_or("0..400".into());
     let (first, end) = chosen.split_once("..").expect("XSLC_SEEDS is a range");
     first.parse().unwrap()..end.parse().unwrap()
 }

@@ -19,7 +19,19 @@ const CONDITION: Productions = &[
     "@x = current()/@x",
     "count(ancestor::*) > 2",
 ];
-const PREDICATE: Productions = &["", "", "", "", "[«condition»]", "[«condition»]", "[1]", "[2]", "[position() > 1]"];
+const TEXT_CONDITION: Productions = &[". != 't1'", "contains(., '2')", "../@x", "parent::b", "$yes"];
+const PREDICATE: Productions = &["", "", "", "", "", "[«condition»]", "[«condition»]", "[1]", "[2]", "[«position»]"];
+const POSITION: Productions =
+    &["position() > 1", "position() le 2", "3 > position()", "position() = (2 to 3)", "@x and position() lt 4", "$yes"];
+const UP: Productions = &[
+    "..",
+    "../..",
+    "parent::«name»[«condition»]",
+    "ancestor::«name»",
+    "ancestor::«name»«predicate»",
+    "ancestor-or-self::«name»«predicate»",
+    "«up»/«up»",
+];
 const STEP: Productions = &["«name»", "«test»«predicate»", "«name»«predicate»"];
 
 /// Nodes of which none is inside another.
@@ -44,6 +56,9 @@ const PEERS: Productions = &[
     "(«peers» ! f:marked(.))",
     "zero-or-one((«nodes»)[1])",
     ".//text()",
+    ".//text()[«text-condition»]",
+    "«name»//«name»/text()[«text-condition»]",
+    "descendant::text()[«text-condition»]«predicate»",
 ];
 const NODES: Productions = &[
     "«step»",
@@ -53,6 +68,8 @@ const NODES: Productions = &[
     "descendant-or-self::«name»",
     ".//«name»",
     "«name»//«test»",
+    "«name»//«test»[«condition»]",
+    "//«test»[«condition»][«condition»]",
     "descendant::«name»[«condition»]/«test»",
     "«name»//«name»/«name»//«test»",
     "descendant::«name»/(b | c/a)",
@@ -74,7 +91,11 @@ const ATTRIBUTES: Productions = &[
     "«nodes»/@x",
     "«nodes»/@*",
     "«peers»/(@y, @x)",
-    "«nodes»/../@x",
+    "«nodes»/«up»/@x",
+    "«peers»/«up»/@*",
+    "(«peers», «nodes»)/@x",
+    ".//@x[. != '1']",
+    "«name»//«name»/@*[«condition»]",
     "ancestor::*/@y",
     "(«attributes» | «attributes»)",
 ];
@@ -93,7 +114,9 @@ const VALUE: Productions = &[
     "string(.)",
     "string-join(«attributes», ',')",
     "count(«nodes»)",
-    "count(«nodes»/..)",
+    "count(«nodes»/«up»)",
+    "string-join(«peers»/«up» ! (name() || position()), ' ')",
+    "count(«peers»/«up» | «nodes»/«up»)",
     "string-join(«nodes», '|')",
     "exists(«nodes»)",
     "sum(«attributes»)",
@@ -144,6 +167,10 @@ const INSTRUCTION: Productions = &[
     "<xsl:apply-templates select=\"«selection»\"/>",
     "<xsl:copy-of select=\"«nodes»\"/>",
     "<xsl:copy-of select=\"«copies»\"/>",
+    "<xsl:sequence select=\"«copies»\"/>",
+    "<xsl:variable name=\"v\" as=\"item()*\"><xsl:sequence select=\"snapshot(«nodes»)\"/><e/></xsl:variable>{$v ! name(..)}",
+    "<xsl:for-each select=\"«peers»/«up»\">{name()}{@x}{accumulator-before('elements')}</xsl:for-each>",
+    "<xsl:for-each-group select=\"«peers»/«up»\" «grouping»>({current-group() ! name()})</xsl:for-each-group>",
     "<xsl:value-of select=\"«nodes»\" separator=\";\"/>",
     "<e><xsl:sequence select=\"«nodes»\"/></e>",
     "<e v=\"{«value»}\"/>",
@@ -193,6 +220,7 @@ const NO_MATCH: Productions = &["shallow-copy", "text-only-copy", "shallow-skip"
 const STYLESHEET: &str = r##"<xsl:stylesheet version="3.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform" expand-text="yes"
     xmlns:xs="http://www.w3.org/2001/XMLSchema" xmlns:f="urn:f" exclude-result-prefixes="#all">
   <xsl:mode streamable="yes" on-no-match="«no-match»" use-accumulators="#all"/>
+  <xsl:param name="yes" as="xs:boolean" select="true()"/>
   <xsl:accumulator name="elements" initial-value="0" streamable="yes">
     <xsl:accumulator-rule match="*" select="$value + 1"/>
     <xsl:accumulator-rule match="b" phase="end" select="$value + accumulator-after('text')"/>
@@ -217,6 +245,9 @@ fn productions(name: &str) -> Productions {
         "name" => NAME,
         "test" => TEST,
         "condition" => CONDITION,
+        "text-condition" => TEXT_CONDITION,
+        "position" => POSITION,
+        "up" => UP,
         "predicate" => PREDICATE,
         "step" => STEP,
         "peers" => PEERS,

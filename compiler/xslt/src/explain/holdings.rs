@@ -13,7 +13,9 @@ pub(super) fn of(expr: &Expr, is_read: bool) -> Option<&'static str> {
         _ if !consumes(expr) => return None,
         Op::Absorb(Extent::Text) => "the text of each node",
         Op::Absorb(Extent::Subtree) => "a copy of each node",
-        Op::Call(name) if matches!(name.as_str(), "fn:copy-of" | "fn:snapshot") => "each copy, while it is in use",
+        Op::Call(name) if matches!(name.as_str(), "fn:copy-of" | "fn:snapshot") => {
+            "each copy, unless it goes straight to the output"
+        }
         Op::Call(name)
             if reads_first
                 && matches!(
@@ -23,6 +25,7 @@ pub(super) fn of(expr: &Expr, is_read: bool) -> Option<&'static str> {
         {
             "all its items"
         }
+        Op::Call(name) if matches!(name.as_str(), "fn:for-each-pair" | "fn:innermost") => "all its items",
         Op::Try(true) => "its result, until it has succeeded",
         Op::ForEachGroup(Grouping::By | Grouping::CompositeBy) if reads_first => "all the groups",
         Op::ForEachGroup(_) if reads_first && expr.operands.len() > 4 => "all the groups",

@@ -1,6 +1,6 @@
 //! The instructions that make nodes (XSLT 3.0 §11).
 
-use super::{Closure, Each, Expr, Native, Push, Textual, Value, misplaced};
+use super::{Closure, Each, Expr, Later, Native, Push, Textual, Value, misplaced};
 use crate::context::{Context, Located};
 use crate::output::Output;
 use std::borrow::Cow;
@@ -102,8 +102,14 @@ pub(super) fn parent(expr: Expr) -> Result<Native> {
         }
         Op::Copy(options) => shallow_copy(expr, *options),
         &Op::CopyOf(options) => {
-            let items = expr.operand(0).compile::<Each>();
+            let (selection, items) = (expr.operand(0), expr.operand(0).compile::<Each>());
+            // Content is copied anyway, so copies of a stream need not be built first.
+            let is_plain = options == CopyOptions::DEFAULT && selection.consumes() && !selection.is_streamed();
+            let as_content = is_plain.then(|| Later::<Push>::new(selection));
             Native::push(move |cx, out| {
+                if let Some(content) = as_content.as_ref().filter(|_| !out.starts_tree()) {
+                    return content.call(cx, out).map(drop);
+                }
                 let copy = |item: &Item| {
                     match item {
                         Item::Node(node) if out.starts_tree() && node.attribute(ns::XML, "base").is_some() => {

@@ -8,7 +8,7 @@ use crate::output::Output;
 use crate::specialise::conversions::mismatch;
 use crate::specialise::{Closure, Each, Emit, Expr, Native, Push, Textual, recovery};
 use std::sync::Arc;
-use xslc_format::tree::{Escaping, Extent, Grouping, Op, Posture, Requirement, Traits};
+use xslc_format::tree::{CopyOptions, Escaping, Extent, Grouping, Op, Posture, Requirement, Traits};
 use xslc_model::{Axis, Flow, Item, ItemType, NodeKind, NodeTest, Result, conversion};
 
 pub(crate) fn specialise(expr: Expr) -> Result<Option<Native>> {
@@ -80,9 +80,30 @@ pub(crate) fn push(expr: Expr) -> Result<Option<Closure<Push>>> {
     Ok(match expr.op() {
         Op::Try(false) => Some(recovery::attempt_without_rollback(expr)?),
         _ if !expr.consumes() => None,
+        Op::Call(name) if matches!(name.as_str(), "fn:copy-of" | "fn:snapshot") => {
+            Some(copies(expr, name == "fn:snapshot"))
+        }
         Op::Convert(to) => checked(expr, to),
         Op::Text(Escaping::Enabled) if *expr.operand(0).op() == Op::SimpleContent => value_of(expr),
         _ => None,
+    })
+}
+
+/// A copy that goes straight to the output is not built.
+fn copies(expr: Expr, with_ancestors: bool) -> Closure<Push> {
+    let (items, place) = (expr.operand(0).compile::<Each>(), expr.place());
+    Closure::<Push>::new(move |cx, out| {
+        items.each(cx, |item| {
+            match item {
+                Item::Node(node) if out.starts_tree() => {
+                    cx.copy(node, with_ancestors).and_then(|copy| out.append(&copy.into()))
+                }
+                Item::Node(node) => cx.copy_into(node, CopyOptions::DEFAULT, out),
+                other => out.append(other),
+            }
+            .at(cx, place)
+            .map(|()| Flow::Continue)
+        })
     })
 }
 

@@ -25,8 +25,9 @@ pub(super) fn sort(expr: Expr) -> Native {
         return side_by_side(Keeps::of(&Op::Union), [expr.operand(0).compile(), nothing], true);
     }
     let (items, keeps_pace, place) = (expr.operand(0).compile::<Each>(), *expr.op() == Op::StreamOrder, expr.place());
+    let may_repeat = expr.posture() == Posture::Climbing;
     Native::each(move |cx, sink| {
-        let (mut held, mut gives_nodes) = (BTreeSet::new(), None);
+        let (mut held, mut gives_nodes, mut last) = (BTreeSet::new(), None, None);
         let flow = items.each(cx, |item| match item {
             _ if *gives_nodes.get_or_insert(item.as_node().is_some()) != item.as_node().is_some() => {
                 Err(error!("XPTY0018", "the last step of a path gives both nodes and other items")).at(cx, place)
@@ -35,6 +36,10 @@ pub(super) fn sort(expr: Expr) -> Native {
                 held.insert(node.clone());
                 Ok(Flow::Continue)
             }
+            Item::Node(node) if may_repeat => match last.as_ref().is_some_and(|last| node <= last) {
+                true => Ok(Flow::Continue),
+                false => sink(&last.insert(node.clone()).clone().into()),
+            },
             _ => sink(item),
         })?;
         if flow.is_stop() { Ok(flow) } else { hand_over(held, sink) }

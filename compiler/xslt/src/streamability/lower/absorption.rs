@@ -33,7 +33,10 @@ fn usage(parent: &Expr, index: usize) -> Usage {
 /// Whether the content of the nodes of an operand may be read, given whether that of the parent's may.
 pub(crate) fn reads_operand(parent: &Expr, index: usize, parent_is_read: bool) -> bool {
     match (usage(parent, index), &parent.op) {
-        (Usage::Transmission, Op::Path | Op::Map | Op::ForEach | Op::Iterate | Op::ForEachGroup(_)) if index == 0 => {
+        (Usage::Transmission, Op::Path | Op::Map) if index == 0 => {
+            (parent_is_read && has_content_ahead(parent)) || consumes(&parent.operands[1])
+        }
+        (Usage::Transmission, Op::ForEach | Op::Iterate | Op::ForEachGroup(_)) if index == 0 => {
             parent_is_read || parent.operands[1..].iter().any(consumes)
         }
         (Usage::Transmission, _) => parent_is_read,

@@ -7,6 +7,7 @@ mod absorption;
 mod forks;
 mod groups;
 mod order;
+mod positions;
 mod scans;
 
 pub(crate) use absorption::reads_operand;
@@ -74,7 +75,7 @@ impl Lowering<'_> {
             Op::DocumentOrder => order::avoid_sorting(expr, is_read),
             Op::Union | Op::Intersect | Op::Except => order::combine_in_passing(expr, is_read),
             Op::Call(_) if expr.is_call("fn:outermost") => order::skip_nested(expr, is_read),
-            Op::Filter => order::stop_early(expr),
+            Op::Filter => positions::stop_early(expr),
             Op::ForEachGroup(_) => groups::hold_population(expr),
             _ => {}
         }

@@ -2,8 +2,8 @@
 
 use super::absorption::has_content_ahead;
 use super::{consumes, implicit, is_streamed};
-use xslc_format::tree::{CastTarget, Op, Posture, Sweep, Traits};
-use xslc_model::{AtomicType, Axis, Comparison, NodeTest};
+use xslc_format::tree::{Op, Posture, Sweep, Traits};
+use xslc_model::{AtomicType, Axis, NodeTest};
 use xslc_xpath::Expr;
 
 /// The operands whose items a node passes on, one at a time and in their order.
@@ -56,6 +56,37 @@ fn keeps_pace(expr: &Expr) -> bool {
     }
 }
 
+/// Whether all the nodes of `expr` are at one depth.
+fn is_level(expr: &Expr) -> bool {
+    match expr.op {
+        Op::ContextItem | Op::Root | Op::Step(Axis::Child | Axis::Attribute | Axis::Itself | Axis::Parent, _) => true,
+        Op::Path => expr.operands.iter().all(is_level),
+        _ => passed_on(expr).is_some_and(|operands| operands.iter().all(is_level)),
+    }
+}
+
+/// The axis of a step whose predicates judge each node alone.
+fn axis_of(step: &Expr) -> Option<Axis> {
+    match (&step.op, &step.operands[..]) {
+        (Op::Step(axis, _), _) => Some(*axis),
+        (Op::Filter, [base, test]) if test.gives_nodes() || test.is_one(AtomicType::Boolean) => {
+            axis_of(base).filter(|_| !test.traits.any(Traits::POSITION | Traits::SIZE))
+        }
+        _ => None,
+    }
+}
+
+/// Whether a path that ends by climbing gives each node for the first time in document order. Parents do so only
+/// among peers: that of a later node may be further out.
+fn climbs_in_order(path: &Expr) -> bool {
+    let [origin, step] = &path.operands[..] else { return false };
+    let is_ordered = match step.op {
+        Op::Reverse => matches!(axis_of(&step.operands[0]), Some(Axis::Ancestor | Axis::AncestorOrSelf)),
+        _ => axis_of(step) == Some(Axis::Parent) && is_level(origin),
+    };
+    is_ordered && (keeps_pace(origin) || origin.op == Op::StreamOrder)
+}
+
 /// Whether each item is in a tree of its own, made after those before it.
 fn is_fresh(expr: &Expr) -> bool {
     match &expr.op {
@@ -97,7 +128,7 @@ pub(super) fn avoid_sorting(sort: &mut Expr, is_read: bool) {
     if !consumes(step) && !keeps_pace(step) && stays_below(step) {
         step.wrap(Op::DocumentOrder);
     }
-    if keeps_pace(path) {
+    if keeps_pace(path) || climbs_in_order(path) {
         sort.op = Op::StreamOrder;
     } else if is_read && has_content_ahead(sort) && sort.gives_nodes() {
         sort.posture = Posture::Roaming;
@@ -194,27 +225,5 @@ pub(super) fn skip_nested(call: &mut Expr, is_read: bool) {
     {
         last.wrap(call.op.clone());
         skip_nested(last, is_read);
-    }
-}
-
-/// `(//a)[$n]` → `head((//a)[$n])`, which ends the scan before the node is read;
-/// `a[position() le $n]` → `subsequence(a, 1, $n)[position() le $n]`.
-pub(super) fn stop_early(filter: &mut Expr) {
-    use Comparison::{Equal, Less, LessOrEqual};
-    let [items, predicate] = &mut filter.operands[..] else { return };
-    if let Op::ValueCompare(Less | LessOrEqual | Equal) | Op::GeneralCompare(Less | LessOrEqual | Equal) = predicate.op
-        && let [Expr { op: Op::Position, .. }, bound] = &predicate.operands[..]
-        && matches!(bound.op, Op::Integer(_) | Op::Local(_) | Op::Global(_))
-        && bound.is_one(AtomicType::Integer)
-        && consumes(items)
-    {
-        let double = CastTarget { atomic_type: AtomicType::Double, allows_empty: false, list: false };
-        items.wrap(Op::Call("fn:subsequence".into()));
-        items.operands.extend([
-            Expr::leaf(Op::Double(1.0), bound.span),
-            Expr::new(Op::Cast(double), [bound.clone()], bound.span),
-        ]);
-    } else if filter.posture == Posture::Striding && items.posture == Posture::Crawling {
-        filter.wrap(Op::Call("fn:head".into()));
     }
 }

@@ -42,11 +42,12 @@ fn candidates(step: &Expr, tests: &mut Vec<NodeTest>) {
 }
 
 /// `a[P]` → `descendant::a[P]`, for a child step that follows `//`.
-fn deepened(step: &Expr) -> Option<Expr> {
+fn deepened(step: &Expr, posture: Posture) -> Option<Expr> {
+    let same = Expr { posture, ..step.clone() };
     match &step.op {
-        Op::Step(Axis::Child, test) => Some(Expr { op: Op::Step(Axis::Descendant, test.clone()), ..step.clone() }),
+        Op::Step(Axis::Child, test) => Some(Expr { op: Op::Step(Axis::Descendant, test.clone()), ..same }),
         Op::Filter => {
-            Some(Expr { operands: vec![deepened(&step.operands[0])?, step.operands[1].clone()], ..step.clone() })
+            Some(Expr { operands: vec![deepened(&step.operands[0], posture)?, step.operands[1].clone()], ..same })
         }
         _ => None,
     }
@@ -63,13 +64,12 @@ impl Lowering<'_> {
         let scan = match steps[..] {
             [slashes, step]
                 if is_double_slash(slashes)
-                    && let Some(deepened) = deepened(step) =>
+                    && let Some(deepened) = deepened(step, path.posture) =>
             {
                 deepened
             }
             _ => self.watch(&steps, &path),
         };
-        let scan = Expr { posture: path.posture, ..scan };
         *expr = match origin {
             Some(origin) => implicit(Op::DocumentOrder, [implicit(Op::Path, [origin.clone(), scan], &path)], &path),
             None => scan,
