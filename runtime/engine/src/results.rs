@@ -5,7 +5,7 @@ use crate::output::Output;
 use crate::package::Loaded;
 use crate::profile::Statistics;
 use crate::transformation::Settings;
-use std::cell::{Cell, RefCell};
+use std::cell::{Cell, RefCell, RefMut};
 use std::io::Write;
 use xslc_model::receiver::Note;
 use xslc_model::{
@@ -143,33 +143,47 @@ pub(crate) type Content<'c> = &'c mut dyn FnMut(&mut Output) -> Result<()>;
 
 pub(crate) trait Results {
     fn write(&self, settings: &Settings, target: Target, content: Content) -> Result<()>;
+
+    /// Hands over what there is of the principal result.
+    fn flush(&self) -> Result<()>;
 }
+
+/// The receiver of a result, once it has been opened.
+type Opened<'a> = RefCell<Option<Box<dyn Receiver + 'a>>>;
 
 pub(crate) struct Delivered<'a> {
     /// Until the principal result starts.
     destination: RefCell<Option<Destination<'a>>>,
+    /// Here it can be flushed while the run waits for input.
+    principal: Opened<'a>,
     delivery: Option<Delivery>,
     has_explicit: Cell<bool>,
     pub outcome: RefCell<Outcome>,
 }
 
 /// Opens its receiver at the first event.
-struct Unopened<'a, F> {
+struct Unopened<'s, 'a, F> {
     open: F,
-    next: Option<Box<dyn Receiver + 'a>>,
+    next: &'s Opened<'a>,
 }
 
-impl<'a, F: FnMut() -> Result<Box<dyn Receiver + 'a>>> Unopened<'a, F> {
-    #[inline]
-    fn next(&mut self) -> Result<&mut (dyn Receiver + 'a)> {
-        match &mut self.next {
-            Some(next) => Ok(&mut **next),
-            none => Ok(&mut **none.insert((self.open)()?)),
-        }
+impl<'s, 'a, F: FnMut() -> Result<Box<dyn Receiver + 'a>>> Unopened<'s, 'a, F> {
+    #[inline(always)]
+    fn next(&mut self) -> Result<RefMut<'s, Box<dyn Receiver + 'a>>> {
+        RefMut::filter_map(self.next.borrow_mut(), Option::as_mut).or_else(|none| self.open_into(none))
+    }
+
+    #[cold]
+    fn open_into(
+        &mut self,
+        none: RefMut<'s, Option<Box<dyn Receiver + 'a>>>,
+    ) -> Result<RefMut<'s, Box<dyn Receiver + 'a>>> {
+        let opened = (self.open)()?;
+        Ok(RefMut::map(none, |none| none.insert(opened)))
     }
 }
 
-impl<'a, F: FnMut() -> Result<Box<dyn Receiver + 'a>>> Receiver for Unopened<'a, F> {
+impl<'a, F: FnMut() -> Result<Box<dyn Receiver + 'a>>> Receiver for Unopened<'_, 'a, F> {
     fn start_document(&mut self) -> Result<()> {
         self.next()?.start_document()
     }
@@ -184,7 +198,7 @@ impl<'a, F: FnMut() -> Result<Box<dyn Receiver + 'a>>> Receiver for Unopened<'a,
     }
     // An empty text node must not make an implicit result exist.
     fn text(&mut self, text: &str) -> Result<()> {
-        if text.is_empty() && self.next.is_none() { Ok(()) } else { self.next()?.text(text) }
+        if text.is_empty() && self.next.borrow().is_none() { Ok(()) } else { self.next()?.text(text) }
     }
     fn unescaped_text(&mut self, text: &str) -> Result<()> {
         self.next()?.unescaped_text(text)
@@ -211,6 +225,7 @@ impl<'a> Delivered<'a> {
         let delivery = if let Destination::Memory(delivery) = destination { Some(delivery) } else { None };
         Delivered {
             destination: RefCell::new(Some(destination)),
+            principal: Opened::default(),
             delivery,
             has_explicit: Cell::new(false),
             outcome: RefCell::default(),
@@ -230,10 +245,11 @@ impl<'a> Delivered<'a> {
         target: &Target,
         builds_items: bool,
         content: Content,
+        next: &Opened<'r>,
         mut open: impl FnMut(Option<Destination<'a>>) -> Result<Box<dyn Receiver + 'r>>,
     ) -> Result<bool> {
         let open = || open(target.uri.is_none().then(|| self.take_principal()).transpose()?);
-        let mut receiver = Unopened { open, next: None };
+        let mut receiver = Unopened { open, next };
         if !target.is_implicit {
             self.has_explicit.set(true);
             receiver.next()?;
@@ -242,7 +258,7 @@ impl<'a> Delivered<'a> {
         out.builds_items = builds_items;
         content(&mut out)?;
         drop(out);
-        let exists = receiver.next.is_some() || !self.has_explicit.get();
+        let exists = next.borrow().is_some() || !self.has_explicit.get();
         if exists { receiver.finish().map(|()| true) } else { Ok(false) }
     }
 
@@ -258,7 +274,9 @@ impl<'a> Delivered<'a> {
             Delivery::Serialized => {
                 let mut bytes = Vec::new();
                 let mut writer = Some(&mut bytes);
-                let exists = self.send(target, false, content, |_| format.serializer(Box::new(once(&mut writer)?)))?;
+                let exists = self.send(target, false, content, &Opened::default(), |_| {
+                    format.serializer(Box::new(once(&mut writer)?))
+                })?;
                 let text =
                     exists.then(|| xslc_xml::decode_any_text(&bytes, format.parameters.get("encoding").as_deref()));
                 text.transpose()?.map(Sequence::one)
@@ -266,14 +284,16 @@ impl<'a> Delivered<'a> {
             Delivery::Tree | Delivery::Declared if delivery == Delivery::Tree || format.builds_tree() => {
                 let mut builder = TreeBuilder::new(uri.cloned());
                 let mut receiver = Some(&mut builder);
-                let exists =
-                    self.send(target, false, content, |_| Ok(Box::new(format.normalizer(once(&mut receiver)?))))?;
+                let exists = self.send(target, false, content, &Opened::default(), |_| {
+                    Ok(Box::new(format.normalizer(once(&mut receiver)?)))
+                })?;
                 exists.then(|| builder.build()).transpose()?.map(Sequence::one)
             }
             _ => {
                 let mut items = SequenceBuilder::default();
                 let mut receiver = Some(Collector::new(|item| items.push(item).map(drop)));
-                let exists = self.send(target, true, content, |_| Ok(Box::new(once(&mut receiver)?)))?;
+                let exists =
+                    self.send(target, true, content, &Opened::default(), |_| Ok(Box::new(once(&mut receiver)?)))?;
                 drop(receiver);
                 exists.then(|| items.finish())
             }
@@ -286,6 +306,10 @@ fn once<T>(value: &mut Option<T>) -> Result<T> {
 }
 
 impl Results for Delivered<'_> {
+    fn flush(&self) -> Result<()> {
+        self.principal.borrow_mut().as_mut().map_or(Ok(()), |next| next.note(Note::Waiting))
+    }
+
     fn write(&self, settings: &Settings, mut target: Target, content: Content) -> Result<()> {
         target.format.apply_settings(settings, target.uri.is_none())?;
         let Some(delivery) = self.delivery else {
@@ -294,7 +318,11 @@ impl Results for Delivered<'_> {
                 Some(Destination::Events(next)) => Ok(Box::new(target.format.normalizer(next)) as Box<dyn Receiver>),
                 _ => target.format.serializer(settings.host.create(target.uri.as_deref().unwrap_or_default())?),
             };
-            return self.send(&target, false, content, open).map(drop);
+            let own = Opened::default();
+            let next = if target.is_implicit { &self.principal } else { &own };
+            let sent = self.send(&target, false, content, next, open);
+            next.take();
+            return sent.map(drop);
         };
         let uri = target.uri.as_ref().or(settings.base_output_uri.as_ref());
         if let Some(value) = self.in_memory(delivery, &target, uri, content)? {

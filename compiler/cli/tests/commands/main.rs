@@ -12,3 +12,4 @@ mod limits;
 mod output;
 mod portability;
 mod saved_files;
+mod streams;

@@ -7,7 +7,12 @@ use crate::context::Context;
 use std::cell::{Cell, RefCell};
 use std::collections::VecDeque;
 use std::rc::Rc;
+use std::sync::mpsc::RecvTimeoutError;
+use std::time::Duration;
 use xslc_model::{Error, Flow, Item, Node, Result, error};
+
+/// When the input has paused for this long, the output so far is written.
+const PATIENCE: Duration = Duration::from_millis(50);
 
 /// A document that is being parsed.
 pub(super) struct Origin {
@@ -31,10 +36,11 @@ impl Origin {
             }
             self.failure.clone().map_or(Ok(()), Err)?;
             cx.run.check_limits()?;
-            match self.feed.recv() {
+            match self.feed.recv_timeout(PATIENCE) {
                 Ok(Ok(pieces)) => self.arrived = pieces.into_iter(),
                 Ok(Err(error)) => self.failure = Some(error),
-                Err(_) => return Ok(None),
+                Err(RecvTimeoutError::Timeout) => cx.run.results.flush()?,
+                Err(RecvTimeoutError::Disconnected) => return Ok(None),
             }
         }
     }

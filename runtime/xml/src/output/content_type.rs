@@ -38,7 +38,7 @@ impl<R: Receiver> ContentType<R> {
 }
 
 impl<R: Receiver> Receiver for ContentType<R> {
-    pass_on!(self => self.next; start_document, end_document, item, finish);
+    pass_on!(self => self.next; start_document, end_document, item, note, finish);
 
     fn start_element(&mut self, name: &QName, namespaces: &Namespaces, attributes: &Attributes) -> Result<()> {
         if self.head == Some(self.depth) && self.is_superseded(name, attributes) {

@@ -3,6 +3,7 @@
 use super::parameters::{Method, OutputParameters};
 use super::pipeline::{Stage, document_writer};
 use super::sink::Destination;
+use xslc_model::receiver::Note;
 use xslc_model::{Attributes, Error, Namespaces, QName, Receiver, Result, lexical, ns};
 
 /// What may come before the first element without settling the method.
@@ -59,6 +60,10 @@ impl<'a> DefaultMethod<'a> {
 
 impl Receiver for DefaultMethod<'_> {
     pass_on!(self => self.writer(None)?; end_document, end_element, item, finish);
+
+    fn note(&mut self, note: Note) -> Result<()> {
+        self.chosen.as_mut().map_or(Ok(()), |writer| writer.note(note))
+    }
 
     fn start_document(&mut self) -> Result<()> {
         Ok(())

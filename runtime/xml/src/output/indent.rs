@@ -90,7 +90,7 @@ impl<R: Receiver> Indenter<R> {
 }
 
 impl<R: Receiver> Receiver for Indenter<R> {
-    pass_on!(self => self.next; start_document, item, finish);
+    pass_on!(self => self.next; start_document, item, note, finish);
     pass_on!(self => self.before_leaf()?; comment, processing_instruction);
     pass_on!(self => self.before_text()?; unescaped_text);
 

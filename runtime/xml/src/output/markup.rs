@@ -236,7 +236,7 @@ impl<'a> MarkupWriter<'a> {
 }
 
 impl Receiver for MarkupWriter<'_> {
-    pass_on!(self => self.sink; finish);
+    pass_on!(self => self.sink; note, finish);
 
     fn start_document(&mut self) -> Result<()> {
         Ok(())

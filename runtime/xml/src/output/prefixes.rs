@@ -10,7 +10,7 @@ pub(super) struct PrefixNormalizer<R>(pub R);
 
 impl<R: Receiver> Receiver for PrefixNormalizer<R> {
     pass_on!(self => self.0; start_document, end_document, end_element, text, unescaped_text);
-    pass_on!(self => self.0; comment, processing_instruction, item, finish);
+    pass_on!(self => self.0; comment, processing_instruction, item, note, finish);
 
     fn start_element(&mut self, name: &QName, namespaces: &Namespaces, attributes: &Attributes) -> Result<()> {
         let is_dropped = |(prefix, uri): &(&str, &str)| {

@@ -5,6 +5,7 @@ use crate::charset::Charset;
 use crate::input::is_encoding_name;
 use encoding_rs::{Encoder, EncoderResult, Encoding};
 use std::io::Write;
+use xslc_model::receiver::Note;
 use xslc_model::{Error, Result, error};
 
 const FLUSH_AT: usize = 60 << 10;
@@ -121,6 +122,12 @@ impl<'a> Sink<'a> {
         self.writer.write_all(if encoded.is_empty() { buffer.as_bytes() } else { encoded }).map_err(Error::write)?;
         buffer.clear();
         Ok(())
+    }
+
+    pub fn note(&mut self, note: Note) -> Result<()> {
+        let Note::Waiting = note else { return Ok(()) };
+        self.write(false)?;
+        self.writer.flush().map_err(Error::write)
     }
 
     pub fn finish(&mut self) -> Result<()> {

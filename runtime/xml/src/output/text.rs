@@ -26,7 +26,7 @@ impl<'a> TextWriter<'a> {
 }
 
 impl Receiver for TextWriter<'_> {
-    pass_on!(self => self.sink; finish);
+    pass_on!(self => self.sink; note, finish);
 
     fn text(&mut self, text: &str) -> Result<()> {
         self.expand(text, Context::Plain)

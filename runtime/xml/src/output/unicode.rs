@@ -72,6 +72,7 @@ impl<R: Receiver> Resplitter<R> {
 impl<R: Receiver> Receiver for Resplitter<R> {
     pass_on!(self => self.release()?; start_document, end_document, start_element, end_element);
     pass_on!(self => self.release()?; unescaped_text, comment, processing_instruction, item, finish);
+    pass_on!(self => self.next; note);
 
     fn text(&mut self, mut text: &str) -> Result<()> {
         if let Some(cut) = text.bytes().rposition(|byte| byte.is_ascii()) {
