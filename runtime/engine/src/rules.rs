@@ -51,6 +51,11 @@ impl RuleIndex {
         self.kinds >> kind as u8 & 1 != 0
     }
 
+    /// Whether all that is under an element goes to the built-in rules, unremarked.
+    fn matches_no_content(&self, mode: &Mode) -> bool {
+        self.kinds & !(1 << NodeKind::Document as u8) == 0 && !mode.warn_on_no_match && !mode.requires_typed
+    }
+
     /// The rules that an item of this kind and name may match, best first.
     #[inline]
     pub fn candidates<'r>(
@@ -187,11 +192,17 @@ impl<'a> Context<'a> {
     pub fn apply_along(&self, node: &Node, axis: Axis, arguments: &[Argument], out: &mut Output) -> Result<()> {
         let is_streamed = axis == Axis::Child && node.has_streamed_content();
         let (size, mut position) = (if is_streamed { UNKNOWN_SIZE } else { node.count(axis, &NodeTest::ANY) }, 0);
+        let (mode, index) = self.run.package.unit(self.state.mode)?.mode()?;
+        let copies_text = matches!(mode.on_no_match, OnNoMatch::TextOnlyCopy | OnNoMatch::ShallowCopy)
+            && !index.has_rules_for(NodeKind::Text)
+            && !mode.warn_on_no_match;
         let mut apply = |item: &Item| {
             position += 1;
-            self.with_focus(item, position, size)
-                .apply_templates(self.state.mode, arguments, out)
-                .map(|()| Flow::Continue)
+            match item {
+                Item::Node(text) if copies_text && text.kind() == NodeKind::Text => out.add_text(text.string_value()),
+                _ => self.with_focus(item, position, size).apply_templates(self.state.mode, arguments, out),
+            }
+            .map(|()| Flow::Continue)
         };
         if is_streamed {
             self.streamed_children(node, &NodeTest::ANY, &mut apply)
@@ -228,6 +239,9 @@ impl<'a> Context<'a> {
             (TextOnlyCopy, Text | Attribute) => out.add_text(node.string_value()),
             (TextOnlyCopy, Element) | (TextOnlyCopy | ShallowSkip | DeepSkip, Document) => descend(Axis::Child, out),
             (ShallowSkip, Element) => descend(Axis::Attribute, out).and_then(|()| descend(Axis::Child, out)),
+            (ShallowCopy, Element) if !out.starts_tree() && index.matches_no_content(mode) => {
+                self.copy_into(node, CopyOptions::DEFAULT, out)
+            }
             (ShallowCopy, Document | Element) => {
                 out.open_copy(node, CopyOptions::DEFAULT)?;
                 if index.has_rules_for(Attribute) || mode.warn_on_no_match {

@@ -10,6 +10,16 @@ use std::sync::Arc;
 
 /// Up to this many names are searched in turn, which spares small trees a hash table.
 const FEW_NAMES: usize = 8;
+const RECENT_NAMES: usize = 256;
+
+impl NameEntry {
+    #[inline(always)]
+    fn is(&self, name: &QName, namespaces: &Namespaces, role: AttributeRole) -> bool {
+        self.name.identical(name)
+            && self.role == role
+            && (self.namespaces.same(namespaces) || self.namespaces == *namespaces)
+    }
+}
 
 /// Receives one node, of any kind, with all that is under it.
 pub struct TreeBuilder {
@@ -19,13 +29,21 @@ pub struct TreeBuilder {
     pub(super) name_index: HashTable<(u64, u32)>,
     /// The namespaces last seen, with their hash.
     hashed: (Namespaces, u64),
+    /// By digest, the index of the name last seen: a guess that spares the search.
+    recent: [u8; RECENT_NAMES],
 }
 
 impl TreeBuilder {
     pub fn new(base_uri: Option<Str>) -> TreeBuilder {
         let mut tree = Tree::default();
         tree.base_uri = base_uri;
-        TreeBuilder { tree, open: NO_PARENT, name_index: HashTable::new(), hashed: (Namespaces::NONE, 0) }
+        TreeBuilder {
+            tree,
+            open: NO_PARENT,
+            name_index: HashTable::new(),
+            hashed: (Namespaces::NONE, 0),
+            recent: [0; RECENT_NAMES],
+        }
     }
 
     /// For a document that `fn:document-uri` knows by this URI.
@@ -84,13 +102,20 @@ impl TreeBuilder {
         Ok(Node { tree: Arc::new(self.tree), index: 0, namespace: 0 })
     }
 
-    #[inline]
+    #[inline(always)]
     fn name_code(&mut self, name: &QName, namespaces: &Namespaces, role: AttributeRole) -> u32 {
-        let is_it = |entry: &NameEntry| {
-            entry.name.identical(name)
-                && entry.role == role
-                && (entry.namespaces.same(namespaces) || entry.namespaces == *namespaces)
-        };
+        let slot = name.digest() as usize % RECENT_NAMES;
+        let guess = self.recent[slot];
+        if self.tree.names.get(usize::from(guess)).is_some_and(|entry| entry.is(name, namespaces, role)) {
+            return u32::from(guess);
+        }
+        let code = self.find_or_add_name(name, namespaces, role);
+        self.recent[slot] = code as u8;
+        code
+    }
+
+    fn find_or_add_name(&mut self, name: &QName, namespaces: &Namespaces, role: AttributeRole) -> u32 {
+        let is_it = |entry: &NameEntry| entry.is(name, namespaces, role);
         let names = &mut self.tree.names;
         let few = names.len().min(FEW_NAMES);
         if let Some(code) = names[..few].iter().position(is_it) {
@@ -171,7 +196,10 @@ impl Receiver for TreeBuilder {
     fn start_element(&mut self, name: &QName, namespaces: &Namespaces, attributes: &Attributes) -> Result<()> {
         let code = self.name_code(name, namespaces, AttributeRole::Plain);
         self.open = self.add(NodeKind::Element, code, self.tree.text.len(), 0)?;
-        attributes.iter().try_for_each(|it| self.valued(NodeKind::Attribute, it.name, it.value, it.role))
+        for it in attributes.iter() {
+            self.valued(NodeKind::Attribute, it.name, it.value, it.role)?;
+        }
+        Ok(())
     }
 
     #[inline]
