@@ -96,7 +96,7 @@ impl<'a> Context<'a> {
             return Err(crate::package::wrong_kind("a pattern"));
         };
         let state = self.state.detached();
-        pattern_outcome(with_slots(unit.code.body.slots, |slots| {
+        let matches = |slots: &[_]| {
             let frame = &crate::context::Frame::new(slots, &[]);
             test.get(&Context {
                 run: self.run,
@@ -107,7 +107,9 @@ impl<'a> Context<'a> {
                 state: &state,
                 deferred: None,
             })
-        }))
+        };
+        // A pattern that applies templates itself would recurse through no call that counts.
+        pattern_outcome(self.run.deeper(|| with_slots(unit.code.body.slots, matches)))
     }
 
     /// The best rule from index `first` on, among those that `importer` imports if it is given.

@@ -6,8 +6,9 @@ use std::path::Path;
 use std::sync::{Arc, mpsc};
 use std::time::Duration;
 use xslc_engine::{Cancellation, Destination, Package, Source, Transformation};
-use xslc_format::container::{ContainerKind, FORMAT_VERSION, encode, write_container};
-use xslc_format::tree::{Node, Op};
+use xslc_format::container::{ContainerKind, FORMAT_VERSION, decode, encode, write_container};
+use xslc_format::sections::{Component, Declaration, MANIFEST, Manifest};
+use xslc_format::tree::{CallSite, Node, Op};
 use xslc_format::{Cardinality, ItemType, SequenceType};
 use xslc_model::Result;
 use xslc_xml::ClosedHost;
@@ -62,8 +63,23 @@ fn a_type_cannot_nest_deeply_enough_to_overflow_the_stack() {
     let [shallow, deeper] = [ItemType::Item, array_of(ItemType::Item)].map(|item| encode(&array_of(item)));
     let (opening, closing) = (&shallow[..2], &deeper[deeper.len() - 1..]);
     let nested = |depth| [opening.repeat(depth), encode(&ItemType::Item), closing.repeat(depth)].concat();
-    let decodes = |depth| xslc_format::container::decode::<ItemType>(&nested(depth)).is_ok();
+    let decodes = |depth| decode::<ItemType>(&nested(depth)).is_ok();
     assert!(decodes(64) && !decodes(65) && !decodes(1_000_000));
+}
+
+#[test]
+fn a_pattern_that_applies_templates_meets_the_limit_on_depth() {
+    let original = frozen_packages().into_iter().find(|path| path.ends_with("rules.xslp")).unwrap();
+    let mut sections = sections_of(&original);
+    let mode = decode::<Manifest>(&sections[MANIFEST as usize]).unwrap().default_mode;
+    let is_pattern = |(_, component): &(usize, Component)| component.declaration == Declaration::Pattern;
+    for (number, mut pattern) in components(&sections).into_iter().filter(is_pattern) {
+        let node = |op, operand_count| Node { op, first_operand: 1, operand_count, ..pattern.body.nodes[0].clone() };
+        pattern.body.nodes = vec![node(Op::ApplyTemplates(Some(mode), CallSite::Nested), 1), node(Op::ContextItem, 0)];
+        sections[number] = encode(&pattern);
+    }
+    let error = run(sealed(&sections), &original, &Cancellation::default()).unwrap_err();
+    assert!(exit_status(&error) == 5 && error.message.contains("limit of 200"), "{error}");
 }
 
 /// Gives a node the kind, decorations or operands of others, which mostly passes verification.
