@@ -46,7 +46,8 @@ impl Tracker {
         }
         for (id, latest) in &mut self.0 {
             *latest = match if piece.is_end { cx.value_at_end(*id, node, false) } else { cx.last_value_in(*id, node) } {
-                Err(error) if !error.is_catchable() => return Err(error),
+                // Other errors wait until the value is asked for.
+                Err(error) if !error.is_catchable() || error.has_code("XTDE3400") => return Err(error),
                 value => Some(value),
             };
         }
