@@ -74,6 +74,8 @@ impl<R: Receiver> Receiver for Projector<'_, R> {
     fn start_element(&mut self, name: &QName, namespaces: &Namespaces, attributes: &Attributes) -> Result<()> {
         if self.is_skipping || self.current.1 == Need::Whole {
             self.unseen += 1;
+        } else if self.current.1 == Need::NoContent && !self.outer.is_empty() {
+            (self.is_skipping, self.unseen) = (true, 1);
         } else {
             let (standing, need) = self.transition(name);
             // The document element stays, for `document-node(element(N))`.
@@ -128,6 +130,9 @@ impl<R: Receiver> Receiver for Projector<'_, R> {
     }
 
     fn note(&mut self, note: Note) -> Result<()> {
+        if matches!(note, Note::Waiting) && !self.keeps_leaves() {
+            self.next.note(Note::Omission)?;
+        }
         let Note::BaseUri(uri) = note else { return self.next.note(note) };
         self.base_uri = Some(uri.into());
         Ok(())

@@ -145,7 +145,8 @@ impl Transformation {
                     (Start::Function(id, arguments), _) => call_function(&cx, *id, arguments, out),
                     (Start::Mode(id), Some(source)) => {
                         let apply = &mut |cx: &Context| cx.apply_templates(*id, &arguments, out);
-                        crate::stream::with_stream(&cx, source.open(&*settings.host)?, &options, 0, accumulators, apply)
+                        let source = source.open(&*settings.host)?;
+                        crate::stream::with_stream(&cx, source, &options, projection, 0, accumulators, apply)
                     }
                     (Start::Mode(id), None) => selection.iter().zip(1..).try_for_each(|(item, position)| {
                         item.as_node().into_iter().for_each(|node| cx.limit_accumulators(node, accumulators));

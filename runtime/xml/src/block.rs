@@ -30,6 +30,11 @@ impl Block {
         offsets.min(u8x16::splat(last - first)).simd_eq(offsets)
     }
 
+    #[inline(always)]
+    pub fn masked(self, mask: Block) -> [u8; WIDTH] {
+        (self.0 & mask.0).to_array()
+    }
+
     /// Marks the ASCII NameChars.
     #[inline(always)]
     pub fn is_name(self) -> u8x16 {

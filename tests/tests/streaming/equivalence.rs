@@ -1,6 +1,6 @@
 //! Random stylesheets give the same results streamed as on a tree.
 
-use crate::{compile, compiler, inline, random, serialized, transformation};
+use crate::{compiler, inline, random, serialized, transformation};
 use fastrand::Rng;
 use xslc_engine::{Package, Source};
 use xslc_xslt::Streamability;
@@ -29,7 +29,7 @@ fn check(seed: u64, level: Streamability) -> Result<bool, String> {
         Err(refusal) if refusal.first().has_code("XTSE3430") => return Ok(false),
         compiled => compiled.map_err(|error| format!("seed {seed}: {error}"))?.load().unwrap(),
     };
-    let on_tree = compile(&inline(&text), Streamability::Off).unwrap();
+    let on_tree = compiler(Streamability::Off).optimise(false).compile(&inline(&text)).unwrap().load().unwrap();
     for document in [0; 3].map(|_| random::document(&mut random)) {
         // Attributes that come after children are the one error that the stylesheets can raise.
         let Ok(expected) = result(&on_tree, &document, 0) else { continue };

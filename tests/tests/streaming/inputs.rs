@@ -57,6 +57,18 @@ fn reading_stops_when_nothing_needs_more() {
 }
 
 #[test]
+fn content_that_is_left_out_is_not_waited_for() {
+    let stylesheet = "<xsl:stylesheet version='3.0' xmlns:xsl='http://www.w3.org/1999/XSL/Transform'>
+      <xsl:mode streamable='yes'/>
+      <xsl:template match='/'><xsl:value-of select='head(file/part/@n)'/></xsl:template>
+    </xsl:stylesheet>";
+    let package = compile(&inline(stylesheet), Streamability::Strict).unwrap();
+    let source = Source::from_reader("<file><part n='7'>".as_bytes().chain(Endless(LINE.bytes().cycle())), None);
+    let (text, outcome) = serialized(transformation(&package, source)).unwrap();
+    assert_eq!((text.as_str(), outcome.statistics.largest_window), ("7", 4));
+}
+
+#[test]
 fn a_source_that_breaks_off_gives_its_place() {
     let broken = || Source::from_reader(lines().take(8 + 10_000 * LINE.len() as u64 + 19), Some("file:///broken.xml"));
     let error = result("<xsl:value-of select='count(line)'/>", broken()).unwrap_err();

@@ -214,21 +214,15 @@ const PATTERN: Productions = &[
     "* except a",
     "a/(descendant::* except b/*)",
 ];
-const RULE: Productions = &["«content»", "«content»", "«content»", "<n><xsl:next-match/></n>"];
+const RULE: Productions =
+    &["«content»", "", "{«value»}", "«content»", "«content»", "«content»", "<n><xsl:next-match/></n>"];
 const NO_MATCH: Productions = &["shallow-copy", "text-only-copy", "shallow-skip"];
 
 const STYLESHEET: &str = r##"<xsl:stylesheet version="3.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform" expand-text="yes"
     xmlns:xs="http://www.w3.org/2001/XMLSchema" xmlns:f="urn:f" exclude-result-prefixes="#all">
   <xsl:mode streamable="yes" on-no-match="«no-match»" use-accumulators="#all"/>
   <xsl:param name="yes" as="xs:boolean" select="true()"/>
-  <xsl:accumulator name="elements" initial-value="0" streamable="yes">
-    <xsl:accumulator-rule match="*" select="$value + 1"/>
-    <xsl:accumulator-rule match="b" phase="end" select="$value + accumulator-after('text')"/>
-  </xsl:accumulator>
-  <xsl:accumulator name="text" initial-value="0" streamable="yes">
-    <xsl:accumulator-rule match="text()" select="$value + string-length(.)"/>
-    <xsl:accumulator-rule match="b[@x]" phase="end" select="$value + 100"/>
-  </xsl:accumulator>
+  ACCUMULATORS
   <xsl:function name="f:children" streamability="shallow-descent"><xsl:param name="n" as="node()"/><xsl:sequence select="$n/*"/></xsl:function>
   <xsl:function name="f:below" streamability="deep-descent"><xsl:param name="n" as="node()"/><xsl:sequence select="$n//b"/></xsl:function>
   <xsl:function name="f:marked" streamability="filter"><xsl:param name="n" as="node()"/><xsl:sequence select="$n[@x]"/></xsl:function>
@@ -236,6 +230,15 @@ const STYLESHEET: &str = r##"<xsl:stylesheet version="3.0" xmlns:xsl="http://www
   <xsl:template match="/*" priority="3"><out>«instruction»</out></xsl:template>
   <xsl:template match="«pattern»" priority="2">«rule»</xsl:template>
 </xsl:stylesheet>"##;
+
+const ACCUMULATORS: &str = r#"<xsl:accumulator name="elements" initial-value="0" streamable="yes">
+    <xsl:accumulator-rule match="*" select="$value + 1"/>
+    <xsl:accumulator-rule match="b" phase="end" select="$value + accumulator-after('text')"/>
+  </xsl:accumulator>
+  <xsl:accumulator name="text" initial-value="0" streamable="yes">
+    <xsl:accumulator-rule match="text()" select="$value + string-length(.)"/>
+    <xsl:accumulator-rule match="b[@x]" phase="end" select="$value + 100"/>
+  </xsl:accumulator>"#;
 
 /// Below this depth of productions, only those that do not recur are taken.
 const DEPTH: u32 = 7;
@@ -281,7 +284,8 @@ fn expand(text: &str, depth: u32, random: &mut Rng, out: &mut String) {
 pub fn stylesheet(random: &mut Rng) -> String {
     let mut text = String::new();
     expand(STYLESHEET, random.u32(..4), random, &mut text);
-    text
+    // Without accumulators, what the stylesheet cannot reach is left out of the stream.
+    text.replace("ACCUMULATORS", if text.contains("accumulator-") { ACCUMULATORS } else { "" })
 }
 
 fn element(depth: u32, random: &mut Rng, out: &mut String) {

@@ -160,7 +160,7 @@ impl Analysis<'_> {
             Op::AnalyzeString => values[3] | values[4],
             Op::Sort | Op::LastItem | Op::IndexedFilter(_) => values[0],
             Op::Convert(to) if is_atomized(&to.required) => self.absorb(values[0]),
-            Op::Convert(_) => values[0],
+            Op::Convert(_) | Op::Absorb(_) => values[0],
             Op::WherePopulated | Op::ConditionalContent => self.absorb(with_usage(Usage::Transmission)),
             Op::Parameter(parameter) => {
                 let states = self.get(Holder::Parameter(parameter.name.clone())) | values[0];
@@ -186,6 +186,7 @@ impl Analysis<'_> {
                 self.modes(*mode).into_iter().fold(0, |all, mode| all | self.enter(mode, values[0]))
             }
             Op::NextMatch
+            | Op::Watch(_)
             | Op::ApplyImports
             | Op::NumberNode(_)
             | Op::Merge
@@ -195,7 +196,7 @@ impl Analysis<'_> {
             | Op::FunctionReference(_)
             | Op::BuiltinReference(..)
             | Op::Caught(xslc_format::tree::ErrorField::Value) => return None,
-            _ if expr.streams() || with_usage(Usage::Navigation) | with_usage(Usage::Declared) != 0 => return None,
+            _ if with_usage(Usage::Navigation) | with_usage(Usage::Declared) != 0 => return None,
             _ => with_usage(Usage::Transmission),
         })
     }
@@ -238,8 +239,8 @@ impl Analysis<'_> {
     fn definition(&mut self, definition: &Definition) -> Option<States> {
         let focus = self.get(Holder::Focus(self.component));
         match &definition.declaration {
-            Declaration::Mode(mode) if !mode.streamable => self.mode(mode, focus),
-            Declaration::Mode(_) | Declaration::Accumulator { .. } => None,
+            Declaration::Mode(mode) => self.mode(mode, focus),
+            Declaration::Accumulator { .. } => None,
             Declaration::Global(_) => self.visit(&definition.roots[0], DOCUMENT),
             Declaration::Key { candidates, .. } => {
                 for (test, roots) in candidates.iter().zip(definition.roots.chunks(2)) {

@@ -8,6 +8,7 @@ use crate::context::{Context, Located};
 use crate::source::Opened;
 use crate::specialise::{Closure, Entry, Expr, Textual};
 use std::sync::Arc;
+use xslc_format::projection::Projection;
 use xslc_format::sections::Declaration;
 use xslc_format::tree::{ComponentId, Place, SourceOptions};
 use xslc_model::{Item, Result, StaticContext, Str, error, lexical, uri};
@@ -18,6 +19,7 @@ pub(crate) fn with_stream<T>(
     cx: &Context,
     source: Opened,
     options: &ParseOptions,
+    projection: Option<&Projection>,
     library: u32,
     accumulators: &[ComponentId],
     body: &mut dyn FnMut(&Context) -> Result<T>,
@@ -30,7 +32,8 @@ pub(crate) fn with_stream<T>(
         )
     };
     let stripping = run.package.stripping(library)?.clone();
-    let feed = windows::spawn(source, run.host.clone(), options.clone(), stripping, run.settings.window)?;
+    let feed =
+        windows::spawn(source, run.host.clone(), options.clone(), stripping, projection.cloned(), run.settings.window)?;
     let reader = Reader::of(Origin::new(feed, Tracker::new(accumulators.iter().copied().filter(is_streamable))));
     run.streams.streamed.update(|count| count + 1);
     run.streams.reading(Some(reader.clone()), || {
@@ -65,8 +68,16 @@ pub(crate) fn with_document<T>(
     if options.streamed && fragment.is_none() {
         let resource = cx.run.open(location).at(cx, place)?;
         let source = Source::from_reader(resource.reader, Some(&resource.uri)).open(&**cx.run.host)?;
-        return with_stream(cx, source, &cx.run.settings.document_options, library, &options.accumulators, &mut body)
-            .at(cx, place);
+        return with_stream(
+            cx,
+            source,
+            &cx.run.settings.document_options,
+            None,
+            library,
+            &options.accumulators,
+            &mut body,
+        )
+        .at(cx, place);
     }
     let document = cx.run.parse(location, library).at(cx, place)?;
     cx.run.streams.built.update(|count| count + 1);

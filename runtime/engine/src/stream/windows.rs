@@ -1,9 +1,11 @@
 //! Cuts the events of a document into windows, on a thread of its own.
 
 use crate::documents::Stripping;
+use crate::projection::Projector;
 use crate::source::Opened;
 use std::sync::Arc;
 use std::sync::mpsc::{self, SyncSender};
+use xslc_format::projection::Projection;
 use xslc_model::receiver::Note;
 use xslc_model::tree::first_window_serial;
 use xslc_model::{Attributes, Error, Host, Item, Namespaces, Node, QName, Receiver, Result, TreeBuilder, error};
@@ -63,10 +65,8 @@ impl Cutter {
         }
     }
 
+    /// Even an empty delivery shows whether anything still reads the stream.
     fn deliver(&mut self) -> Result<()> {
-        if self.ready.is_empty() {
-            return Ok(());
-        }
         self.channel
             .send(Ok(std::mem::take(&mut self.ready)))
             .map_err(|_| Error::limit("nothing reads the stream any more"))
@@ -175,6 +175,7 @@ impl Receiver for Events {
     fn note(&mut self, note: Note) -> Result<()> {
         match note {
             Note::Waiting => return self.cutter.flush(self.in_text),
+            Note::Omission => self.cutter.may_cut = true,
             // It belongs in one window with the node that follows.
             Note::BaseUri(_) => {
                 self.before_markup().cut_if_full()?;
@@ -193,6 +194,7 @@ pub(super) fn spawn(
     host: Arc<dyn Host>,
     options: ParseOptions,
     stripping: Arc<Stripping>,
+    projection: Option<Projection>,
     limit: usize,
 ) -> Result<Feed> {
     let (channel, feed) = mpsc::sync_channel(QUEUED);
@@ -209,8 +211,11 @@ pub(super) fn spawn(
             channel,
         };
         let mut events = Events { cutter, in_text: false };
-        let sent =
-            stripping.filter(&mut events, |out| source.send(&*host, &options, out, &mut |out| out.note(Note::Waiting)));
+        let send = |out: &mut dyn Receiver| source.send(&*host, &options, out, &mut |out| out.note(Note::Waiting));
+        let sent = match &projection {
+            Some(projection) => stripping.filter(&mut Projector::new(projection, &mut events), send),
+            None => stripping.filter(&mut events, send),
+        };
         let Events { mut cutter, in_text } = events;
         let ended = sent.and_then(|()| cutter.end());
         if ended.is_err() && in_text {

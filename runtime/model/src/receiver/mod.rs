@@ -34,6 +34,8 @@ pub enum Note<'a> {
     Position(&'a SourcePosition),
     /// The sender may now wait for input, so what is held back should go on.
     Waiting,
+    /// Some content of the open element is being left out, and nothing will ask whether it has any.
+    Omission,
 }
 
 /// A place in the source, as byte offsets into the decoded text of one external entity (without a byte-order mark,

@@ -253,7 +253,7 @@ impl Receiver for TreeBuilder {
                 bases.pop_if(|last| last.0 == next);
                 bases.push((next, uri.into()));
             }
-            Note::Position(_) | Note::Waiting => {}
+            Note::Position(_) | Note::Waiting | Note::Omission => {}
         }
         Ok(())
     }

@@ -26,11 +26,10 @@ impl ShortName {
         static MASKS: [[u8; ROOM]; 2] = [[0xFF; ROOM], [0; ROOM]];
         let room: &[u8; ROOM] = bytes.get(at..)?.first_chunk().filter(|_| length < ROOM)?;
         let mask: &[u8; ROOM] = MASKS.as_flattened()[ROOM - length..].first_chunk()?;
-        // Without link-time optimisation, `array::from_fn` makes a call for each byte.
-        let mut name = *room;
-        for (byte, mask) in name.iter_mut().zip(mask) {
-            *byte &= mask;
-        }
+        // Without link-time optimisation, an iterator here would make a call.
+        let mut name = [0; ROOM];
+        name[..WIDTH].copy_from_slice(&Block::at(room, 0)?.masked(Block::at(mask, 0)?));
+        name[WIDTH..].copy_from_slice(&Block::at(room, WIDTH)?.masked(Block::at(mask, WIDTH)?));
         Some(ShortName(name))
     }
 
