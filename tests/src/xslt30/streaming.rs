@@ -4,6 +4,7 @@ use super::setup::Setup;
 use super::subject::Ran;
 use crate::harness::Verdict;
 use crate::harness::catalog::{Entry, read_bytes};
+use xslc_engine::Statistics;
 use xslc_model::{Node, Result};
 use xslc_xslt::{Construct, Stylesheet, Sweep};
 
@@ -17,11 +18,14 @@ const MOST_NODES_AT_ONCE: u32 = 32;
 /// Fails a case that built the tree of a document that it should have streamed.
 pub fn check(ran: &Ran) -> Verdict {
     let Ok(outcome) = &ran.outcome else { return Ok(()) };
-    let (counted, setup) = (&outcome.statistics, &ran.setup);
-    if counted.streamed_documents == 0 && counted.built_documents > 0 && reads_streams(setup) {
+    judge(&outcome.statistics, ran.setup.window, || reads_streams(&ran.setup))
+}
+
+fn judge(counted: &Statistics, window: Option<usize>, should_stream: impl Fn() -> bool) -> Verdict {
+    if counted.streamed_documents == 0 && counted.built_documents > 0 && should_stream() {
         return Err("it built the tree of its source, and streamed nothing".into());
     }
-    if setup.window == Some(0) && counted.largest_window > MOST_NODES_AT_ONCE {
+    if window == Some(0) && counted.largest_window > MOST_NODES_AT_ONCE {
         return Err(format!("it built a tree of {} nodes from a streamed source", counted.largest_window));
     }
     Ok(())
@@ -58,4 +62,28 @@ pub fn uses_schema(case: &Node, environment: Option<&Node>) -> bool {
     holders
         .filter_map(|holder| holder.child("stylesheet"))
         .any(|it| it.get("file").is_some_and(|file| SCHEMA_AWARE.contains(&file)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::harness::catalog::local_files;
+    use std::sync::Arc;
+    use xslc_engine::{Delivery, Destination, Source, Transformation};
+    use xslc_xslt::{Compiler, Streamability};
+
+    #[test]
+    fn a_run_that_builds_its_source_fails() {
+        let verdict = |level, window| {
+            let (host, identity) =
+                (Arc::new(local_files()), Stylesheet::from_path("../fixtures/streaming/identity.xsl"));
+            let package = Compiler::new(host.clone()).streamability(level).compile(&identity).unwrap().load().unwrap();
+            let source = Source::from_text(format!("<a>{}</a>", "<b/>".repeat(100)), None);
+            let run = Transformation::new(&package, host).source(source).stream_window(window);
+            judge(&run.run(Destination::Memory(Delivery::Serialized)).unwrap().statistics, Some(0), || true)
+        };
+        assert_eq!(verdict(Streamability::Strict, 0), Ok(()));
+        assert!(verdict(Streamability::Off, 0).unwrap_err().contains("streamed nothing"));
+        assert!(verdict(Streamability::Strict, usize::MAX).unwrap_err().contains("a tree of 102 nodes"));
+    }
 }
