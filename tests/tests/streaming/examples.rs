@@ -1,6 +1,6 @@
 //! The stylesheets of `fixtures/streaming`, on generated records.
 
-use crate::{compile, serialized};
+use crate::{compile, inline, serialized, transformation};
 use std::sync::Arc;
 use xslc_engine::{Source, Transformation};
 use xslc_model::{QName, Sequence, uri};
@@ -33,5 +33,27 @@ fn each_example_streams_and_gives_what_it_gives_on_a_tree() {
         for window in [0, 1000] {
             assert_eq!(run(Streamability::Strict, window), (expected.clone(), 0), "{}", example.display());
         }
+    }
+}
+
+#[test]
+fn the_examples_of_the_manual_stream() {
+    let (manual, mut input) = (include_str!("../../../docs/streaming.md"), Vec::new());
+    records::write(Size::Orders(5), &mut input).unwrap();
+    let blocks = manual.split("```xml\n").skip(1).map(|rest| rest.split("```").next().unwrap());
+    let examples: Vec<_> = blocks.filter(|block| block.starts_with("<xsl:")).collect();
+    assert!(examples.len() > 5);
+    for example in examples {
+        let stylesheet = inline(&format!(
+            "<xsl:stylesheet version='3.0' xmlns:xsl='http://www.w3.org/1999/XSL/Transform' expand-text='yes'>
+               <xsl:mode streamable='yes'/>{example}
+             </xsl:stylesheet>"
+        ));
+        let [streamed, on_tree] = [Streamability::Strict, Streamability::Off].map(|level| {
+            let source = Source::from_text(String::from_utf8(input.clone()).unwrap(), None);
+            let run = transformation(&compile(&stylesheet, level).unwrap(), source).base_output_uri("file:///out/");
+            serialized(run).unwrap().0
+        });
+        assert!(streamed == on_tree && streamed.contains('<'), "{example}");
     }
 }
