@@ -14,6 +14,9 @@ use xslc_model::Error;
 use xslc_xslt::{CompileError, Report, Stylesheet};
 use xslrun::{CommonArguments, ErrorFormat};
 
+#[global_allocator]
+static ALLOCATOR: xslc_allocator::Allocator = xslc_allocator::Allocator;
+
 fn show(reports: &[Report], format: ErrorFormat) {
     let has_colour =
         std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());

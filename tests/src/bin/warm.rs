@@ -8,6 +8,9 @@ use xslc_engine::{Destination, Package, Source, Transformation};
 use xslc_host::{HostOptions, LocalHost};
 use xslc_model::{Error, Host, Result, uri};
 
+#[global_allocator]
+static ALLOCATOR: xslc_allocator::Allocator = xslc_allocator::Allocator;
+
 /// The seconds that `count` runs take, each from file to file.
 fn time_runs(package: &Package, source: &Path, output: &Path, count: &str) -> Result<f64> {
     let count: u32 = count.parse().map_err(|_| Error::usage("the count is not a number"))?;
