@@ -1,6 +1,6 @@
 //! The container: a header, an index, and sections that are each hashed on their own.
 
-use bincode::config::{Configuration, Limit, LittleEndian, Varint};
+use crate::decoder::Decoder;
 use serde::{Deserialize, Serialize};
 use std::fmt;
 
@@ -10,8 +10,6 @@ pub const FORMAT_VERSION: u32 = 1;
 const HASH_SIZE: usize = 32;
 /// Magic, format version, kind, the writer's release, section count.
 const HEADER_SIZE: usize = 8 + 4 + 4 + 16 + 4;
-
-const ENCODING: Configuration<LittleEndian, Varint, Limit<{ 1 << 31 }>> = bincode::config::standard().with_limit();
 
 /// What a container holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,12 +48,14 @@ pub(crate) fn damaged<T>(cause: impl Into<String>) -> Result<T, FormatError> {
 }
 
 pub fn encode<T: Serialize>(value: &T) -> Vec<u8> {
-    bincode::serde::encode_to_vec(value, ENCODING).expect("section types hold nothing that bincode refuses")
+    bincode::serde::encode_to_vec(value, bincode::config::standard())
+        .expect("section types hold nothing that bincode refuses")
 }
 
 pub fn decode<'a, T: Deserialize<'a>>(bytes: &'a [u8]) -> Result<T, FormatError> {
-    match bincode::serde::borrow_decode_from_slice(bytes, ENCODING) {
-        Ok((value, length)) if length == bytes.len() => Ok(value),
+    let mut decoder = Decoder { rest: bytes };
+    match T::deserialize(&mut decoder) {
+        Ok(value) if decoder.rest.is_empty() => Ok(value),
         Ok(_) => damaged("a section has bytes left over"),
         Err(error) => damaged(format!("a section cannot be decoded ({error})")),
     }

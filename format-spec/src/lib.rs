@@ -2,6 +2,7 @@
 
 mod atomic_type;
 pub mod container;
+mod decoder;
 pub mod library;
 mod name;
 mod namespaces;
