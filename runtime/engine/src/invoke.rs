@@ -171,6 +171,9 @@ impl Context<'_> {
         out: &mut Output,
     ) -> Result<Option<Box<Continuation>>> {
         let unit = self.run.package.unit(id)?;
+        if unit.does_nothing() {
+            return Ok(None);
+        }
         let body = unit.push(self.run.package);
         self.enter(id, unit, arguments, |cx| body.call(cx, out).map(|_| cx.frame.next.take()))
     }

@@ -325,7 +325,13 @@ impl Unit {
     #[inline]
     pub fn mode(&self) -> Result<(&sections::Mode, &RuleIndex)> {
         let Declaration::Mode(mode) = &self.declaration else { return Err(wrong_kind("a mode")) };
-        Ok((mode, self.rule_index.get_or_init(|| RuleIndex::new(&mode.rules))))
+        Ok((mode, self.rule_index.get_or_init(|| RuleIndex::new(mode))))
+    }
+
+    /// Whether it is a template with no content, as many rules are.
+    #[inline]
+    pub fn does_nothing(&self) -> bool {
+        matches!(&self.code.body.nodes[..], [only] if matches!(only.op, xslc_format::tree::Op::Sequence))
     }
 
     pub fn place(&self) -> Place {

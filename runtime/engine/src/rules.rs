@@ -20,12 +20,15 @@ pub(crate) struct RuleIndex {
     unnamed: [Vec<u32>; 8],
     /// The kinds that any rule can match.
     kinds: u8,
+    /// For each kind, the rule that all its nodes get, or [`END`] for the built-in one; if nothing else can match.
+    settled: [Option<u32>; 8],
 }
 
 impl RuleIndex {
-    pub fn new(rules: &[Rule]) -> RuleIndex {
+    pub fn new(mode: &Mode) -> RuleIndex {
+        let rules = &mode.rules;
         let (named, next_named) = (HashTable::with_capacity(rules.len()), vec![END; rules.len()]);
-        let mut index = RuleIndex { named, next_named, unnamed: Default::default(), kinds: 0 };
+        let mut index = RuleIndex { named, next_named, unnamed: Default::default(), kinds: 0, settled: [None; 8] };
         for (number, rule) in rules.iter().enumerate().rev() {
             index.kinds |= rule.kinds.0;
             let Some(name) = &rule.name else {
@@ -43,6 +46,13 @@ impl RuleIndex {
             index.next_named[number] = std::mem::replace(entry.or_insert(END).into_mut(), number as u32);
         }
         index.unnamed.iter_mut().for_each(|list| list.reverse());
+        let is_lax = !(mode.requires_typed || mode.fail_on_multiple_match || mode.warn_on_multiple_match);
+        for kind in (0..8).filter(|_| is_lax) {
+            index.settled[kind] = match (0..).zip(rules).find(|(_, rule)| rule.kinds.0 >> kind & 1 != 0) {
+                None => Some(END),
+                Some((number, rule)) => (rule.name.is_none() && rule.pattern.is_none()).then_some(number),
+            };
+        }
         index
     }
 
@@ -67,14 +77,19 @@ impl RuleIndex {
         let first =
             name.and_then(|name| self.named.find(name.digest(), |it| rules[*it as usize].name.as_ref() == Some(name)));
         let (mut named, mut unnamed) = (first.copied().unwrap_or(END), &self.unnamed[kind][..]);
-        let merged = std::iter::from_fn(move || match unnamed {
-            [first, rest @ ..] if *first < named => {
-                unnamed = rest;
-                Some(*first)
+        std::iter::from_fn(move || {
+            loop {
+                if let Some((first, rest)) = unnamed.split_first().filter(|(first, _)| **first < named) {
+                    unnamed = rest;
+                    return Some(*first);
+                }
+                let next = *self.next_named.get(named as usize)?;
+                let number = std::mem::replace(&mut named, next);
+                if rules[number as usize].kinds.0 >> kind & 1 != 0 {
+                    return Some(number);
+                }
             }
-            _ => self.next_named.get(named as usize).map(|next| std::mem::replace(&mut named, *next)),
-        });
-        merged.filter(move |number| rules[*number as usize].kinds.0 >> kind & 1 != 0)
+        })
     }
 }
 
@@ -121,22 +136,41 @@ impl<'a> Context<'a> {
         first: u32,
         importer: Option<&Rule>,
     ) -> Result<Option<(&'a Rule, u32)>> {
-        let (mode, index) = self.run.package.unit(mode)?.mode()?;
+        self.search_rules(self.run.package.unit(mode)?.mode()?, item, first, importer)
+    }
+
+    #[inline(always)]
+    fn best_rule(&self, (mode, index): (&'a Mode, &RuleIndex), item: &Item) -> Result<Option<(&'a Rule, u32)>> {
+        match index.settled[item.as_node().map_or(7, |node| node.kind() as usize)] {
+            Some(number) => Ok(mode.rules.get(number as usize).map(|rule| (rule, number))),
+            None => self.search_rules((mode, index), item, 0, None),
+        }
+    }
+
+    #[inline(never)]
+    fn search_rules(
+        &self,
+        (mode, index): (&'a Mode, &RuleIndex),
+        item: &Item,
+        first: u32,
+        importer: Option<&Rule>,
+    ) -> Result<Option<(&'a Rule, u32)>> {
         let (kind, name) = item.as_node().map_or((7, None), |node| (node.kind() as usize, node.name()));
         if mode.requires_typed && [NodeKind::Element as usize, NodeKind::Attribute as usize].contains(&kind) {
             bail!("XTTE3100", "this mode needs typed nodes, but {} is untyped", item.describe());
         }
-        let mut candidates =
-            index.candidates(&mode.rules, kind, name).filter(|number| *number >= first).filter(|number| {
-                importer.is_none_or(|it| {
+        let is_eligible = |number: &u32| {
+            *number >= first
+                && importer.is_none_or(|it| {
                     (it.lowest_import..it.precedence).contains(&mode.rules[*number as usize].precedence)
                 })
-            });
-        while let Some(number) = candidates.next() {
+        };
+        for number in index.candidates(&mode.rules, kind, name) {
             let rule = &mode.rules[number as usize];
-            if self.passes(rule, item)? {
+            if is_eligible(&number) && self.passes(rule, item)? {
                 if mode.fail_on_multiple_match || mode.warn_on_multiple_match {
-                    self.check_rivals(mode, rule, item, &mut candidates)?;
+                    let later = index.candidates(&mode.rules, kind, name).filter(|it| *it > number);
+                    self.check_rivals(mode, rule, item, &mut later.filter(is_eligible))?;
                 }
                 return Ok(Some((rule, number)));
             }
@@ -187,7 +221,27 @@ impl<'a> Context<'a> {
     /// Applies the best rule of a mode to the context item.
     #[inline]
     pub fn apply_templates(&self, mode: ComponentId, arguments: &[Argument], out: &mut Output) -> Result<()> {
-        self.apply_rule(mode, self.find_rule(mode, self.item()?, 0, None)?, arguments, out)
+        self.apply_rule(mode, self.best_rule(self.run.package.unit(mode)?.mode()?, self.item()?)?, arguments, out)
+    }
+
+    /// Applies the rules of a mode to the nodes at these indexes in the tree of `node`.
+    pub fn apply_to_each(
+        &self,
+        mode: ComponentId,
+        node: &Node,
+        indexes: &[u32],
+        arguments: &[Argument],
+        out: &mut Output,
+    ) -> Result<()> {
+        let (rules, mut position) = (self.run.package.unit(mode)?.mode()?, 0);
+        let apply = |item: &Item| {
+            position += 1;
+            let rule = self.best_rule(rules, item)?;
+            self.with_focus(item, position, indexes.len())
+                .apply_rule(mode, rule, arguments, out)
+                .map(|()| Flow::Continue)
+        };
+        node.hand_over(indexes.iter().copied(), apply).map(drop)
     }
 
     /// Applies the rules of the current mode to the nodes of an axis.

@@ -3,7 +3,7 @@
 use super::{Boolean, Closure, Each, Expr, First, Native, Operand, Textual, paths};
 use crate::context::{Context, Located};
 use xslc_format::tree::Op;
-use xslc_functions::{Builtin, Call, Reads, Site};
+use xslc_functions::{Builtin, Call, Reads, Site, find_exactly};
 use xslc_model::{Error, Flow, Item, Result, Sequence, StaticContext, lexical};
 
 pub(crate) fn find(name: &str, arity: usize) -> Result<&'static Builtin> {
@@ -95,7 +95,17 @@ fn intrinsic(expr: Expr, name: &str) -> Result<Option<Native>> {
                 Ok(())
             })
         }
-        ("fn:contains", 2) if by_codepoint => test_texts(|whole, part| whole.contains(part)),
+        ("fn:contains", 2) if by_codepoint => test_texts(|whole, part| find_exactly(whole, part).is_some()),
+        ("fn:substring-before" | "fn:substring-after", 2) if by_codepoint => {
+            let (whole, part, is_before) = (text(0), text(1), name == "fn:substring-before");
+            Native::text(move |cx, out| {
+                let whole = whole.get(cx)?;
+                if let Some(found) = find_exactly(&whole, &part.get(cx)?) {
+                    out.push_str(if is_before { &whole[..found.start] } else { &whole[found.end..] });
+                }
+                Ok(())
+            })
+        }
         ("fn:starts-with", 2) if by_codepoint => test_texts(|whole, part| whole.starts_with(part)),
         ("fn:ends-with", 2) if by_codepoint => test_texts(|whole, part| whole.ends_with(part)),
         ("fn:key", 2) => return key(expr),

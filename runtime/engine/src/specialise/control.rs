@@ -3,8 +3,8 @@
 use super::{Boolean, Closure, Entry, Expr, Later, Operand, Textual, Value};
 use crate::context::{Context, Deferred, Located, Seldom};
 use hashbrown::HashMap;
-use xslc_format::tree::{Binding, FocusRequirement, Op, Presence, Slot};
-use xslc_model::{Error, Result, Sequence, Str, conversion, error};
+use xslc_format::tree::{Binding, FocusRequirement, Op, ParameterKind, Presence, Slot};
+use xslc_model::{Error, QName, Result, Sequence, Str, conversion, error};
 
 pub(super) fn specialise<E: Entry>(expr: Expr) -> Result<Option<Closure<E>>> {
     let place = expr.place();
@@ -31,6 +31,12 @@ pub(super) fn specialise<E: Entry>(expr: Expr) -> Result<Option<Closure<E>>> {
 
 fn bind<E: Entry>(expr: Expr, slot: Slot, binding: Binding) -> Closure<E> {
     let body = expr.operand(1).compile::<E>();
+    if let Op::Parameter(parameter) = expr.operand(0).op()
+        && parameter.kind == ParameterKind::Template
+        && parameter.required.is_any()
+    {
+        return bind_parameter(expr, slot, binding, parameter.name.clone(), body);
+    }
     if binding != Binding::Lazy {
         let value = Operand::new(expr.operand(0));
         return Closure::new(move |cx, input| {
@@ -39,12 +45,26 @@ fn bind<E: Entry>(expr: Expr, slot: Slot, binding: Binding) -> Closure<E> {
         });
     }
     let value = Later::<Value>::new(expr.operand(0));
+    Closure::new(move |cx, input| defer(cx, slot, &value, |cx| body.call(cx, input)))
+}
+
+#[inline]
+fn defer<T>(cx: &Context, slot: Slot, value: &Later<Value>, body: impl FnOnce(&Context) -> Result<T>) -> Result<T> {
+    cx.set(slot, None)?;
+    body(&Context { deferred: Some(&Deferred { slot, value, context: cx, items: None }), ..*cx })
+}
+
+/// A parameter with no type, whose supplied value needs no closure and no deferring.
+fn bind_parameter<E: Entry>(expr: Expr, slot: Slot, binding: Binding, name: QName, body: Closure<E>) -> Closure<E> {
+    let default = Later::<Value>::new(expr.operand(0).operand(0));
     Closure::new(move |cx, input| {
-        cx.set(slot, None)?;
-        body.call(
-            &Context { deferred: Some(&Deferred { slot, value: &value, context: cx, items: None }), ..*cx },
-            input,
-        )
+        let value = match cx.frame.arguments.iter().find(|(supplied, _)| **supplied == name) {
+            Some((_, value)) => value.clone(),
+            None if binding == Binding::Lazy => return defer(cx, slot, &default, |cx| body.call(cx, input)),
+            None => default.call(cx, &mut ())?,
+        };
+        cx.set(slot, Some(value))?;
+        body.call(cx, input)
     })
 }
 

@@ -337,6 +337,9 @@ impl Entry for Each {
     fn adapt(native: Native, expr: Expr) -> Closure<Each> {
         match native {
             Native::Each(each) => each,
+            Native::First(only) => {
+                Closure::<Each>::new(move |cx, sink| only.get(cx)?.map_or(Ok(Flow::Continue), |item| sink(&item)))
+            }
             Native::Push(push) => Closure::<Each>::new(move |cx, sink| {
                 let mut flow = Flow::Continue;
                 let pass = |item| {

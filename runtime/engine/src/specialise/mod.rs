@@ -22,6 +22,7 @@ mod paths;
 pub(crate) mod recovery;
 mod regex;
 mod result_documents;
+mod routes;
 pub(crate) mod sorting;
 mod strings;
 pub(crate) mod templates;
@@ -172,6 +173,9 @@ impl<'p> Expr<'p> {
     fn native(self) -> Result<Native> {
         if let Some(streamed) = crate::stream::specialise(self)? {
             return Ok(streamed);
+        }
+        if let Some(route) = matches!(self.op(), Op::Path | Op::Filter).then(|| routes::each(self)).flatten() {
+            return Ok(route);
         }
         if let Some(each) = loops::specialise::<Each>(self)? {
             return Ok(Native::Each(each));

@@ -64,6 +64,9 @@ pub(super) fn exists(expr: Expr) -> Option<Closure<Boolean>> {
         let test = NodeTest::clone(test);
         return Some(Closure::new(move |cx, _| Ok(cx.node().at(cx, place)?.has(axis, &test))));
     }
+    if let Some(route) = super::routes::exists(expr) {
+        return Some(route);
+    }
     let has_nodes_twice = matches!(expr.op(), Op::Path) && expr.gives_nodes() && !expr.consumes();
     if !has_nodes_twice || expr.operand(1).has(Traits::POSITION | Traits::SIZE) {
         return None;

@@ -6,6 +6,7 @@ use crate::context::{Context, Located};
 use crate::output::Output;
 use std::cell::Ref;
 use xslc_format::tree::{ComponentId, Op, Place, Slot, Traits};
+use xslc_model::tree::Route;
 use xslc_model::{
     Atomic, AtomicType, Attributes, Flow, Item, ItemType, Namespaces, Node, NodeKind, QName, Receiver, Result, Str,
 };
@@ -27,6 +28,7 @@ pub(crate) enum Textual {
     Global(ComponentId),
     Context(Place),
     Attribute(QName, Place),
+    Below(Route, Place),
     /// The name of the context node: its local part, or else the whole.
     Name(bool, Place),
     /// A string even where the operand is empty.
@@ -99,7 +101,8 @@ impl Textual {
             Op::Local(slot) if !expr.is_streamed() => Textual::Local(*slot),
             Op::Global(id) => Textual::Global(*id),
             Op::ContextItem => Textual::Context(place),
-            Op::Step(..) => Textual::Attribute(paths::attribute_name(expr)?.clone(), place),
+            Op::Step(..) if let Some(name) = paths::attribute_name(expr) => Textual::Attribute(name.clone(), place),
+            Op::Step(..) | Op::Path => Textual::Below(super::routes::downward(expr)?, place),
             Op::Atomize if is_one_node(expr.operand(0)) => Textual::new(expr.operand(0)),
             Op::Convert(to) if takes_one_string(&to.required) && *expr.operand(0).op() == Op::Atomize => {
                 Textual::new(Some(expr.operand(0).operand(0)).filter(|it| is_one_node(*it))?)
@@ -132,6 +135,7 @@ impl Textual {
             }
             Textual::Context(place) => cx.item().and_then(of).at(cx, *place),
             Textual::Attribute(name, place) => Ok(cx.node().at(cx, *place)?.attribute_named(name).map(Borrowed::Str)),
+            Textual::Below(route, place) => Ok(route.first_text(cx.node().at(cx, *place)?).map(Borrowed::Str)),
             Textual::Name(is_local, place) => {
                 let node = cx.node().at(cx, *place)?;
                 Ok(Some(Borrowed::Str(if *is_local { node.local_name() } else { node.lexical_name() })))

@@ -2,7 +2,7 @@
 
 use super::conversions::refusal;
 use super::loops::Focusing;
-use super::{Each, Expr, First, Later, Native, Operand, Value, misplaced};
+use super::{Each, Expr, First, Later, Native, Operand, Value, misplaced, routes};
 use crate::context::{Argument, Context, Continuation, Located, State, UNKNOWN_SIZE};
 use smallvec::SmallVec;
 use std::sync::Arc;
@@ -71,13 +71,28 @@ pub(super) fn apply(expr: Expr, mode: Option<ComponentId>, site: CallSite) -> Re
             Ok(())
         }));
     }
+    // The children that `xsl:apply-templates` selects by default are told by their test, which XPath cannot spell.
+    let is_default = matches!(items.op(), Op::Step(_, test) if test.kinds == xslc_model::KindSet::CHILDREN);
+    let restate = move |error: xslc_model::Error| {
+        if is_default && error.has_code("XPTY0020") { error.with_code("XTTE0510") } else { error }
+    };
+    let routes: Option<Vec<_>> = match items.op() {
+        Op::Sequence if items.count() > 0 => items.operands().map(routes::downward).collect(),
+        _ => routes::downward(items).map(|route| vec![route]),
+    };
+    if let Some(routes) = routes {
+        return Ok(Native::push(move |cx, out| {
+            let (node, mut indexes) = (cx.node().map_err(restate).at(cx, place)?, SmallVec::new());
+            routes.iter().for_each(|route| route.gather(node, &mut indexes));
+            if indexes.is_empty() {
+                return Ok(());
+            }
+            let mode = mode.unwrap_or(cx.state.mode);
+            supplied.with(cx, |cx, arguments| cx.apply_to_each(mode, node, &indexes, arguments, out).at(cx, place))
+        }));
+    }
     if let &Op::Step(axis, ref test) = items.op() {
         let (test, streamed) = (test.clone(), items.consumes().then(|| Later::<Each>::new(items)));
-        // The children that `xsl:apply-templates` selects by default are told by their test, which XPath cannot spell.
-        let is_default = test.kinds == xslc_model::KindSet::CHILDREN;
-        let restate = move |error: xslc_model::Error| {
-            if is_default && error.has_code("XPTY0020") { error.with_code("XTTE0510") } else { error }
-        };
         return Ok(Native::push(move |cx, out| {
             let (node, mode) = (cx.node().map_err(restate).at(cx, place)?, mode.unwrap_or(cx.state.mode));
             let streamed = streamed.as_ref().filter(|_| node.has_streamed_content());

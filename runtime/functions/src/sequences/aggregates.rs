@@ -53,19 +53,34 @@ struct Sum {
     is_average: bool,
 }
 
-impl Fold for Sum {
-    #[inline]
-    fn push(&mut self, item: &Item) -> Result<Flow> {
+impl Sum {
+    fn add(&mut self, item: &Item) -> Result<()> {
         let value = operand(item)?;
         let is_span = matches!(value, Atomic::Duration(_, AtomicType::YearMonthDuration | AtomicType::DayTimeDuration));
         if !value.is_numeric() && !is_span {
             bail!("FORG0006", "expected numbers or durations to add up, but found {}", item.describe());
         }
-        self.count += 1;
         self.total = Some(match &self.total {
             Some(total) => atomic::arithmetic(Arithmetic::Add, total, &value, &|| 0).map_err(mismatch)?,
             None => value,
         });
+        Ok(())
+    }
+}
+
+impl Fold for Sum {
+    #[inline]
+    fn push(&mut self, item: &Item) -> Result<Flow> {
+        match (&mut self.total, item) {
+            (Some(Atomic::Integer(total, AtomicType::Integer)), Item::Atomic(Atomic::Integer(more, _)))
+                if let Some(sum) = total.checked_add(*more) =>
+            {
+                *total = sum
+            }
+            (Some(Atomic::Double(total)), Item::Atomic(Atomic::Double(more))) => *total += more,
+            _ => self.add(item)?,
+        }
+        self.count += 1;
         Ok(Flow::Continue)
     }
 

@@ -45,7 +45,7 @@ fn contains_token(input: Vec<&str>, token: &str, collation: Collation) -> bool {
 
 /// The first occurrence, by code point.
 #[inline]
-pub(crate) fn find_exactly(text: &str, part: &str) -> Option<Range<usize>> {
+pub fn find_exactly(text: &str, part: &str) -> Option<Range<usize>> {
     let (text, part) = (text.as_bytes(), part.as_bytes());
     let start = match part {
         [] => Some(0),

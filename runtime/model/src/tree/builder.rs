@@ -1,15 +1,13 @@
 //! Builds a tree from events.
 
 use super::window::STAND_IN_SERIALS;
-use super::{NO_PARENT, NameEntry, Node, Record, Tree, UnparsedEntity, next_serial};
+use super::{FEW_NAMES, NO_PARENT, NameEntry, Node, Record, Tree, UnparsedEntity, next_serial};
 use crate::receiver::{AttributeRole, Attributes, Note, Receiver};
 use crate::{Error, Item, Namespaces, NodeKind, QName, Result, Str, bail, lexical, ns};
 use hashbrown::HashTable;
 use std::hash::BuildHasher;
 use std::sync::Arc;
 
-/// Up to this many names are searched in turn, which spares small trees a hash table.
-const FEW_NAMES: usize = 8;
 const RECENT_NAMES: usize = 256;
 
 impl NameEntry {
@@ -98,6 +96,7 @@ impl TreeBuilder {
         if !self.is_complete() || self.tree.after(0) != self.tree.size() {
             bail!("XSLC0009", "internal error: a tree was built from something other than one whole node");
         }
+        self.tree.summarise_names();
         self.tree.serial = next_serial() - if self.tree.mark.is_some() { STAND_IN_SERIALS } else { 0 };
         Ok(Node { tree: Arc::new(self.tree), index: 0, namespace: 0 })
     }

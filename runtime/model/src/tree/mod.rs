@@ -3,12 +3,15 @@
 mod axes;
 mod builder;
 mod copy;
+mod cursor;
 mod node;
+mod route;
 mod stored;
 mod window;
 
 pub use builder::TreeBuilder;
 pub use node::{Node, NodeKey};
+pub use route::{Leg, Route};
 pub use window::first_window_serial;
 
 use crate::receiver::AttributeRole;
@@ -19,6 +22,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use window::StreamMark;
 
 const NO_PARENT: u32 = u32::MAX;
+const NAME_BITS: usize = 2048;
+/// Up to this many names are searched in turn, which spares small trees any table.
+const FEW_NAMES: usize = 8;
 
 /// One node. Attributes follow their element, and then come its descendants.
 #[derive(Clone, Copy, Debug)]
@@ -93,6 +99,8 @@ pub struct Tree {
     serial: u64,
     records: Vec<Record>,
     names: Vec<NameEntry>,
+    /// A bit for the digest of each name, if there are many.
+    name_bits: Option<Box<[u64; NAME_BITS / 64]>>,
     text: String,
     values: String,
     base_uri: Option<Str>,
@@ -163,11 +171,41 @@ impl Tree {
     fn passes(&self, index: u32, record: Record, test: &NodeTest) -> bool {
         test.kinds.0 >> (record.name_and_kind & 7) & 1 != 0
             && match &test.name {
-                crate::NameTest::Any => true,
-                crate::NameTest::Name(wanted) => self.name_of(record) == Some(wanted),
-                wildcard => self.name_of(record).is_some_and(|name| wildcard.matches(name)),
+                crate::NameTest::Any if test.refinement.is_none() => true,
+                crate::NameTest::Name(wanted)
+                    if self.names.get(record.name()).is_none_or(|it| it.name.digest() != wanted.digest()) =>
+                {
+                    false
+                }
+                _ => self.passes_rest(index, record, test),
             }
-            && test.refinement.as_ref().is_none_or(|refinement| self.passes_refinement(index, refinement))
+    }
+
+    /// All of a test but the kind.
+    #[inline(never)]
+    fn passes_rest(&self, index: u32, record: Record, test: &NodeTest) -> bool {
+        let is_named = match &test.name {
+            crate::NameTest::Any => true,
+            crate::NameTest::Name(wanted) => self.name_of(record) == Some(wanted),
+            wildcard => self.name_of(record).is_some_and(|name| wildcard.matches(name)),
+        };
+        is_named && test.refinement.as_ref().is_none_or(|refinement| self.passes_refinement(index, refinement))
+    }
+
+    /// False only if no node has a name with this digest. Most paths of a large stylesheet ask for such a name.
+    #[inline]
+    fn may_have(&self, digest: u64) -> bool {
+        let bit = digest as usize % NAME_BITS;
+        self.name_bits.as_ref().is_none_or(|bits| bits[bit / 64] >> (bit % 64) & 1 != 0)
+    }
+
+    fn summarise_names(&mut self) {
+        if self.names.len() > FEW_NAMES {
+            let bits = self.name_bits.insert(Box::default());
+            for bit in self.names.iter().map(|entry| entry.name.digest() as usize % NAME_BITS) {
+                bits[bit / 64] |= 1 << (bit % 64);
+            }
+        }
     }
 
     #[cold]
@@ -194,19 +232,9 @@ impl Tree {
     }
 
     #[inline]
-    fn siblings(&self, mut next: u32, end: u32) -> impl Iterator<Item = u32> + '_ {
-        std::iter::from_fn(move || {
-            let current = next;
-            (current < end).then(|| {
-                next = self.after(current);
-                current
-            })
-        })
-    }
-
-    #[inline]
     fn children(&self, index: u32) -> impl Iterator<Item = u32> + '_ {
-        self.siblings(index + 1 + self.attributes(index).count() as u32, self.after(index))
+        static ANY: NodeTest = NodeTest::ANY;
+        self.along(index, crate::Axis::Child, &ANY)
     }
 
     fn ids(&self) -> &HashMap<Str, u32> {

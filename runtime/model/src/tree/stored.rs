@@ -51,6 +51,7 @@ impl Node {
         if !rest.is_empty() || !tree.is_sound_document() {
             return Err(Error::damage("an embedded tree is malformed"));
         }
+        tree.summarise_names();
         Ok(Node { tree: Arc::new(tree), index: 0, namespace: 0 })
     }
 }

@@ -114,11 +114,7 @@ impl Node {
     /// As [`Node::walk`], over the outermost nodes of this window, and if `deep` over their descendants too.
     pub fn walk_window(&self, deep: bool, test: &NodeTest, sink: impl FnMut(&Item) -> Result<Flow>) -> Result<Flow> {
         let (tree, size) = (&*self.tree, self.tree.size());
-        let scan = |found: &mut dyn FnMut(u32) -> bool| match deep {
-            true => tree.sweep(0..size, test, found),
-            false => tree.siblings(0, size).any(|index| tree.passes(index, tree.record(index), test) && found(index)),
-        };
-        self.hand_over(scan, sink)
+        self.hand_over(if deep { tree.sweep(0..size, test) } else { tree.across(0..size, test) }, sink)
     }
 
     /// Sends all of this window, without the ends of the nodes that go on.
