@@ -1,5 +1,6 @@
 //! Suite runners, peer comparisons and benchmarks for xslc.
 
+pub mod grammar;
 pub mod harness;
 pub mod postures;
 pub mod qt3;

@@ -3,7 +3,7 @@
 use super::{Optimiser, when};
 use crate::Expr;
 use crate::typing::Pass;
-use xslc_format::tree::{Focus, Op, Slot, Traits};
+use xslc_format::tree::{Binding, Focus, Op, Slot, Traits};
 use xslc_model::{AtomicType, Axis, Comparison};
 
 /// What stops an expression from being evaluated earlier, or once for several uses.
@@ -79,6 +79,17 @@ pub(super) fn lift_invariant(optimiser: &mut Optimiser, expr: &mut Expr) -> Opti
         optimiser.typer.declare(slot, value.ty.clone(), value.traits.and(Traits::ORDERED | Traits::PEERS));
         *expr = optimiser.typer.typed(Expr::bind(slot, value, expr.take()));
     }
+    Some(())
+}
+
+/// `A/(let $v := V return B)` → `let $v := V return A/B`, which shows `B` to the rewrites of paths.
+pub(super) fn float_variable(optimiser: &mut Optimiser, expr: &mut Expr) -> Option<()> {
+    let step = &mut expr.operands[1];
+    let Op::Let(slot, Binding::Eager | Binding::Lazy) = step.op else { return None };
+    when(!step.operands[0].traits.any(PINNED | Traits::FOCUS) && !optimiser.streamed)?;
+    let value = step.operands[0].take();
+    step.reduce_to(1);
+    *expr = Expr::bind(slot, value, optimiser.build(expr.take()));
     Some(())
 }
 

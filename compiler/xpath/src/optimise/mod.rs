@@ -86,6 +86,7 @@ fn rewrites_for(op: &Op) -> &'static [(&'static str, Rewrite)] {
         Op::Path => rewrites![
             paths::drop_context_step,
             paths::descendant_scan,
+            loops::float_variable,
             loops::hoist_filter,
             loops::index_from_variable,
             loops::lift_invariant,
@@ -97,6 +98,7 @@ fn rewrites_for(op: &Op) -> &'static [(&'static str, Rewrite)] {
             loops::equality_to_index,
             loops::lift_invariant
         ],
+        Op::ItemAt | Op::LastItem => rewrites![paths::drop_subscript],
         Op::Union => rewrites![paths::merge_steps],
         Op::For(_) | Op::Map | Op::ForEach | Op::ForEachGroup(_) | Op::Iterate | Op::Sort => {
             rewrites![loops::lift_invariant]

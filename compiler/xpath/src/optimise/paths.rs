@@ -140,6 +140,13 @@ pub(super) fn positional_filter(optimiser: &mut Optimiser, expr: &mut Expr) -> O
     Some(())
 }
 
+/// `E[1]` and `E[last()]` → `E`, where that has at most one item.
+pub(super) fn drop_subscript(_: &mut Optimiser, expr: &mut Expr) -> Option<()> {
+    when(expr.operands[0].is_single() && expr.operands.get(1).is_none_or(|position| position.op == Op::Integer(1)))?;
+    expr.reduce_to(0);
+    Some(())
+}
+
 /// The axis and tests of a step, or of what [`merge_steps`] made of several.
 fn alternatives(expr: &Expr) -> Option<(Axis, Vec<Arc<NodeTest>>)> {
     match (&expr.op, &expr.operands[..]) {

@@ -52,6 +52,8 @@ pub struct Explanation {
     pub components: Vec<ExplainedComponent>,
     /// What cannot be streamed. If there is any, the stylesheet does not compile.
     pub refusals: Vec<Report>,
+    /// Whether a run builds only those parts of its source that the stylesheet can reach.
+    pub projects_source: bool,
     /// The places that the refusals mark.
     offenders: Vec<Span>,
     sources: Sources,
@@ -73,17 +75,27 @@ impl Compiler {
                 reports(link::check(&mut program, Streamability::Off), &program.sources)?;
                 applied = link::optimise(&mut program, self.optimises);
             }
-            let (definitions, sources) = (&program.definitions, program.sources);
+            let (definitions, sources) = (&program.definitions, &program.sources);
             let explain = |(index, as_written): (usize, _)| {
-                component(&definitions[index], as_written, applied.get(index), definitions, &sources)
+                component(&definitions[index], as_written, applied.get(index), definitions, sources)
             };
             let mut components: Vec<_> = written.into_iter().enumerate().map(explain).collect();
+            let mut projects_source = false;
+            if refusals.is_empty() {
+                for (removed, _) in
+                    components.iter_mut().zip(link::prune(&mut program, false)).filter(|(_, is_kept)| !is_kept)
+                {
+                    removed.rewrites.push((removed.location.clone(), "remove_unreachable"));
+                }
+                projects_source = self.optimises && link::project(&program).is_some();
+            }
+            let sources = program.sources;
             components.retain(|it| !it.as_written.is_empty() || !it.as_compiled.is_empty());
             components
                 .sort_by_key(|it| (it.location.uri != sources.0[0].uri, it.location.uri.clone(), it.location.line));
             let offenders = refusals.iter().flat_map(|refusal| refusal.labels.iter().map(|(span, _)| *span)).collect();
             let refusals = refusals.iter().map(|refusal| Report::new(refusal, &sources)).collect();
-            Ok(Explanation { components, refusals, offenders, sources })
+            Ok(Explanation { components, refusals, projects_source, offenders, sources })
         })
     }
 }

@@ -31,6 +31,9 @@ impl fmt::Display for Explanation {
                 writeln!(f, "  rewritten at {}:{}: {name}", at.line, at.column)?;
             }
         }
+        if self.projects_source {
+            writeln!(f, "\nOnly the parts of the source that the stylesheet can reach are built.")?;
+        }
         Ok(())
     }
 }

@@ -30,8 +30,8 @@ fn entry_points(program: &mut Program) -> impl Iterator<Item = &mut ComponentId>
     [&mut manifest.default_mode, &mut manifest.unnamed_mode].into_iter().chain(local).chain(named)
 }
 
-/// A library keeps all that another package could use.
-pub(crate) fn prune(program: &mut Program, is_library: bool) {
+/// A library keeps all that another package could use. Gives, for each definition that there was, whether it is kept.
+pub(crate) fn prune(program: &mut Program, is_library: bool) -> Vec<bool> {
     if !is_library {
         let any = |test: &dyn Fn(&Expr) -> bool| program.definitions.iter().any(|definition| definition.has(test));
         let (finds_functions, finds_variables) =
@@ -65,4 +65,5 @@ pub(crate) fn prune(program: &mut Program, is_library: bool) {
     program.definitions = kept.into_iter().map(|(_, definition)| definition).collect();
     program.definitions.iter_mut().for_each(|definition| definition.relink(&mut renumber));
     entry_points(program).for_each(renumber);
+    is_reached
 }

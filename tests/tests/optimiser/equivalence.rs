@@ -1,0 +1,199 @@
+//! Random stylesheets give the same results with and without the optimiser.
+
+use crate::{compile, compiler, run, stylesheet};
+use fastrand::Rng;
+use xslc_tests::grammar::{Grammar, document};
+
+const GRAMMAR: Grammar = Grammar(&[
+    ("name", &["a", "b", "c", "*"]),
+    ("test", &["a", "b", "c", "*", "*", "node()", "text()"]),
+    ("attribute", &["@x", "@y"]),
+    (
+        "axis",
+        &[
+            "",
+            "",
+            "",
+            "",
+            "",
+            "descendant::",
+            "descendant-or-self::",
+            "self::",
+            "parent::",
+            "ancestor::",
+            "ancestor-or-self::",
+            "following-sibling::",
+            "preceding-sibling::",
+            "following::",
+            "preceding::",
+        ],
+    ),
+    ("step", &["«name»", "«name»", "«axis»«test»", "«axis»«test»[«predicate»]", "«name»[«predicate»]"]),
+    ("literal", &["0", "1", "2", "'1'", "'t1'", "''", "1.5", "1e0"]),
+    ("comparison", &["=", "=", "=", "!=", "&lt;", ">="]),
+    (
+        "predicate",
+        &[
+            "«attribute»",
+            "«boolean»",
+            "«number»",
+            "1",
+            "last()",
+            "position() «comparison» «number»",
+            "«attribute» = $v/«attribute»",
+            "«attribute» = current()/«attribute»",
+            "«nodes»/«attribute» = $s",
+            "«attribute» = «value»",
+        ],
+    ),
+    (
+        "nodes",
+        &[
+            "«step»",
+            "«step»",
+            ".",
+            "$v",
+            "$all",
+            "current()",
+            "/*",
+            "//«step»",
+            "/*/«step»",
+            ".//«step»",
+            "«nodes»/«step»",
+            "«nodes»/«step»",
+            "«nodes»/.",
+            "«nodes»/«attribute»/..",
+            "(«nodes» | «nodes»)",
+            "(«step» | «step»)",
+            "(«attribute» | «name»)",
+            "(«nodes» except «nodes»)",
+            "(«nodes»)[«predicate»]",
+            "$all[«predicate»]",
+            "$v/«step»",
+            "key('k', «value»)",
+            "f:children(«nodes»)",
+            "(if («boolean») then «nodes» else «nodes»)",
+            "(let $v := «nodes» return «nodes»)",
+            "(for $v in «nodes» return «nodes»)/.",
+        ],
+    ),
+    (
+        "number",
+        &[
+            "1",
+            "2",
+            "count(«nodes»)",
+            "count(«nodes»)",
+            "position()",
+            "last()",
+            "$ten",
+            "(«number» + «number»)",
+            "(«number» idiv «number»)",
+            "f:twice(«number»)",
+            "sum(«nodes»/«attribute»)",
+            "string-length(«string»)",
+            "number((«nodes»)[1]/«attribute»)",
+        ],
+    ),
+    (
+        "string",
+        &[
+            "'t1'",
+            "$s",
+            "local-name()",
+            "string((«nodes»)[1])",
+            "string(«attribute»)",
+            "concat(«string», «literal», «string»)",
+            "substring-after(«string», 't')",
+            "string(«number»)",
+            "(let $s := «string» return concat($s, «string»))",
+            "(if (@x = '0') then «string» else if (@x = '1') then 'p' else if (@x = '2') then «string» else if (@x = '3') then 'q' else 'r')",
+        ],
+    ),
+    (
+        "boolean",
+        &[
+            "«attribute»",
+            "true()",
+            "false()",
+            "«nodes»",
+            "not(«boolean»)",
+            "boolean(«boolean»)",
+            "(«boolean» and «boolean»)",
+            "(«boolean» or «boolean»)",
+            "«number» «comparison» «number»",
+            "«value» «comparison» «value»",
+            "count(«nodes») «comparison» «number»",
+            "count(«nodes») > 0",
+            "local-name() = 'a'",
+            "exists(«nodes»)",
+            "contains(«string», «string»)",
+            "(some $v in «nodes» satisfies «boolean»)",
+        ],
+    ),
+    (
+        "value",
+        &[
+            "«attribute»",
+            "«literal»",
+            "«string»",
+            "«number»",
+            "«nodes»/«attribute»",
+            "«nodes»",
+            "(«boolean»)",
+            "(«value», «value»)",
+            "(for $v in «nodes» return «value»)",
+            "(«nodes» ! «value»)",
+        ],
+    ),
+    (
+        "instruction",
+        &[
+            "<xsl:value-of select=\"«value»\"/>",
+            "<xsl:value-of select=\"«value»\"/>",
+            "<e n=\"{«value»}\">«instruction»</e>",
+            "<xsl:copy-of select=\"(«nodes»)[not(. instance of attribute())]\"/>",
+            "«instruction»;«instruction»",
+            "<xsl:if test=\"«boolean»\">«instruction»</xsl:if>",
+            "<xsl:for-each select=\"«nodes»\">«instruction»,</xsl:for-each>",
+            "<xsl:for-each select=\"«nodes»\"><xsl:sort select=\"«string»\"/>«instruction»,</xsl:for-each>",
+            "<xsl:for-each-group select=\"«nodes»\" group-by=\"«string»\"><xsl:value-of select='count(current-group())'/>«instruction»</xsl:for-each-group>",
+            "<e><xsl:variable name='v' select=\"«nodes»\"/>«instruction»«instruction»</e>",
+            "<e><xsl:variable name='s'>«instruction»</xsl:variable>«instruction»«instruction»</e>",
+            "<xsl:apply-templates select=\"«nodes»\" mode='m'><xsl:with-param name='s' select=\"«string»\"/></xsl:apply-templates>",
+        ],
+    ),
+]);
+
+const DECLARATIONS: &str = "<xsl:template match='/*'>«instruction»</xsl:template>
+<xsl:template match='a[@x]' mode='m'><xsl:param name='s'/><xsl:value-of select='$s, position(), last(), @y'/></xsl:template>
+<xsl:template match='b' mode='m'><xsl:apply-templates select='c' mode='m'/></xsl:template>
+<xsl:variable name='v' select='/*/*[1]'/>
+<xsl:variable name='all' select='//*'/>
+<xsl:variable name='s' select=\"'1'\"/>
+<xsl:variable name='ten' select='10'/>
+<xsl:key name='k' match='b' use='@x'/>
+<xsl:function name='f:twice'><xsl:param name='n'/><xsl:sequence select='$n + $n'/></xsl:function>
+<xsl:function name='f:children'><xsl:param name='nodes'/><xsl:sequence select='$nodes/*'/></xsl:function>";
+
+/// The optimiser may skip what would fail, as the standard allows, but may add no failure.
+#[test]
+fn optimised_results_equal_plain_ones() {
+    let rounds = std::env::var("XSLC_OPTIMISER_ROUNDS").map_or(1500, |rounds| rounds.parse().unwrap());
+    let (mut compared, mut projected) = (0, 0);
+    for seed in 0..rounds {
+        let mut random = Rng::with_seed(seed);
+        let declarations = GRAMMAR.expand(DECLARATIONS, random.u32(3..8), &mut random);
+        let stylesheet = stylesheet(if seed % 3 == 0 { "1.0" } else { "3.0" }, &declarations);
+        let Ok(plain) = compile(&stylesheet, false) else { continue };
+        let optimised = compile(&stylesheet, true).unwrap();
+        projected += u64::from(compiler().explain(&stylesheet).unwrap().projects_source);
+        for source in [document(&mut random), document(&mut random)] {
+            let Ok(expected) = run(&plain, &source) else { continue };
+            let found = run(&optimised, &source).unwrap_or_else(|error| error.to_string());
+            assert_eq!(found, expected, "seed {seed}\n{}\n{source}", declarations.lines().next().unwrap());
+            compared += 1;
+        }
+    }
+    assert!(compared > rounds && projected > rounds / 20, "{compared} compared, {projected} projected");
+}
