@@ -3,6 +3,7 @@
 use crate::context::{Argument, Context, State, UNKNOWN_SIZE};
 use crate::invoke::with_slots;
 use crate::output::Output;
+use crate::package::Unit;
 use hashbrown::HashTable;
 use xslc_format::sections::{Mode, OnNoMatch, Rule};
 use xslc_format::tree::{ComponentId, CopyOptions};
@@ -252,11 +253,20 @@ impl<'a> Context<'a> {
         let copies_text = matches!(mode.on_no_match, OnNoMatch::TextOnlyCopy | OnNoMatch::ShallowCopy)
             && !index.has_rules_for(NodeKind::Text)
             && !mode.warn_on_no_match;
+        let text_rule = index.settled[NodeKind::Text as usize].and_then(|number| mode.rules.get(number as usize));
+        let drops_text =
+            text_rule.is_some_and(|rule| self.run.package.unit(rule.template).is_ok_and(Unit::does_nothing));
         let mut apply = |item: &Item| {
             position += 1;
             match item {
                 Item::Node(text) if copies_text && text.kind() == NodeKind::Text => out.add_text(text.string_value()),
-                _ => self.with_focus(item, position, size).apply_templates(self.state.mode, arguments, out),
+                Item::Node(text) if drops_text && text.kind() == NodeKind::Text => Ok(()),
+                _ => self.with_focus(item, position, size).apply_rule(
+                    self.state.mode,
+                    self.best_rule((mode, index), item)?,
+                    arguments,
+                    out,
+                ),
             }
             .map(|()| Flow::Continue)
         };

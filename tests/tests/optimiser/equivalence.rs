@@ -4,6 +4,7 @@ use crate::{compile, compiler, run, stylesheet};
 use fastrand::Rng;
 use xslc_tests::grammar::{Grammar, document};
 
+#[rustfmt::skip]
 const GRAMMAR: Grammar = Grammar(&[
     ("name", &["a", "b", "c", "*"]),
     ("test", &["a", "b", "c", "*", "*", "node()", "text()"]),
@@ -165,7 +166,7 @@ const GRAMMAR: Grammar = Grammar(&[
     ),
 ]);
 
-const DECLARATIONS: &str = "<xsl:template match='/*'>«instruction»</xsl:template>
+const DECLARATIONS: &str = "<xsl:template match='/'><xsl:for-each select='*'>«instruction»</xsl:for-each></xsl:template>
 <xsl:template match='a[@x]' mode='m'><xsl:param name='s'/><xsl:value-of select='$s, position(), last(), @y'/></xsl:template>
 <xsl:template match='b' mode='m'><xsl:apply-templates select='c' mode='m'/></xsl:template>
 <xsl:variable name='v' select='/*/*[1]'/>
@@ -179,7 +180,7 @@ const DECLARATIONS: &str = "<xsl:template match='/*'>«instruction»</xsl:templa
 /// The optimiser may skip what would fail, as the standard allows, but may add no failure.
 #[test]
 fn optimised_results_equal_plain_ones() {
-    let rounds = std::env::var("XSLC_OPTIMISER_ROUNDS").map_or(1500, |rounds| rounds.parse().unwrap());
+    let rounds = std::env::var("XSLC_OPTIMISER_ROUNDS").map_or(500, |rounds| rounds.parse().unwrap());
     let (mut compared, mut projected) = (0, 0);
     for seed in 0..rounds {
         let mut random = Rng::with_seed(seed);

@@ -20,14 +20,14 @@ fn what_a_stylesheet_reaches_is_kept() {
     check(&selecting("site/people/p/@id"), true, "1 2");
     check(&selecting("site/people/p[1]"), true, "Ann30");
     check(&selecting("site/people/text(), count(site/*)"), true, "- 2");
+    check("<xsl:template match='age'/>", true, "topAnn-Box");
     check(&selecting("//age/../@id"), true, "1");
     check("<xsl:template match='site'><xsl:copy-of select='items'/></xsl:template>", true, "<items><i>x</i></items>");
 }
 
 #[test]
 fn a_stylesheet_that_may_reach_anything_gets_all() {
-    check(&selecting("string(site)"), false, "topAnn30-Box");
+    check(&selecting("string(.)"), false, "topAnn30-Box");
     check(&selecting("site/items/i/preceding::text()[1]"), false, "Bo");
     check("<xsl:template match='/'><xsl:evaluate xpath=\"'count(//*)'\" context-item='.'/></xsl:template>", false, "7");
-    check("<xsl:template match='age'/>", false, "topAnn-Box");
 }

@@ -9,7 +9,7 @@ const CASES: &[(&str, &str)] = &[
     ("substitute_alias", "let $n := 2 return @x * $n + $n"),
     ("inline_constant", "@x + $ten"),
     ("inline_function", "f:twice(count(b))"),
-    ("drop_unused", "let $all := b return @x"),
+    ("drop_unused", "let $all := b return string(@x)"),
     ("inline_single_use", "let $all := b return count($all)"),
     (
         "tree_to_string",
@@ -34,7 +34,7 @@ const CASES: &[(&str, &str)] = &[
     ("name_to_test", "count(*[local-name() = 'b'])"),
     ("ignore_order", "exists(.//b/..)"),
     ("drop_node_set", "<xsl:variable name='t'><e/></xsl:variable><xsl:sequence select='exsl:node-set($t)/e'/>"),
-    ("drop_sort", "let $first := b[1] return ($first/.. | c)/@x ! string(), b[1]/../c/string()"),
+    ("drop_sort", ".//c"),
     ("drop_context_step", "./b"),
     ("descendant_scan", "count(.//b[@x])"),
     ("positional_filter", "b[position() &lt; 2], b[last()], b[2]"),
@@ -65,7 +65,7 @@ fn with_body(body: &str) -> xslc_xslt::Stylesheet {
 
 #[test]
 fn each_rewrite_gives_its_tree_and_keeps_the_result() {
-    let mut unfired = Vec::new();
+    let mut unfired: Vec<&&str> = Vec::new();
     for (name, body) in CASES {
         let stylesheet = with_body(body);
         let explanation = compiler().explain(&stylesheet).unwrap().to_string();

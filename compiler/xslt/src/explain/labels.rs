@@ -1,7 +1,7 @@
 //! What to call each node.
 
 use crate::program::{Definition, index_of};
-use xslc_format::tree::{Binding, Op};
+use xslc_format::tree::{Binding, CallSite, Op};
 use xslc_model::{NameTest, NodeTest};
 
 /// The most characters of a string that a label shows.
@@ -18,7 +18,13 @@ fn test_label(test: &NodeTest) -> String {
 
 fn detail(op: &Op, definitions: &[Definition]) -> Option<String> {
     if let Some(id) = op.component() {
-        return Some(definitions[index_of(id)].declaration.describe());
+        let is_tail = matches!(
+            op,
+            Op::CallFunction(_, CallSite::Tail)
+                | Op::CallTemplate(_, CallSite::Tail)
+                | Op::ApplyTemplates(_, CallSite::Tail)
+        );
+        return Some(definitions[index_of(id)].declaration.describe() + if is_tail { ", a tail call," } else { "" });
     }
     Some(match op {
         Op::String(text) => quoted(text),
