@@ -6,7 +6,7 @@ use crate::packages::Shelf;
 use crate::program::Program;
 use crate::sources::Sources;
 use crate::stylesheet::{self, Errors, grammar};
-use crate::{CompileError, Report, declarations, link, parallel};
+use crate::{CompileError, Report, declarations, libxslt, link, parallel};
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -89,6 +89,9 @@ pub struct Compiler {
     pub(crate) expands_xinclude: bool,
     pub(crate) optimises: bool,
     pub(crate) traces_xinclude: bool,
+    pub(crate) libxslt_habits: bool,
+    /// Variables that are used but not declared, which libxslt takes for stylesheet parameters.
+    implied_parameters: BTreeSet<String>,
     is_portable: bool,
     embedded: Vec<PathBuf>,
     traced_sources: Vec<String>,
@@ -126,6 +129,8 @@ impl Compiler {
             extensions,
             expands_xinclude,
             traces_xinclude: false,
+            libxslt_habits: false,
+            implied_parameters: BTreeSet::new(),
             optimises,
             is_portable,
             embedded,
@@ -190,11 +195,51 @@ impl Compiler {
         self
     }
 
+    /// Gives an XSLT 1.0 stylesheet the habits of libxslt. Its runs must then have them too.
+    #[doc(hidden)]
+    pub fn libxslt_habits(mut self) -> Self {
+        self.libxslt_habits = true;
+        self
+    }
+
+    /// The same settings, with another host.
+    pub fn with_host(&self, host: Arc<dyn Host>) -> Compiler {
+        Compiler { host, ..self.clone() }
+    }
+
+    /// Text that is equal only for settings that make the same package from the same files, if there is such a text.
+    #[doc(hidden)]
+    pub fn fingerprint(&self) -> Option<String> {
+        // With no `..`, so that a new setting cannot be forgotten.
+        let Compiler {
+            host: _,
+            static_parameters,
+            libraries,
+            streamability,
+            extensions,
+            expands_xinclude,
+            optimises,
+            traces_xinclude: _,
+            libxslt_habits,
+            implied_parameters: _,
+            is_portable,
+            embedded: _,
+            traced_sources: _,
+        } = self;
+        let names: hashbrown::HashSet<_> = static_parameters.iter().map(|(name, _)| name).collect();
+        // The key sorts parameters, so it would not tell which of two values came last.
+        let is_plain = !is_portable && names.len() == static_parameters.len();
+        let parameters = xslc_engine::static_parameter_key(static_parameters).filter(|_| is_plain)?;
+        let switches = [extensions, expands_xinclude, optimises, libxslt_habits];
+        Some(format!("{:?}", (parameters, libraries, streamability, switches)))
+    }
+
     /// The settings for stylesheets that are compiled on behalf of this one.
     pub fn for_transform(&self) -> Compiler {
         Compiler {
             static_parameters: Vec::new(),
             is_portable: false,
+            libxslt_habits: false,
             embedded: Vec::new(),
             traced_sources: Vec::new(),
             ..self.clone()
@@ -234,9 +279,22 @@ impl Compiler {
         users: &[(&str, &str)],
     ) -> Result<Checked, CompileError> {
         let (mut program, errors) = self.declared(stylesheet, shelf, users)?;
+        let has_habits = self.libxslt_habits && program.manifest.backwards_compatible;
+        if has_habits {
+            let found = errors.take();
+            let undeclared = found.iter().filter_map(|error| libxslt::undeclared_variable(error, &program.sources));
+            let implied_parameters: BTreeSet<_> = undeclared.map(String::from).collect();
+            if self.implied_parameters.is_empty() && !implied_parameters.is_empty() {
+                return Compiler { implied_parameters, ..self.clone() }.checked_within(stylesheet, shelf, users);
+            }
+            errors.extend(found.into_iter().filter(|error| !libxslt::is_ignored(error)));
+        }
         let level = if errors.any() { Streamability::Off } else { self.streamability };
         errors.extend(link::check(&mut program, level));
         let warnings = reports(errors.take(), &program.sources)?;
+        if has_habits {
+            libxslt::adapt_program(&mut program);
+        }
         Ok((program, warnings))
     }
 
@@ -256,10 +314,13 @@ impl Compiler {
         let unreadable = |error: xslc_model::Error| {
             if error.is_catchable() { error.with_code("XTSE0165").with_kind(ErrorKind::Static) } else { error }
         };
-        let root = stylesheet::read_module(stylesheet, None, &*self.host, self.expands_xinclude, &mut sources)
-            .map_err(unreadable)?;
+        let root = stylesheet::read_module(stylesheet, None, self, &mut sources).map_err(unreadable)?;
+        let compiler = &Compiler { libxslt_habits: self.libxslt_habits && libxslt::applies_to(&root), ..self.clone() };
         let static_parameters = if users.is_empty() { &self.static_parameters[..] } else { &[] };
-        let modules = stylesheet::load(root, self, static_parameters, &mut sources, &errors);
+        let mut modules = stylesheet::load(root, compiler, static_parameters, &mut sources, &errors);
+        if compiler.libxslt_habits {
+            libxslt::adapt_modules(&mut modules, &self.implied_parameters);
+        }
         let check_syntax = |declared: &stylesheet::Declared| {
             let errors = Errors::default();
             grammar::check_declaration(&declared.element, &errors);
@@ -270,7 +331,7 @@ impl Compiler {
         let location = sources.0[0].uri.clone();
         let users = [users, &[(&location, modules.root.token("name").unwrap_or_default())]].concat();
         let used = shelf.link(&modules, &users, &mut sources, &errors)?;
-        let program = declarations::compile(&modules, used, sources, self, &errors);
+        let program = declarations::compile(&modules, used, sources, compiler, &errors);
         if let (None, Some(member)) =
             (&program.identity, program.members.iter().find(|member| member.visibility == Visibility::Abstract))
         {

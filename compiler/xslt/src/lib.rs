@@ -4,6 +4,7 @@ mod compiler;
 mod declarations;
 mod explain;
 mod instructions;
+mod libxslt;
 mod link;
 mod packages;
 mod parallel;

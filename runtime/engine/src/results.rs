@@ -114,6 +114,7 @@ impl Format {
             *self = Format::default();
             return self.set("method", "xml").and_then(|()| self.set("omit-xml-declaration", "yes"));
         }
+        self.parameters.libxslt_habits = settings.libxslt_habits;
         if is_principal {
             self.map_characters(&settings.output_characters);
             for (name, value) in &settings.output_properties {

@@ -11,6 +11,9 @@ use xslc_model::{
 /// The first trees of a run are numbered in order of use, so that generated ids are the same on every run.
 const NUMBERED_TREES: usize = 1 << 16;
 
+/// libxslt numbers nodes in the order in which their ids are asked for.
+type NodeNumbers = std::cell::RefCell<hashbrown::HashMap<xslc_model::tree::NodeKey, usize>>;
+
 impl DynamicContext for Context<'_> {
     fn item(&self) -> Result<&Item> {
         Context::item(self)
@@ -53,6 +56,12 @@ impl DynamicContext for Context<'_> {
 
     fn generate_id(&self, node: &Node) -> Str {
         use std::fmt::Write;
+        if self.run.settings.libxslt_habits {
+            let known = self.run.cache.get::<NodeNumbers>();
+            let mut numbers = known.borrow_mut();
+            let next = numbers.len() + 1;
+            return format!("id{}", numbers.entry(node.key()).or_insert(next)).into();
+        }
         let (key, mut numbers, mut id) = (node.key(), self.run.tree_numbers.borrow_mut(), Str::new());
         let next = numbers.len() as u32 + 1;
         let number = if numbers.len() < NUMBERED_TREES {
@@ -76,6 +85,10 @@ impl DynamicContext for Context<'_> {
 
     fn check_limits(&self) -> Result<()> {
         self.run.check_limits()
+    }
+
+    fn has_libxslt_habits(&self) -> bool {
+        self.run.settings.libxslt_habits
     }
 
     fn xslt(&self) -> Result<&dyn XsltContext> {

@@ -280,6 +280,7 @@ pub(crate) fn transform(cx: &Context, options: &Map, scope: &StaticContext) -> R
         output_properties: Vec::new(),
         output_characters: Vec::new(),
         writes_plain_xml: false,
+        libxslt_habits: false,
         checks_assertions: matches!(
             options.atomic("enable-assertions", AtomicType::Boolean)?,
             Some(Atomic::Boolean(true))

@@ -46,6 +46,7 @@ pub(crate) struct Settings {
     pub cancellation: Cancellation,
     pub max_depth: u32,
     pub counts_tail_calls: bool,
+    pub libxslt_habits: bool,
     pub document_options: ParseOptions,
     pub base_output_uri: Option<Str>,
     /// For the principal result; `None` restores a default.
@@ -91,6 +92,7 @@ impl Transformation {
             cancellation: Cancellation::default(),
             max_depth: Self::DEFAULT_MAX_DEPTH,
             counts_tail_calls: false,
+            libxslt_habits: false,
             document_options: ParseOptions::default(),
             base_output_uri: None,
             output_properties: Vec::new(),
@@ -216,6 +218,22 @@ impl Transformation {
 
     pub fn xml_limits(mut self, limits: XmlLimits) -> Self {
         self.settings.document_options.limits = limits;
+        self
+    }
+
+    /// How all documents are read. [`xinclude`](Self::xinclude) decides that option for the source.
+    #[doc(hidden)]
+    pub fn parse_options(mut self, options: ParseOptions) -> Self {
+        self.settings.document_options = options;
+        self
+    }
+
+    /// If the stylesheet is XSLT 1.0, serializes, generates ids and recovers from errors as libxslt does.
+    #[doc(hidden)]
+    pub fn libxslt_habits(mut self) -> Self {
+        let applies = self.package.0.manifest.backwards_compatible;
+        // There, endless recursion always ends in an error.
+        (self.settings.libxslt_habits, self.settings.counts_tail_calls) = (applies, applies);
         self
     }
 

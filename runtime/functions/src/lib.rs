@@ -16,6 +16,7 @@ mod exslt;
 mod higher_order;
 mod identifiers;
 mod json;
+mod libxslt;
 mod maps;
 mod math;
 mod nodes;

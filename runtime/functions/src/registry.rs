@@ -20,6 +20,8 @@ static MODULES: &[&[&[Builtin]]] = &[
     crate::identifiers::BUILTINS,
     crate::json::BUILTINS,
     crate::json::from_xml::BUILTINS,
+    crate::libxslt::BUILTINS,
+    crate::libxslt::numbers::BUILTINS,
     crate::maps::BUILTINS,
     crate::math::BUILTINS,
     crate::nodes::BUILTINS,

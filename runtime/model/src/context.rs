@@ -42,6 +42,11 @@ pub trait DynamicContext {
     /// Fails if the run was cancelled or is over a limit. Loops that can run long call it.
     fn check_limits(&self) -> Result<()>;
 
+    /// Whether to recover from the errors that libxslt recovers from.
+    fn has_libxslt_habits(&self) -> bool {
+        false
+    }
+
     /// What the functions of XSLT need, if a stylesheet is running.
     fn xslt(&self) -> Result<&dyn XsltContext> {
         Err(crate::error!("XPDY0002", "no stylesheet is running"))

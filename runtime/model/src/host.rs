@@ -80,6 +80,11 @@ pub trait Host: Send + Sync {
 
     fn warn(&self, warning: &Error);
 
+    /// A URI in the form in which the user names files, which may be relative.
+    fn as_given(&self, uri: &str) -> String {
+        uri.into()
+    }
+
     /// The items of a collection that the host itself defines; `None` as the URI is the default collection.
     /// An `xs:anyURI` among them stands for the resource at that URI.
     fn collection(&self, _uri: Option<&str>) -> Option<Result<crate::Sequence>> {

@@ -9,4 +9,4 @@ mod output;
 
 pub use closed_host::ClosedHost;
 pub use input::{ParseOptions, Parser, Stripper, TextReader, XmlLimits, decode_any_text, decode_text, decode_xml};
-pub use output::{Normalizer, OutputParameters, serialize_to_string, serializer};
+pub use output::{Normalizer, OutputParameters, UNESCAPED_TEXT_MARKS, serialize_to_string, serializer};

@@ -155,7 +155,10 @@ impl Parser<'_> {
 
     fn callee(&self, name: &QName, arity: usize) -> Option<Callee> {
         let declared = || self.names.function(name, arity).map(Callee::Declared);
-        let builtin = || xslc_functions::find(name, arity).filter(|it| self.names.allows(it)).map(Callee::Builtin);
+        let aliased = || xslc_functions::find(&self.names.builtin_alias(name)?, arity);
+        let builtin = || {
+            xslc_functions::find(name, arity).or_else(aliased).filter(|it| self.names.allows(it)).map(Callee::Builtin)
+        };
         match name.uri() {
             ns::FN => builtin(),
             ns::XS => constructor_target(name).filter(|_| arity == 1).map(Callee::Constructor),

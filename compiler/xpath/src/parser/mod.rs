@@ -39,6 +39,16 @@ pub trait Names {
         false
     }
 
+    /// Whether comparisons chain as in XPath 1.0, which compatibility mode alone does not allow.
+    fn chains_comparisons(&self) -> bool {
+        false
+    }
+
+    /// The built-in function that a name which is not its own stands for.
+    fn builtin_alias(&self, _name: &QName) -> Option<QName> {
+        None
+    }
+
     fn type_alias(&self, _name: &QName) -> Option<ItemType> {
         None
     }

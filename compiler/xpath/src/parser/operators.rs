@@ -13,6 +13,9 @@ enum Level {
     Or,
     And,
     Comparison,
+    /// The two levels of comparison in XPath 1.0.
+    Equality,
+    Order,
     Concat,
     Range,
     Additive,
@@ -89,8 +92,11 @@ impl Parser<'_> {
     fn peek_operator(&self) -> Option<(Op, Level, usize)> {
         use {Arithmetic::*, Comparison::*};
         let is_compatible = self.scope.backwards_compatible;
-        let general =
-            |op| (if is_compatible { Op::CompatibleCompare(op) } else { Op::GeneralCompare(op) }, Level::Comparison);
+        let general = |op| match (is_compatible, self.names.chains_comparisons()) {
+            (true, true) => (Op::CompatibleCompare(op), if op.is_equality() { Level::Equality } else { Level::Order }),
+            (true, false) => (Op::CompatibleCompare(op), Level::Comparison),
+            (false, _) => (Op::GeneralCompare(op), Level::Comparison),
+        };
         let value = |op| (Op::ValueCompare(op), Level::Comparison);
         let node = |op| (Op::NodeCompare(op), Level::Comparison);
         let token = match (self.word(), self.rest().get(..2)) {

@@ -29,7 +29,10 @@ impl<'a> Body<'a> {
             .and_then(|name| self.callee(MemberKind::Template, &name, element.span_of("name"), "XTSE0650"));
         let declared = callee.map_or(&[][..], |callee| &callee.contract.parameters);
         let supplied = self.supplied_parameters(element, declared);
-        let Some(callee) = callee else { return self.failed(Vec::new(), element.span) };
+        let Some(callee) = callee else {
+            let message = format!("no template is named `{}`", element.token("name").unwrap_or_default());
+            return Expr::fail("XTSE0650", message, element.span);
+        };
         let plain =
             || element.all("with-param").filter(|it| !it.is("tunnel")).filter_map(|it| Some((it.qname("name")?, it)));
         for (name, extra) in plain().filter(|(name, _)| {

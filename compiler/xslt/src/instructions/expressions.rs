@@ -67,6 +67,14 @@ impl Names for Visible<'_> {
         self.scope.compiler.extensions
     }
 
+    fn chains_comparisons(&self) -> bool {
+        self.scope.compiler.libxslt_habits
+    }
+
+    fn builtin_alias(&self, name: &QName) -> Option<QName> {
+        crate::libxslt::builtin_for(name).filter(|_| self.scope.compiler.libxslt_habits)
+    }
+
     fn type_alias(&self, name: &QName) -> Option<ItemType> {
         self.scope.type_aliases.get(name).cloned()
     }
@@ -144,6 +152,7 @@ impl Body<'_> {
             ns::FN,
         )
         .ok()?;
+        let name = crate::libxslt::builtin_for(&name).filter(|_| self.scope.compiler.libxslt_habits).unwrap_or(name);
         let mut arities = match call.operands.get(1).map(|arity| &arity.op) {
             Some(&Op::Integer(arity @ 0..0xffff)) => arity as usize..=arity as usize,
             Some(_) => return None,
@@ -175,6 +184,11 @@ impl Body<'_> {
 
     /// Stands in for what could not be compiled. It has every type, so it causes no further error.
     pub(super) fn failed(&self, errors: Vec<Diagnostic>, span: Span) -> Expr {
+        if let Some(first) = errors.first().filter(|_| self.scope.compiler.libxslt_habits)
+            && errors.iter().all(crate::libxslt::is_left_to_run_time)
+        {
+            return Expr::fail(&first.code, first.message.as_str(), first.span);
+        }
         self.errors.extend(errors);
         Expr::fail("XSLC0009", "this did not compile", span)
     }

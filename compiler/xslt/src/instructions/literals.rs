@@ -32,14 +32,16 @@ impl Body<'_> {
 
     fn aliased(&self, name: &QName, is_element: bool) -> QName {
         let alias = self.scope.namespace_aliases.get(name.uri()).filter(|_| is_element || name.has_uri());
-        alias.map_or_else(
-            || name.clone(),
-            |(prefix, uri)| QName::new(if uri.is_empty() { "" } else { prefix }, uri, name.local()),
-        )
+        let Some((prefix, uri)) = alias else { return name.clone() };
+        let prefix = if self.scope.compiler.libxslt_habits { name.prefix() } else { prefix };
+        QName::new(if uri.is_empty() { "" } else { prefix }, uri, name.local())
     }
 
     fn result_namespaces(&self, element: &Element) -> Namespaces {
         let (settings, aliases) = (&element.settings, &self.scope.namespace_aliases);
+        if let Some(chosen) = &settings.result_namespaces {
+            return chosen.iter().map(|(prefix, uri)| (prefix, aliases.get(uri).map_or(uri, |(_, to)| to))).collect();
+        }
         let is_excluded = |uri: &str| {
             uri == ns::XSL
                 || settings.excluded_namespaces.iter().chain(&settings.extension_namespaces).any(|it| it == uri)

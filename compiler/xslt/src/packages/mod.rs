@@ -66,13 +66,7 @@ impl<'a> Shelf<'a> {
             let identity = match compiled.get() {
                 Some(library) => Some((library.interface.name.clone(), library.interface.version.clone())),
                 None => identity(
-                    &read_module(
-                        &Stylesheet::Uri(location.clone()),
-                        None,
-                        &*compiler.host,
-                        false,
-                        &mut Sources::default(),
-                    )?,
+                    &read_module(&Stylesheet::Uri(location.clone()), None, compiler, &mut Sources::default())?,
                     &Errors::default(),
                 ),
             };

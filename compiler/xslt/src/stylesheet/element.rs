@@ -15,6 +15,8 @@ pub(crate) struct Settings {
     pub default_mode: Option<QName>,
     pub excluded_namespaces: Vec<Str>,
     pub extension_namespaces: Vec<Str>,
+    /// Those of one literal result element, where they are not the ones that the standard gives it.
+    pub result_namespaces: Option<Namespaces>,
 }
 
 #[derive(Clone, Debug)]

@@ -3,7 +3,7 @@
 use super::statics::StaticVariable;
 use super::{Attribute, Child, Element, Errors, Settings, grammar, read_module};
 use crate::sources::Sources;
-use crate::{Compiler, Stylesheet};
+use crate::{Compiler, Stylesheet, libxslt};
 use std::sync::Arc;
 use xslc_model::{QName, Sequence, ns, uri};
 use xslc_xpath::Diagnostic;
@@ -44,6 +44,8 @@ pub(super) struct Loader<'a> {
     ancestors: Vec<(String, bool)>,
     modules: usize,
     type_annotations: Option<xslc_model::Str>,
+    /// Of the level being read.
+    exclusions: libxslt::Exclusions,
 }
 
 /// The stylesheet that a simplified one stands for (XSLT 3.0 §3.8).
@@ -67,7 +69,9 @@ impl Loader<'_> {
     fn level(&mut self, root: Element) -> Element {
         let (level, lowest) = (self.levels.len(), self.levels.iter().flatten().count() as u32);
         self.levels.push(None);
+        let outer = std::mem::take(&mut self.exclusions);
         let root = self.module(root, level);
+        self.exclusions = outer;
         self.levels[level] = Some((self.levels.iter().flatten().count() as u32, lowest));
         root
     }
@@ -99,6 +103,9 @@ impl Loader<'_> {
 
     fn module(&mut self, root: Element, level: usize) -> Element {
         let mut root = self.outermost(root);
+        if self.compiler.libxslt_habits {
+            libxslt::adapt_root(&mut root);
+        }
         self.modules += 1;
         let module = self.modules;
         let is_included = self.prepare(&mut root, &Arc::new(Settings { version: 3.0, ..Settings::default() }));
@@ -109,6 +116,7 @@ impl Loader<'_> {
             self.inherit(&mut root, &Arc::default());
         }
         grammar::check_attributes(&root, self.errors);
+        self.exclusions.add_those_of(&root);
         for child in children {
             match child {
                 Child::Text(_, span) => {
@@ -160,6 +168,9 @@ impl Loader<'_> {
             "variable" | "param" if element.is("static") => self.declare_static(&element, level),
             _ => {}
         }
+        if self.compiler.libxslt_habits && element.is_backwards_compatible() {
+            libxslt::adapt_declaration(&mut element, root, &self.exclusions, self.sources);
+        }
         self.declarations.push((element, level, module));
     }
 
@@ -189,8 +200,7 @@ impl Loader<'_> {
                 format!("modules are over the limit of {MAX_MODULES}, or of {} in a chain", MAX_MODULES / 100),
             );
         }
-        let (host, xinclude) = (&*self.compiler.host, self.compiler.expands_xinclude);
-        match read_module(&Stylesheet::Uri(absolute.clone()), Some(href.token()), host, xinclude, self.sources) {
+        match read_module(&Stylesheet::Uri(absolute.clone()), Some(href.token()), self.compiler, self.sources) {
             Ok(root) => {
                 self.ancestors.push((absolute, is_import));
                 drop(if is_import { self.level(root) } else { self.module(root, level) });
@@ -230,6 +240,7 @@ pub(crate) fn load(
         ancestors,
         modules: 0,
         type_annotations: None,
+        exclusions: libxslt::Exclusions::default(),
     };
     let root = loader.level(root);
     let declared = |(element, level, module): (Element, usize, usize)| {

@@ -1,8 +1,8 @@
 //! Reads one stylesheet module.
 
 use super::{Attribute, Child, Element, Settings};
-use crate::Stylesheet;
 use crate::sources::{SourceModule, SourceText, Sources};
+use crate::{Compiler, Stylesheet};
 use std::io::Read;
 use std::sync::Arc;
 use xslc_model::host::{Purpose, Request};
@@ -170,10 +170,10 @@ fn find_id(element: Element, id: &str) -> Option<Element> {
 pub(crate) fn read_module(
     stylesheet: &Stylesheet,
     written: Option<&str>,
-    host: &dyn Host,
-    xinclude: bool,
+    compiler: &Compiler,
     sources: &mut Sources,
 ) -> Result<Element> {
+    let host = &*compiler.host;
     let (location, text, fragment) = match stylesheet {
         Stylesheet::Uri(absolute) => {
             let (location, fragment) = uri::split_fragment(absolute);
@@ -218,7 +218,9 @@ pub(crate) fn read_module(
     match stylesheet {
         Stylesheet::Node { node, .. } => node.copy_to(&mut reader)?,
         _ => {
-            let options = ParseOptions { trusted: true, positions: true, xinclude, ..ParseOptions::default() };
+            let (xinclude, skip_missing_dtd) = (compiler.expands_xinclude, compiler.libxslt_habits);
+            let options =
+                ParseOptions { trusted: true, positions: true, xinclude, skip_missing_dtd, ..ParseOptions::default() };
             Parser::from_text(&text.text, location.as_deref(), host, &options).run(&mut reader)?;
         }
     }

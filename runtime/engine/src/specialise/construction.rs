@@ -153,6 +153,14 @@ fn comment_text(text: &str) -> Cow<'_, str> {
     if spaced.ends_with('-') { spaced + " " } else { spaced }.into()
 }
 
+#[inline]
+fn add_attribute(cx: &Context, name: &QName, value: &str, out: &mut Output) -> Result<()> {
+    match out.add_attribute(name, value, AttributeRole::Plain) {
+        Err(error) if cx.run.settings.libxslt_habits && error.has_code("XTDE0420") => Ok(()),
+        outcome => outcome,
+    }
+}
+
 fn add_instruction(name: &str, data: &str, out: &mut Output) -> Result<()> {
     let target = lexical::trim(name);
     if !lexical::is_ncname(target) || target.eq_ignore_ascii_case("xml") {
@@ -189,13 +197,11 @@ pub(super) fn leaf(expr: Expr) -> Result<Native> {
         (Op::Comment, _) => Native::push(move |cx, out| out.comment(&comment_text(&value.get(cx)?)).at(cx, place)),
         (Op::Attribute(name), _) => {
             let name = name.clone();
-            Native::push(move |cx, out| out.add_attribute(&name, &value.get(cx)?, AttributeRole::Plain).at(cx, place))
+            Native::push(move |cx, out| add_attribute(cx, &name, &value.get(cx)?, out).at(cx, place))
         }
         (Op::ComputedAttribute, _) => {
             let name = computed_name(expr, NodeKind::Attribute, ["XTDE0850", "XTDE0860", "XTDE0865"]);
-            Native::push(move |cx, out| {
-                out.add_attribute(&name(cx)?, &value.get(cx)?, AttributeRole::Plain).at(cx, place)
-            })
+            Native::push(move |cx, out| add_attribute(cx, &name(cx)?, &value.get(cx)?, out).at(cx, place))
         }
         (Op::ProcessingInstruction, _) => {
             let (name, base_uri) = (Textual::new(expr.operand(0)), expr.base_uri()?);

@@ -56,7 +56,8 @@ fn claim(cx: &Context, href: &str, is_exslt: bool) -> Result<Option<Str>> {
         None if href.is_empty() || uri::is_absolute(href) => href.into(),
         None => bail!("XSLC0007", "\"{href}\" cannot be resolved, as there is no base output URI"),
     };
-    if absolute.is_empty() || Some(&absolute) == base {
+    // In libxslt it may name the principal result's file, any number of times.
+    if absolute.is_empty() || (Some(&absolute) == base && !(is_exslt && cx.run.settings.libxslt_habits)) {
         return Ok(None);
     }
     let absolute: Str = uri::to_path(&absolute).map_or(absolute, |path| uri::from_path(&path).into());

@@ -32,7 +32,12 @@ fn document(call: &Call, references: &Sequence, base: Option<&Node>) -> Result<V
                 bail!("XPTY0004", "`document` needs URIs, but it is given {}", Item::Atomic(value).describe())
             };
             let base = base.or(item.as_node()).map_or_else(|| call.scope.base_uri.clone(), Node::base_uri);
-            nodes.extend(retrieve(call, reference, base)?);
+            match retrieve(call, reference, base) {
+                Err(error) if error.is_catchable() && call.context.has_libxslt_habits() => {
+                    call.context.host().warn(&error)
+                }
+                found => nodes.extend(found?),
+            }
             Ok(Flow::Continue)
         })
     })?;

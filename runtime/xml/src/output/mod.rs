@@ -49,6 +49,7 @@ mod html;
 mod indent;
 mod items;
 mod json;
+mod libxslt;
 mod markup;
 mod normalizer;
 mod parameter_document;
@@ -61,6 +62,7 @@ mod special;
 mod text;
 mod unicode;
 
+pub use libxslt::UNESCAPED_TEXT_MARKS;
 pub use normalizer::Normalizer;
 pub use parameters::OutputParameters;
 pub use pipeline::{serialize_to_string, serializer};

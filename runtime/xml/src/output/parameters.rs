@@ -39,6 +39,8 @@ pub struct OutputParameters {
     pub default_html4: bool,
     /// With no `method`, an XHTML document takes the xml method, as the implicit result of an XSLT 1.0 stylesheet does.
     pub backwards_compatible: bool,
+    /// The xml, html and text methods write what libxslt would, and not what the standard says.
+    pub libxslt_habits: bool,
 }
 
 fn is_flag(name: &str) -> bool {

@@ -7,6 +7,7 @@ use super::html::Dialect;
 use super::indent::Indenter;
 use super::items::ItemCollector;
 use super::json::JsonWriter;
+use super::libxslt::TreeWriter;
 use super::markup::MarkupWriter;
 use super::normalizer::Normalizer;
 use super::parameters::{Method, OutputParameters};
@@ -39,6 +40,7 @@ fn sequence_writer<'a>(parameters: &OutputParameters, destination: Destination<'
     Ok(match parameters.value("method").map(Method::named).transpose()? {
         Some(Method::Json) => Box::new(ItemCollector::new(JsonWriter::new(parameters, destination)?)),
         Some(Method::Adaptive) => Box::new(ItemCollector::new(AdaptiveWriter::new(parameters, destination)?)),
+        _ if parameters.libxslt_habits => Box::new(TreeWriter::new(parameters, destination)),
         Some(method) => Box::new(Normalizer::new(document_writer(method, parameters, destination)?, separator)),
         None => Box::new(Normalizer::new(DefaultMethod::new(parameters, destination), separator)),
     })

@@ -1,0 +1,151 @@
+//! Rewrites elements to the XSLT 3.0 that means what libxslt makes of them.
+
+use super::namespaces::{Exclusions, choose_result_namespaces};
+use super::{EXSLT_COMMON, SAXON_6, XT};
+use crate::sources::Sources;
+use crate::stylesheet::{Attribute, Child, Declared, Element, grammar};
+use std::sync::Arc;
+use xslc_model::{QName, ns};
+use xslc_xpath::Span;
+
+/// The instructions of other processors that libxslt takes for `exsl:document`.
+const DOCUMENT_INSTRUCTIONS: [(&str, &str); 2] = [(SAXON_6, "output"), (XT, "document")];
+
+fn attribute(name: &str, value: &str, span: Span) -> Attribute {
+    Attribute { name: QName::plain(name), value: value.into(), span, is_id: false }
+}
+
+fn remove(element: &mut Element, names: &[&str]) {
+    element.attributes.retain(|it| !names.contains(&it.name.lexical()));
+}
+
+fn make_extension(element: &mut Element, name: QName) {
+    Arc::make_mut(&mut element.settings).extension_namespaces.push(name.uri().into());
+    (element.name, element.is_xslt) = (name, false);
+}
+
+fn instruction_like(model: &Element, local: &str, attributes: Vec<Attribute>) -> Element {
+    let (namespaces, settings) = (model.namespaces.clone(), model.settings.clone());
+    let name = QName::new("xsl", ns::XSL, local);
+    Element { name, is_xslt: true, namespaces, attributes, children: Vec::new(), span: model.span, settings }
+}
+
+/// Puts marks around each text whose escaping is disabled, so that it stays so in a variable.
+fn mark_unescaped_text(parent: &mut Element) {
+    let is_unescaped = |element: &Element| element.is_xslt && element.is("disable-output-escaping");
+    if !parent.elements().any(is_unescaped) {
+        return;
+    }
+    for child in std::mem::take(&mut parent.children) {
+        match child {
+            Child::Element(mut text) if is_unescaped(&text) => {
+                remove(&mut text, &["disable-output-escaping"]);
+                let [start, end] = xslc_xml::UNESCAPED_TEXT_MARKS.map(|target| {
+                    instruction_like(&text, "processing-instruction", vec![attribute("name", target, text.span)])
+                });
+                parent.children.extend([start, text, end].map(Child::Element));
+            }
+            other => parent.children.push(other),
+        }
+    }
+}
+
+/// Of two parameters with one name, the later counts.
+fn drop_replaced_arguments(call: &mut Element) {
+    let name_of = |child: &Child| child.element().filter(|it| it.kind() == "with-param")?.qname("name");
+    let (names, mut index) = (Vec::from_iter(call.children.iter().map(name_of)), 0);
+    call.children.retain(|child| {
+        index += 1;
+        child.element().is_some() && (names[index - 1].is_none() || !names[index..].contains(&names[index - 1]))
+    });
+}
+
+/// Text before a parameter is ignored, and so is a parameter after an instruction.
+fn drop_late_parameters(template: &mut Element) {
+    let is_early = |child: &&Child| child.kind() == "param" || child.element().is_none();
+    let early = &template.children[..template.children.iter().take_while(is_early).count()];
+    let (end, mut index) = (early.iter().rposition(|child| child.kind() == "param").map_or(0, |last| last + 1), 0);
+    template.children.retain(|child| {
+        index += 1;
+        (index <= end) == (child.kind() == "param")
+    });
+}
+
+/// Text is compared by code point, as libxslt does where no locale is installed.
+fn adapt_sort(sort: &mut Element) {
+    remove(sort, &["lang", "case-order"]);
+    if sort.token("data-type").is_none_or(|given| given != "number" && !given.contains('{')) {
+        remove(sort, &["data-type"]);
+        sort.attributes.push(attribute("data-type", "text", sort.span));
+    }
+}
+
+/// An attribute in a namespace needs a prefix, which libxslt makes up in its own way.
+fn supply_prefix(instruction: &mut Element) {
+    let needs_prefix = instruction.token("namespace").is_some_and(|uri| !uri.is_empty());
+    if let Some(name) = instruction.attributes.iter_mut().find(|it| it.name.lexical() == "name")
+        && needs_prefix
+        && !name.value.contains([':', '{'])
+    {
+        name.value = format!("ns_1:{}", name.token()).into();
+    }
+}
+
+fn adapt(element: &mut Element) {
+    if element.has("disable-output-escaping") && element.is_xslt && !element.is("disable-output-escaping") {
+        remove(element, &["disable-output-escaping"]);
+    }
+    let is_foreign_document = DOCUMENT_INSTRUCTIONS.iter().any(|(uri, local)| element.name.is(uri, local));
+    let exslt_document = || QName::new("exsl", EXSLT_COMMON, "document");
+    match element.kind() {
+        "value-of" | "copy-of" if element.has("select") => element.children.clear(),
+        "apply-templates" | "call-template" => drop_replaced_arguments(element),
+        "template" if !element.has("match") => remove(element, &["mode", "priority"]),
+        "sort" => adapt_sort(element),
+        "attribute" => supply_prefix(element),
+        "document" if element.has("href") => make_extension(element, exslt_document()),
+        "" if is_foreign_document && element.is_extension() => make_extension(element, exslt_document()),
+        _ => {}
+    }
+    if element.kind() == "template" && element.all("context-item").next().is_none() {
+        drop_late_parameters(element);
+    }
+    // A variable that holds only this is an empty string, and not a tree.
+    element.children.retain(|child| !child.element().is_some_and(|it| it.kind() == "text" && it.children.is_empty()));
+    for child in &mut element.children {
+        if let Child::Element(child) = child {
+            if child.is_xslt && !grammar::is_known(child.kind()) {
+                make_extension(child, child.name.clone());
+            }
+            adapt(child);
+        }
+    }
+    // These give a string, in which marks would be items to separate.
+    if matches!(element.kind(), "comment" | "processing-instruction") && !element.has("select") {
+        let mut document = instruction_like(element, "document", Vec::new());
+        document.children = std::mem::take(&mut element.children);
+        element.children.push(Child::Element(document));
+    } else {
+        mark_unescaped_text(element);
+    }
+}
+
+/// Before anything else is done with a module.
+pub(crate) fn adapt_root(root: &mut Element) {
+    if root.is_xslt && !root.has("version") {
+        root.attributes.push(attribute("version", "1.0", root.span));
+    }
+}
+
+pub(crate) fn adapt_declaration(declaration: &mut Element, root: &Element, excluded: &Exclusions, sources: &Sources) {
+    adapt(declaration);
+    choose_result_namespaces(declaration, root, excluded, sources);
+}
+
+/// The command line may give a value to a variable that the stylesheet only uses.
+pub(super) fn undeclared_parameter(name: &str, root: &Element) -> Declared {
+    let failure = format!("error(QName('{}', 'XPST0008'), 'the variable ${name} is not declared')", ns::ERR);
+    let attributes = vec![attribute("name", name, root.span), attribute("select", &failure, root.span)];
+    let element = instruction_like(root, "param", attributes);
+    Declared { element, precedence: 0, lowest_import: 0, is_in_principal_level: false, module: 0 }
+}

@@ -1,0 +1,78 @@
+//! What the compiler calls to give a stylesheet libxslt's habits.
+
+pub(crate) mod numbers;
+
+use crate::Call;
+use xslc_macros::{builtin, builtins};
+use xslc_model::{Attributes, Item, Namespaces, Node, NodeKind, QName, Receiver, Result, Sequence, Str, TreeBuilder};
+
+builtins![copied, declared_namespaces, as_given, system_id];
+
+fn declarations(node: &Node) -> Vec<(Str, Str)> {
+    let (own, parent) = (node.namespaces(), node.parent());
+    let outer = parent.as_ref().map(Node::namespaces).cloned().unwrap_or_default();
+    if own.same(&outer) {
+        return Vec::new();
+    }
+    own.bindings().iter().filter(|binding| !outer.bindings().contains(binding)).cloned().collect()
+}
+
+/// The namespaces of an element with the nearest declarations first, unless that is their order already.
+fn inside_out(element: &Node) -> Option<Namespaces> {
+    let in_scope =
+        Some(element.namespaces()).filter(|it| element.kind() == NodeKind::Element && it.bindings().len() > 1)?;
+    let mut ordered = Namespaces::NONE;
+    for (prefix, uri) in element.ancestors_or_self().flat_map(|ancestor| declarations(&ancestor)) {
+        if in_scope.uri(&prefix) == Some(&uri) {
+            ordered.bind(&prefix, &uri);
+        }
+    }
+    Some(ordered).filter(|ordered| ordered != in_scope)
+}
+
+fn with_namespaces(element: &Node, name: &QName, namespaces: &Namespaces) -> Result<Node> {
+    let (mut builder, mut attributes) = (TreeBuilder::new(element.base_uri()), Attributes::new());
+    element.attributes().for_each(|it| attributes.push(it.name.clone(), it.value, it.role));
+    builder.start_element(name, namespaces, &attributes)?;
+    element.children().try_for_each(|child| child.copy_to(&mut builder))?;
+    builder.end_element()?;
+    builder.build()
+}
+
+/// What `xsl:copy-of` copies. A value becomes text, so that no space parts it from the next.
+#[builtin("xslc:copied($items as item()*) as item()*", usage = "T", reads = CREATES_NODES)]
+fn copied(items: &Sequence) -> Result<Sequence> {
+    if items.iter().all(|item| item.as_node().is_some_and(|node| inside_out(node).is_none())) {
+        return Ok(items.clone());
+    }
+    let adapted = |item: &Item| match item {
+        Item::Atomic(value) => Ok(TreeBuilder::leaf(NodeKind::Text, None, &numbers::text_of(value), None)?.into()),
+        Item::Node(node) => match node.name().zip(inside_out(node)) {
+            Some((name, namespaces)) => with_namespaces(node, name, &namespaces).map(Item::from),
+            None => Ok(item.clone()),
+        },
+        _ => Ok(item.clone()),
+    };
+    items.items()?.iter().map(adapted).collect::<Result<Vec<Item>>>().map(Sequence::from)
+}
+
+/// The namespaces that `xsl:copy` copies: those that the element itself declares.
+#[builtin("xslc:declared-namespaces($item as item()?) as node()*", usage = "N", reads = CREATES_NODES)]
+fn declared_namespaces(item: Option<&Item>) -> Result<Vec<Node>> {
+    let element = item.and_then(Item::as_node).filter(|node| node.kind() == NodeKind::Element);
+    let as_node =
+        |(prefix, uri): (Str, Str)| TreeBuilder::leaf(NodeKind::Namespace, Some(&QName::plain(&prefix)), &uri, None);
+    element.map(declarations).unwrap_or_default().into_iter().map(as_node).collect()
+}
+
+#[builtin("xslc:as-given($uri as xs:anyURI) as xs:string", reads = RUN)]
+fn as_given(call: &Call, uri: &str) -> String {
+    call.context.host().as_given(uri)
+}
+
+/// Where the context node's document was read from.
+#[builtin("xslc:system-id() as xs:string", reads = FOCUS | RUN)]
+fn system_id(call: &Call) -> Result<String> {
+    let root = call.context.item()?.as_node().map(Node::root);
+    Ok(root.as_ref().and_then(Node::document_uri).map(|uri| as_given(call, uri)).unwrap_or_default())
+}
