@@ -1,5 +1,6 @@
 //! The command line of `xslc`.
 
+use crate::xsltproc::XsltprocArguments;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -11,7 +12,8 @@ const EXAMPLES: &str = "Examples:
   xslc build docbook.xsl -o docbook.xslp
   xslc run report.xsl data.xml -o report.html
   xslc check report.xsl
-  xslc eval 'count(//item)' data.xml";
+  xslc eval 'count(//item)' data.xml
+  xslc xsltproc --nonet -o man/ docbook.xsl page.xml";
 
 /// An ahead-of-time compiler for XSLT 3.0
 #[derive(Parser)]
@@ -26,6 +28,10 @@ pub struct Arguments {
 #[derive(Subcommand)]
 pub enum Command {
     /// Compile a stylesheet to a package
+    #[command(after_help = "Examples:
+  xslc build report.xsl
+  xslc build html/docbook.xsl --embed common -o html.xslp
+  xslc build report.xsl --depfile report.d")]
     Build {
         #[command(flatten)]
         compile: CompileArguments,
@@ -37,11 +43,18 @@ pub enum Command {
         xinclude: bool,
     },
     /// Report every static error, and write nothing
+    #[command(after_help = "Examples:
+  xslc check report.xsl
+  xslc check report.xsl --error-format json")]
     Check {
         #[command(flatten)]
         compile: CompileArguments,
     },
-    /// Compile a stylesheet in memory, and run it
+    /// Run a stylesheet, compiling it if it has changed
+    #[command(after_help = "Examples:
+  xslc run report.xsl data.xml -o report.html
+  xslc run page.xsl pages/*.xml --out-dir site
+  XSLC_CACHE=off xslc run report.xsl --template main")]
     Run {
         #[command(flatten)]
         compile: CompileArguments,
@@ -49,6 +62,9 @@ pub enum Command {
         run: Box<RunArguments>,
     },
     /// Show the decorated tree: types, posture, sweep, usage and rewrites
+    #[command(after_help = "Examples:
+  xslc explain orders.xsl
+  xslc explain orders.xsl --html orders.html")]
     Explain {
         #[command(flatten)]
         compile: CompileArguments,
@@ -57,7 +73,11 @@ pub enum Command {
         html: Option<PathBuf>,
     },
     /// Evaluate one XPath expression
+    #[command(after_help = "Examples:
+  xslc eval 'count(//item)' data.xml
+  xslc eval --json '?users?*?name' users.json")]
     Eval {
+        /// The expression
         #[arg(allow_hyphen_values = true)]
         xpath: String,
         /// The context item; - is standard input
@@ -68,6 +88,27 @@ pub enum Command {
         /// Expand XInclude in the source
         #[arg(long, conflicts_with = "json")]
         xinclude: bool,
+    },
+    /// Act as xsltproc, as this program also does when it is called by that name
+    #[command(after_help = "Examples:
+  xslc xsltproc -o guide.html --stringparam toc.max.depth 2 docbook.xsl guide.xml
+  xslc xsltproc --nonet --xinclude -o man/ manpages/docbook.xsl page.xml")]
+    Xsltproc(Box<XsltprocArguments>),
+    /// Write a script that completes the arguments of xslc and xslrun
+    #[command(after_help = "Examples:
+  source <(xslc completions bash)
+  xslc completions fish > ~/.config/fish/conf.d/xslc.fish")]
+    Completions {
+        /// The shell that will read the script
+        shell: clap_complete::Shell,
+    },
+    /// Write the man pages of xslc and xslrun
+    #[command(after_help = "Examples:
+  xslc man ~/.local/share/man/man1")]
+    Man {
+        /// Where the pages go
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
     },
 }
 
@@ -83,6 +124,7 @@ enum Level {
 
 #[derive(Args)]
 pub struct CompileArguments {
+    /// The principal module
     pub stylesheet: PathBuf,
     /// A static parameter, as untyped text
     #[arg(long, value_name = "NAME=TEXT", value_parser = parse_assignment, help_heading = "Compilation")]

@@ -1,11 +1,14 @@
 //! `xslc`: the compiler's command line.
 
 mod arguments;
+mod cache;
 mod depfile;
 mod eval;
+mod reference;
+mod xsltproc;
 
 use arguments::{Arguments, Command, CompileArguments};
-use std::io::{IsTerminal, Write};
+use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
@@ -18,10 +21,8 @@ use xslrun::{CommonArguments, ErrorFormat};
 static ALLOCATOR: xslc_allocator::Allocator = xslc_allocator::Allocator;
 
 fn show(reports: &[Report], format: ErrorFormat) {
-    let has_colour =
-        std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
     for report in reports {
-        let text = if has_colour { report.coloured().to_owned() } else { report.to_string() };
+        let text = if xslrun::has_colour() { report.coloured().to_owned() } else { report.to_string() };
         format.show(
             &report.error,
             report.is_warning,
@@ -69,11 +70,12 @@ fn execute(command: &Command, common: &CommonArguments, host: &Arc<LocalHost>) -
         Command::Run { compile, run } => {
             xslrun::enforce_limits(run, common);
             let compiler = compile.compiler(host.clone())?;
-            let compiled = compiler.compile(&Stylesheet::from_path(&compile.stylesheet))?;
-            show(&compiled.warnings, format);
+            let (package, warnings) =
+                cache::compile(&compiler, &Stylesheet::from_path(&compile.stylesheet), host.clone())?;
+            show(&warnings, format);
             stage_depfile(host, compile, run.output.as_ref().unwrap_or(&compile.stylesheet.with_extension("xslp")))?;
             host.commit()?;
-            return Ok(xslrun::run(compiled.load()?, run, common, Some(Arc::new(compiler.for_transform())), started)?);
+            return Ok(xslrun::run(package, run, common, Some(Arc::new(compiler.for_transform())), started)?);
         }
         Command::Explain { compile, html } => {
             let explanation = compile.compiler(host.clone())?.explain(&Stylesheet::from_path(&compile.stylesheet))?;
@@ -88,12 +90,16 @@ fn execute(command: &Command, common: &CommonArguments, host: &Arc<LocalHost>) -
         Command::Eval { xpath, source, json, xinclude } => {
             eval::eval(xpath, source.as_deref(), *json, *xinclude, host.clone())?
         }
+        Command::Xsltproc(arguments) => return Ok(xsltproc::run(arguments, common)),
+        Command::Completions { shell } => reference::write_completions(*shell)?,
+        Command::Man { folder } => reference::stage_man_pages(folder, host)?,
     }
     Ok(host.commit().map(|()| 0)?)
 }
 
 fn main() {
-    let Arguments { command, common } = xslrun::parse_or_exit();
+    let Arguments { command, common } =
+        xslrun::parse_or_exit(xsltproc::translate_or_exit(std::env::args_os().collect()));
     let host = Arc::new(LocalHost::new(common.host_options()));
     host.record_reads();
     let status = execute(&command, &common, &host).unwrap_or_else(|failure| {

@@ -1,13 +1,31 @@
-//! The options of a run.
+//! The command line of `xslrun`.
 
 use crate::ErrorFormat;
-use clap::Args;
+use clap::{Args, Parser};
 use std::path::PathBuf;
 use std::time::Duration;
 use xslc_host::HostOptions;
 use xslc_model::{Namespaces, QName, lexical, ns};
 
 type Assignment = (QName, String);
+
+const EXAMPLES: &str = "Examples:
+  xslrun docbook.xslp guide.xml -o guide.html
+  xslrun report.xslp --template main --param year=2025
+  xslrun page.xslp pages/*.xml --out-dir site
+  zcat orders.xml.gz | xslrun total.xslp -";
+
+/// Runs an XSLT package that `xslc build` made
+#[derive(Parser)]
+#[command(name = "xslrun", version, after_help = EXAMPLES)]
+pub struct Arguments {
+    /// The package to run
+    pub package: PathBuf,
+    #[command(flatten)]
+    pub run: RunArguments,
+    #[command(flatten)]
+    pub common: CommonArguments,
+}
 
 /// A local name, or `Q{uri}local`.
 pub(crate) fn parse_name(text: &str) -> Result<QName, String> {
@@ -162,6 +180,7 @@ impl CommonArguments {
     pub fn host_options(&self) -> HostOptions {
         let (catalogs, allow_read, allow_write) =
             (self.catalog.clone(), self.allow_read.clone(), self.allow_write.clone());
-        HostOptions { catalogs, allow_read, allow_write, sandbox: self.sandbox, ..HostOptions::default() }
+        let report = Some(crate::terminal::report as fn(_, &str));
+        HostOptions { catalogs, allow_read, allow_write, sandbox: self.sandbox, report, ..HostOptions::default() }
     }
 }

@@ -1,6 +1,7 @@
 //! Many sources in one process.
 
 use crate::job::Job;
+use crate::terminal::Progress;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU8, AtomicUsize, Ordering};
@@ -35,6 +36,7 @@ pub(crate) fn run(job: &Job, sources: &[PathBuf], folder: &Path) -> Result<u8> {
     std::fs::create_dir_all(folder).map_err(|cause| Error::write(format!("{}: {cause}", folder.display())))?;
     crate::signals::clean_up_on_signal();
     let (next, status) = (AtomicUsize::new(0), AtomicU8::new(0));
+    let progress = Progress::of_sources(sources.len());
     let work = || {
         let host = job.host_for(outputs.first().map(AsRef::as_ref));
         while let Some((source, output)) =
@@ -45,6 +47,7 @@ pub(crate) fn run(job: &Job, sources: &[PathBuf], folder: &Path) -> Result<u8> {
                 error.stack.push(StackFrame { description: "the run on a source".into(), location });
                 status.fetch_max(job.common.error_format.fail(&error), Ordering::Relaxed);
             }
+            progress.iter().for_each(|progress| progress.advance(1));
         }
     };
     let threads = job

@@ -1,7 +1,8 @@
 //! How errors are shown, and the exit status that each gives.
 
+use crate::terminal::{print, print_diagnostic};
 use serde_json::json;
-use std::io::Write;
+use std::ffi::OsString;
 use xslc_model::{Error, ErrorKind, Location, uri};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -20,11 +21,6 @@ pub fn exit_status(error: &Error) -> u8 {
         ErrorKind::Limit | ErrorKind::Denied => 5,
         _ => 1,
     }
-}
-
-/// A closed standard error must not stop the run.
-pub(crate) fn print(text: impl std::fmt::Display) {
-    std::io::stderr().write_all(format!("{text}\n").as_bytes()).ok();
 }
 
 fn to_json(error: &Error, severity: &str) -> serde_json::Value {
@@ -48,7 +44,7 @@ impl ErrorFormat {
     /// `text` is the form for people.
     pub fn show(self, error: &Error, is_warning: bool, text: &dyn std::fmt::Display) {
         match self {
-            ErrorFormat::Text => print(text),
+            ErrorFormat::Text => print_diagnostic(&text.to_string()),
             ErrorFormat::Json => print(to_json(error, if is_warning { "warning" } else { "error" })),
         }
     }
@@ -61,11 +57,10 @@ impl ErrorFormat {
 }
 
 /// Parses the command line. Wrong usage is shown like any other error.
-pub fn parse_or_exit<T: clap::Parser>() -> T {
-    T::try_parse().unwrap_or_else(|refusal| {
+pub fn parse_or_exit<T: clap::Parser>(arguments: Vec<OsString>) -> T {
+    T::try_parse_from(&arguments).unwrap_or_else(|refusal| {
         let text = refusal.to_string();
         let Some(text) = text.strip_prefix("error: ").filter(|_| refusal.use_stderr()) else { refusal.exit() };
-        let arguments: Vec<_> = std::env::args_os().collect();
         let wants_json = arguments.windows(2).any(|pair| pair == ["--error-format", "json"])
             || arguments.iter().any(|it| it == "--error-format=json");
         let format = if wants_json { ErrorFormat::Json } else { ErrorFormat::Text };

@@ -2,9 +2,10 @@
 
 use crate::arguments::parse_name;
 use crate::statistics::{self, TimedWriter};
-use crate::{CommonArguments, RunArguments, signals};
+use crate::terminal::{Progress, Watched};
+use crate::{CommonArguments, ResultFile, RunArguments, signals};
 use std::cell::Cell;
-use std::io::{self, Read, Write};
+use std::io::{self, IsTerminal, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -12,9 +13,6 @@ use xslc_engine::{Destination, EntryPoint, Package, Source, StylesheetCompiler, 
 use xslc_host::{HostOptions, LocalHost};
 use xslc_model::host::{Purpose, Request};
 use xslc_model::{Atomic, Error, Host, Location, QName, Result, Sequence, error, uri};
-
-/// A result of this size comes in one write at the end of the run, so a signal is unlikely to find it half made.
-const SMALL_RESULT: usize = 32 << 10;
 
 type Parameters = Vec<(QName, Sequence)>;
 
@@ -30,37 +28,6 @@ pub(crate) struct Job<'a> {
     template_parameters: Parameters,
     tunnel_parameters: Parameters,
     load_time: Duration,
-}
-
-/// The `-o` file, which is not made unless there is a principal result.
-struct PrincipalFile<'a> {
-    host: &'a LocalHost,
-    path: &'a Path,
-    file: Option<Box<dyn Write + Send>>,
-}
-
-impl PrincipalFile<'_> {
-    fn file(&mut self) -> io::Result<&mut (dyn Write + Send)> {
-        match &mut self.file {
-            Some(file) => Ok(file),
-            none => Ok(none.insert(self.host.create_principal(self.path).map_err(|error| {
-                io::Error::other(error.message.trim_start_matches("cannot write the result: ").to_owned())
-            })?)),
-        }
-    }
-}
-
-impl Write for PrincipalFile<'_> {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        if bytes.len() > SMALL_RESULT {
-            signals::clean_up_on_signal();
-        }
-        self.file()?.write(bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        self.file()?.flush()
-    }
 }
 
 /// An expression that is not valid is wrong usage.
@@ -171,6 +138,22 @@ impl<'a> Job<'a> {
         self.parameters.iter().cloned().fold(stage, |stage, (name, value)| stage.parameter(name, value))
     }
 
+    /// A batch has a bar of its own, and a result that goes to the terminal must not be mixed with one.
+    fn watched_source(&self, path: &Path, host: &LocalHost) -> Result<Source> {
+        let (RunArguments { output, out_dir, .. }, is_piped) = (self.arguments, path.as_os_str() == "-");
+        let is_shown = output.as_ref().is_none_or(|path| path.as_os_str() == "-") && io::stdout().is_terminal();
+        let is_typed = is_piped && io::stdin().is_terminal();
+        let size = || path.metadata().ok().filter(|it| it.is_file() && !is_piped).map(|it| it.len());
+        Ok(match (out_dir.is_none() && !is_shown && !is_typed).then(|| Progress::of_bytes(size())).flatten() {
+            None => xml_source(path),
+            Some(progress) if is_piped => Source::from_reader(Watched(io::stdin(), progress), None),
+            Some(progress) => {
+                let resource = host.open(&Request::new(&uri::from_path(path), Purpose::Source))?;
+                Source::from_reader(Watched(resource.reader, progress), Some(&resource.uri))
+            }
+        })
+    }
+
     fn transformation(
         &self,
         host: &Arc<LocalHost>,
@@ -192,7 +175,7 @@ impl<'a> Job<'a> {
             .fold(first, |first, (name, value)| first.tunnel_parameter(name, value));
         first = match source.map(|path| (path, arguments.json.then(|| read_json(path, &**host)))) {
             None => first,
-            Some((path, None)) => first.source(xml_source(path)),
+            Some((path, None)) => first.source(self.watched_source(path, host)?),
             Some((_, Some(value))) => match value?.into_first() {
                 Some(item) => first.source(Source::from_item(item)),
                 None => first.selection(Sequence::EMPTY),
@@ -210,7 +193,7 @@ impl<'a> Job<'a> {
     pub fn run(&self, host: &Arc<LocalHost>, source: Option<&Path>, output: Option<&Path>) -> Result<()> {
         let base_output_uri = output.map_or_else(|| uri::from_folder(Path::new(".")), uri::from_path);
         let writer: Box<dyn Write> = match output {
-            Some(path) => Box::new(PrincipalFile { host, path, file: None }),
+            Some(path) => Box::new(ResultFile::new(host.clone(), path.into())),
             None => Box::new(io::stdout()),
         };
         let write_time = Cell::new(Duration::ZERO);

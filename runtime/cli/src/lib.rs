@@ -6,13 +6,18 @@ mod batch;
 mod failure;
 mod inspect;
 mod job;
+mod result_file;
 mod signals;
 mod statistics;
+mod terminal;
 mod watchdog;
 
-pub use arguments::{CommonArguments, RunArguments, parse_assignment};
+pub use arguments::{Arguments, CommonArguments, RunArguments, parse_assignment};
 pub use failure::{ErrorFormat, exit_status, parse_or_exit};
 pub use job::{evaluate, read_json, xml_source};
+pub use result_file::ResultFile;
+pub use signals::clean_up_on_signal;
+pub use terminal::{has_colour, print};
 
 use job::Job;
 use std::sync::Arc;
@@ -37,15 +42,16 @@ pub fn run(
         return inspect::inspect(&package, arguments).map(|()| 0);
     }
     let job = Job::new(package, arguments, common, compiler, started)?;
-    match (&arguments.out_dir, &arguments.sources[..]) {
-        (Some(folder), sources) => batch::run(&job, sources, folder),
-        (None, [] | [_]) => {
-            let output = arguments.output.as_deref().filter(|path| path.as_os_str() != "-");
-            job.run(&job.host_for(output), arguments.sources.first().map(AsRef::as_ref), output).map(|()| 0)
-        }
-        (None, _) => {
-            Err(Error::usage("several sources need a folder for their results")
-                .with_hint("give one with `--out-dir DIR`"))
-        }
-    }
+    let outcome =
+        match (&arguments.out_dir, &arguments.sources[..]) {
+            (Some(folder), sources) => batch::run(&job, sources, folder),
+            (None, [] | [_]) => {
+                let output = arguments.output.as_deref().filter(|path| path.as_os_str() != "-");
+                job.run(&job.host_for(output), arguments.sources.first().map(AsRef::as_ref), output).map(|()| 0)
+            }
+            (None, _) => Err(Error::usage("several sources need a folder for their results")
+                .with_hint("give one with `--out-dir DIR`")),
+        };
+    terminal::remove_bar();
+    outcome
 }

@@ -2,7 +2,7 @@
 
 /// It takes a thread, so it is put off until there is something to remove.
 #[cfg(unix)]
-pub(crate) fn clean_up_on_signal() {
+pub fn clean_up_on_signal() {
     use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
     static STARTED: std::sync::Once = std::sync::Once::new();
@@ -32,4 +32,4 @@ fn is_ignored(signal: i32) -> bool {
 }
 
 #[cfg(not(unix))]
-pub(crate) fn clean_up_on_signal() {}
+pub fn clean_up_on_signal() {}

@@ -1,6 +1,6 @@
 //! `--stats` and `--profile`.
 
-use crate::failure::print;
+use crate::terminal::print;
 use std::cell::Cell;
 use std::io::{self, Write};
 use std::time::{Duration, Instant};

@@ -29,6 +29,7 @@ pub(crate) fn start(timeout: Option<Duration>, max_memory: Option<u64>, format: 
     }
     let stop = move |error: Error| -> ! {
         xslc_host::discard_all_pending();
+        crate::terminal::remove_bar();
         std::process::exit(format.fail(&error).into())
     };
     if max_memory.is_some() && memory("VmRSS:").is_none() {

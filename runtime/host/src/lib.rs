@@ -8,7 +8,7 @@ mod policy;
 mod results;
 
 pub use local_host::LocalHost;
-pub use options::HostOptions;
+pub use options::{HostOptions, Remark};
 pub use results::discard_all_pending;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};

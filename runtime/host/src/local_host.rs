@@ -2,7 +2,7 @@
 
 use crate::locator::{Locator, Observer, remote};
 use crate::results::{Results, TEMPORARY_SUFFIX};
-use crate::{HostOptions, clock, lock, policy};
+use crate::{HostOptions, Remark, clock, lock, policy};
 use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{self, Write};
@@ -33,11 +33,6 @@ fn unreadable(uri: &str, cause: io::Error) -> Error {
     error!("FODC0002", "cannot read {}: {cause}", uri::for_display(uri))
 }
 
-/// A closed standard error must not stop the run.
-fn report(line: std::fmt::Arguments) {
-    io::stderr().write_all(format!("{line}\n").as_bytes()).ok();
-}
-
 impl LocalHost {
     /// Does no I/O.
     pub fn new(options: HostOptions) -> LocalHost {
@@ -59,6 +54,14 @@ impl LocalHost {
         Ok(Box::new(self.results.create(path)?))
     }
 
+    /// The file that a URI names, if the policy lets a result be written there.
+    pub fn writable_path(&self, uri: &str) -> Result<PathBuf> {
+        let Some(path) = uri::to_path(&absolute(uri)) else {
+            return Err(Error::denied(format!("writing {uri} is not allowed: results can only be local files")));
+        };
+        policy::check_writable(&self.options, &path).map(|()| path)
+    }
+
     /// Gives every result its own name. Their writers must have been flushed.
     pub fn commit(&self) -> Result<()> {
         self.results.commit()
@@ -67,6 +70,14 @@ impl LocalHost {
     /// Removes the results that are not committed, and the folders made for them. Dropping the host does so too.
     pub fn discard(&self) {
         self.results.discard();
+    }
+
+    fn report(&self, remark: Remark, line: &str) {
+        match self.options.report {
+            Some(report) => report(remark, line),
+            // A closed standard error must not stop the run.
+            None => drop(io::stderr().write_all(format!("{line}\n").as_bytes())),
+        }
     }
 
     /// Opens `path`, which is where `uri` leads.
@@ -147,10 +158,7 @@ impl Host for LocalHost {
     }
 
     fn create(&self, uri: &str) -> Result<Box<dyn Write + Send>> {
-        let Some(path) = uri::to_path(&absolute(uri)) else {
-            return Err(Error::denied(format!("writing {uri} is not allowed: results can only be local files")));
-        };
-        policy::check_writable(&self.options, &path)?;
+        let path = self.writable_path(uri)?;
         self.options.before_result.inspect(|prepare| prepare());
         self.create_principal(&path)
     }
@@ -165,15 +173,15 @@ impl Host for LocalHost {
     }
 
     fn message(&self, message: &Message) {
-        report(format_args!("{}", message.text));
+        self.report(Remark::Stylesheet, message.text);
     }
 
     fn trace(&self, text: &str) {
-        report(format_args!("{text}"));
+        self.report(Remark::Stylesheet, text);
     }
 
     fn warn(&self, warning: &Error) {
         let text = warning.to_string();
-        report(format_args!("warning{}", text.strip_prefix("error").unwrap_or(&text)));
+        self.report(Remark::Warning, &format!("warning{}", text.strip_prefix("error").unwrap_or(&text)));
     }
 }

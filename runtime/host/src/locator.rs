@@ -1,7 +1,6 @@
 //! Looks references up in the catalogs that apply.
 
 use crate::HostOptions;
-use std::fs::File;
 use std::path::Path;
 use std::sync::OnceLock;
 use xslc_model::host::{Purpose, Request};
@@ -30,7 +29,8 @@ pub(crate) trait Observer {
 }
 
 fn roots(options: &HostOptions) -> Roots {
-    let mut uris: Vec<String> = options.catalogs.iter().map(|path| uri::from_path(path)).collect();
+    let mut uris: Vec<String> =
+        options.catalogs.iter().chain(&options.sgml_catalogs).map(|path| uri::from_path(path)).collect();
     let listed = std::env::var("XML_CATALOG_FILES").ok();
     let to_uri = |name: &str| if uri::is_absolute(name) { name.into() } else { uri::from_path(name.as_ref()) };
     uris.extend(listed.iter().flat_map(|list| list.split_whitespace()).map(to_uri));
@@ -40,17 +40,20 @@ fn roots(options: &HostOptions) -> Roots {
 }
 
 /// A catalog that cannot be read is passed over, as the standard asks, unless it was given as an option.
-fn load(catalog: &str, is_required: bool, observer: &dyn Observer) -> Result<CatalogFile> {
+fn load(catalog: &str, is_required: bool, may_be_sgml: bool, observer: &dyn Observer) -> Result<CatalogFile> {
     let path = uri::to_path(catalog).unwrap_or_default();
-    let file = match File::open(&path) {
-        Ok(file) => file,
+    let bytes = match std::fs::read(&path) {
+        Ok(bytes) => bytes,
         Err(cause) if is_required => {
             return Err(Error::usage(format!("cannot read the catalog {}: {cause}", path.display())));
         }
         Err(_) => return Ok(CatalogFile::default()),
     };
     observer.note_read(&path);
-    CatalogFile::parse(Box::new(file), catalog).or_else(|mut problem| {
+    if may_be_sgml && bytes.iter().find(|byte| byte.is_ascii_graphic()) != Some(&b'<') {
+        return Ok(CatalogFile::parse_sgml(&String::from_utf8_lossy(&bytes), catalog));
+    }
+    CatalogFile::parse(Box::new(&bytes[..]), catalog).or_else(|mut problem| {
         if is_required {
             return Err(problem.with_kind(xslc_model::ErrorKind::Usage));
         }
@@ -75,8 +78,8 @@ impl Locator {
         if uris.is_empty() || (is_plain_file && request.purpose == Purpose::Source) {
             return Ok(None);
         }
-        let load =
-            |catalog: &str| load(catalog, uris[..options.catalogs.len()].iter().any(|it| it == catalog), observer);
+        let is_required = |catalog: &str| uris[..options.catalogs.len()].iter().any(|it| it == catalog);
+        let load = |catalog: &str| load(catalog, is_required(catalog), !options.sgml_catalogs.is_empty(), observer);
         let is_entity = request.public_id.is_some() || matches!(request.purpose, Purpose::Entity { .. });
         let resolved = (request.uri != request.written).then_some(request.uri);
         // Catalogs in the field list a resource under one kind of entry or the other, so both are tried.

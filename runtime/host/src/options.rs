@@ -2,10 +2,19 @@
 
 use std::path::PathBuf;
 
+/// Whom a line for the user is from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Remark {
+    Stylesheet,
+    Warning,
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct HostOptions {
     /// Consulted before those of `XML_CATALOG_FILES` or the system's.
     pub catalogs: Vec<PathBuf>,
+    /// Consulted next. With any of these, a catalog that is not XML is read as SGML.
+    pub sgml_catalogs: Vec<PathBuf>,
     pub allow_read: Vec<PathBuf>,
     pub allow_write: Vec<PathBuf>,
     /// Limits data, entities and inclusions to what is catalogued or under `allow_read`, and hides the environment.
@@ -19,4 +28,6 @@ pub struct HostOptions {
     pub write_anywhere: bool,
     /// Called before each secondary result is begun.
     pub before_result: Option<fn()>,
+    /// Takes each message, trace and warning, which otherwise go to standard error.
+    pub report: Option<fn(Remark, &str)>,
 }

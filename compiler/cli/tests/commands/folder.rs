@@ -24,6 +24,16 @@ pub fn main_template(body: &str) -> String {
     stylesheet(&format!("<xsl:template match='/' name='xsl:initial-template'>{body}</xsl:template>"))
 }
 
+fn copy_folder(from: &Path, to: &Path) {
+    fs::create_dir_all(to).unwrap();
+    for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
+        match entry.path() {
+            inner if inner.is_dir() => copy_folder(&inner, &to.join(entry.file_name())),
+            file => drop(fs::copy(file, to.join(entry.file_name())).unwrap()),
+        }
+    }
+}
+
 pub struct Folder(tempfile::TempDir);
 
 impl Folder {
@@ -41,9 +51,7 @@ impl Folder {
     /// With a copy of the files in one folder of `fixtures/`.
     pub fn of(fixture: &str) -> Folder {
         let folder = Folder::new();
-        for file in fs::read_dir(fixtures().join(fixture)).unwrap().map(Result::unwrap) {
-            fs::copy(file.path(), folder.path(file.file_name())).unwrap();
-        }
+        copy_folder(&fixtures().join(fixture), &folder.path(""));
         folder
     }
 
@@ -83,6 +91,8 @@ impl Folder {
         let words = shlex::split(line).unwrap();
         let mut command = Command::new(&words[0]);
         command.args(&words[1..]).current_dir(self.path("")).env("PATH", path.unwrap()).env("XML_CATALOG_FILES", "");
+        // Only the cache's own tests turn it on, so nothing is written to the user's.
+        command.env("XSLC_CACHE", "off");
         command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }
@@ -93,7 +103,7 @@ impl Folder {
 
     pub fn run_with_input(&self, line: &str, input: &str) -> Run {
         let mut child = self.command(line).spawn().unwrap();
-        child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+        child.stdin.take().unwrap().write_all(input.as_bytes()).ok();
         let Output { status, stdout, stderr } = child.wait_with_output().unwrap();
         let here = format!("{}/", self.0.path().canonicalize().unwrap().display());
         let text = |bytes: Vec<u8>| String::from_utf8_lossy(&bytes).replace(&here, "HERE/");

@@ -3,6 +3,7 @@
 mod access;
 mod batches;
 mod building;
+mod cache;
 mod cases;
 mod entry_points;
 mod errors;
@@ -11,5 +12,8 @@ mod libraries;
 mod limits;
 mod output;
 mod portability;
+mod reference;
 mod saved_files;
 mod streams;
+mod terminal;
+mod xsltproc;

@@ -35,6 +35,11 @@ pub(super) struct Entry {
 }
 
 impl Entry {
+    pub fn new(space: Space, rule: Rule, key: &str, reference: &str, base: Str, prefers_public: bool) -> Entry {
+        let key = if space == Space::Public { normalize_public(key) } else { normalize_uri(key) };
+        Entry { space, rule, key, reference: reference.into(), base, prefers_public }
+    }
+
     pub fn target(&self) -> String {
         uri::resolve(&self.reference, &self.base)
     }
@@ -86,10 +91,8 @@ impl Collector {
             "nextCatalog" => (Space::Uri, Rule::Next, "catalog", "catalog"),
             _ => return None,
         };
-        let normalize = if space == Space::Public { normalize_public } else { normalize_uri };
-        let (key, reference) = (normalize(attributes.get("", key)?), attributes.get("", reference)?.into());
         let Scope { base, prefers_public, .. } = self.scope.clone();
-        Some(Entry { space, rule, key, reference, base, prefers_public })
+        Some(Entry::new(space, rule, attributes.get("", key)?, attributes.get("", reference)?, base, prefers_public))
     }
 }
 

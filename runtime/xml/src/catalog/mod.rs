@@ -1,6 +1,7 @@
 //! OASIS XML Catalogs 1.1. A file is read when a look-up first reaches it.
 
 mod file;
+mod sgml;
 
 pub use file::CatalogFile;
 

@@ -1,0 +1,137 @@
+//! The command line of xsltproc.
+
+use clap::{ArgAction, Args, Command};
+use std::ffi::{OsStr, OsString};
+use std::num::NonZeroU32;
+use std::path::{Path, PathBuf};
+use xslc_model::{Error, Result, uri};
+
+pub const NAME: &str = "xsltproc";
+
+#[derive(Args)]
+#[command(args_override_self = true)]
+pub struct XsltprocArguments {
+    /// The stylesheet and then the sources, or one source with an xml-stylesheet instruction; - is standard input
+    #[arg(value_name = "FILE")]
+    pub files: Vec<PathBuf>,
+    /// Write the result to this file; with a closing slash, write secondary results in this folder
+    #[arg(short, long, value_name = "PATH", allow_hyphen_values = true)]
+    pub output: Option<PathBuf>,
+    /// A stylesheet parameter, as a string
+    #[arg(long, value_names = ["NAME", "TEXT"], allow_hyphen_values = true, action = ArgAction::Append)]
+    pub stringparam: Vec<String>,
+    /// A stylesheet parameter, as an expression on the source
+    #[arg(long, value_names = ["NAME", "XPATH"], allow_hyphen_values = true, action = ArgAction::Append)]
+    pub param: Vec<String>,
+    /// Do not write the result to standard output
+    #[arg(long)]
+    pub noout: bool,
+    /// Report the time of each phase
+    #[arg(long)]
+    pub timing: bool,
+    /// Report each file that is read
+    #[arg(long)]
+    pub load_trace: bool,
+    /// Print the version, and go on
+    #[arg(short = 'V', long)]
+    pub version: bool,
+
+    /// Expand XInclude in documents
+    #[arg(long, help_heading = "Input")]
+    pub xinclude: bool,
+    /// Expand XInclude in stylesheets
+    #[arg(long, help_heading = "Input")]
+    pub xincludestyle: bool,
+    /// Folders to look in for what is not found, parted by colons or spaces
+    #[arg(long, value_name = "DIRS", allow_hyphen_values = true, help_heading = "Input")]
+    pub path: Vec<OsString>,
+    /// Consult the catalogs of SGML_CATALOG_FILES too
+    #[arg(long, help_heading = "Input")]
+    pub catalogs: bool,
+    /// Do not read the external DTDs of documents
+    #[arg(long, help_heading = "Input")]
+    pub novalid: bool,
+    /// Do not supply default attributes from DTDs
+    #[arg(long, help_heading = "Input")]
+    pub nodtdattr: bool,
+    /// The encoding of the sources, whatever they declare
+    #[arg(long, value_name = "NAME", help_heading = "Input")]
+    pub encoding: Option<String>,
+
+    /// How deeply templates may call each other [default: 250000]
+    #[arg(long, value_name = "N", help_heading = "Limits")]
+    pub maxdepth: Option<NonZeroU32>,
+    /// Has no effect: variables are not counted
+    #[arg(long, value_name = "N", help_heading = "Limits")]
+    maxvars: Option<u64>,
+
+    /// Has no effect: the network is never used
+    #[arg(long, help_heading = "Access")]
+    nonet: bool,
+    /// Refuse to write any file
+    #[arg(long, help_heading = "Access")]
+    pub nowrite: bool,
+    /// Refuse to make folders
+    #[arg(long, help_heading = "Access")]
+    pub nomkdir: bool,
+    /// Refuse to write outside this folder
+    #[arg(long, value_name = "DIR", allow_hyphen_values = true, help_heading = "Access")]
+    pub writesubtree: Option<PathBuf>,
+}
+
+impl XsltprocArguments {
+    /// `None` for standard output.
+    pub fn output_uri(&self) -> Option<String> {
+        self.output.as_deref().filter(|path| path.as_os_str() != "-").map(uri_of)
+    }
+
+    pub fn base_output_uri(&self) -> String {
+        self.output_uri().unwrap_or_else(|| uri::from_folder(".".as_ref()))
+    }
+}
+
+/// A file may be given by its path or by a URI.
+pub fn uri_of(file: &Path) -> String {
+    let is_uri = |text: &&str| uri::scheme(text).is_some_and(|it| it == "urn" || text[it.len()..].starts_with(":/"));
+    file.to_str().filter(is_uri).map_or_else(|| uri::from_path(file), String::from)
+}
+
+/// Paths that are parted as in `PATH`, or by spaces.
+pub fn split_paths(list: &OsStr) -> Vec<PathBuf> {
+    let split_at_spaces = |path: PathBuf| match path.to_str() {
+        // xsltproc would split this too, and then find nothing.
+        Some(text) if !path.exists() => text.split_whitespace().map(PathBuf::from).collect(),
+        _ => vec![path],
+    };
+    std::env::split_paths(list).flat_map(split_at_spaces).collect()
+}
+
+/// The arguments that are meant for xsltproc, if the program is called by that name or with that command.
+pub fn own_arguments(line: &[OsString]) -> Option<&[OsString]> {
+    match line {
+        [program, rest @ ..] if Path::new(program).file_stem() == Some(NAME.as_ref()) => Some(rest),
+        [_, command, rest @ ..] if command == NAME => Some(rest),
+        _ => None,
+    }
+}
+
+/// A command line for `xslc`, in which each long option has two dashes. Fails on an option that `command` lacks.
+pub fn with_two_dashes(arguments: &[OsString], command: &Command) -> Result<Vec<OsString>> {
+    let (mut line, mut arguments) = (vec!["xslc".into(), NAME.into()], arguments.iter());
+    while let Some(argument) = arguments.next() {
+        let text = argument.to_string_lossy();
+        let Some(name) = text.strip_prefix("--").or(text.strip_prefix('-')).filter(|_| text != "-") else {
+            line.push(argument.clone());
+            continue;
+        };
+        let is_it =
+            |it: &&clap::Arg| it.get_long() == Some(name) || it.get_short().is_some_and(|c| name.chars().eq([c]));
+        let Some((option, long)) = command.get_arguments().find(is_it).and_then(|it| Some((it, it.get_long()?))) else {
+            let hint = "`xslc xsltproc --help` lists the options";
+            return Err(Error::usage(format!("the option {text} is not supported")).with_hint(hint));
+        };
+        line.push(format!("--{long}").into());
+        line.extend(arguments.by_ref().take(option.get_num_args().map_or(0, |range| range.min_values())).cloned());
+    }
+    Ok(line)
+}

@@ -1,0 +1,162 @@
+//! `xslc xsltproc`: the command line, access and exit statuses of xsltproc, over the one compiler and engine.
+
+mod arguments;
+mod host;
+mod input;
+mod parameters;
+mod status;
+
+pub use arguments::XsltprocArguments;
+
+use crate::{cache, show};
+use clap::CommandFactory;
+use host::XsltprocHost;
+use input::{Document, Input};
+use parameters::Parameters;
+use status::{Failure, Status};
+use std::ffi::OsString;
+use std::io::Write;
+use std::path::Path;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+use xslc_engine::{Destination, Package, Source, Transformation};
+use xslc_model::{Host, Result};
+use xslc_xml::ParseOptions;
+use xslc_xslt::{Compiler, Stylesheet};
+use xslrun::{CommonArguments, ErrorFormat};
+
+/// The command line as `xslc` spells it. Exits if it is for xsltproc, and is empty or has an unknown option.
+pub fn translate_or_exit(line: Vec<OsString>) -> Vec<OsString> {
+    let Some(own) = arguments::own_arguments(&line) else { return line };
+    let mut xslc = crate::Arguments::command();
+    xslc.build();
+    let mut command = xslc.find_subcommand(arguments::NAME).cloned().unwrap_or(xslc);
+    if own.is_empty() {
+        command.print_help().ok();
+        std::process::exit(Status::NoArguments as i32);
+    }
+    arguments::with_two_dashes(own, &command).unwrap_or_else(|error| {
+        ErrorFormat::Text.fail(&error);
+        std::process::exit(Status::UnknownOption as i32)
+    })
+}
+
+struct Session<'a> {
+    arguments: &'a XsltprocArguments,
+    format: ErrorFormat,
+    host: Arc<XsltprocHost>,
+    compiler: Compiler,
+    options: ParseOptions,
+    parameters: Parameters,
+}
+
+impl<'a> Session<'a> {
+    fn new(arguments: &'a XsltprocArguments, common: &CommonArguments) -> Result<Self, Failure> {
+        let host = Arc::new(XsltprocHost::new(arguments, common));
+        let options = ParseOptions {
+            xinclude: arguments.xinclude,
+            load_dtd: !arguments.novalid,
+            skip_missing_dtd: true,
+            default_attributes: !arguments.novalid && !arguments.nodtdattr,
+            keep_ignorable_whitespace: true,
+            ..ParseOptions::default()
+        };
+        let compiler = Compiler::new(host.clone()).libxslt_habits().xinclude(arguments.xincludestyle);
+        let (format, parameters) = (common.error_format, Parameters::new(arguments)?);
+        Ok(Session { arguments, format, host, compiler, options, parameters })
+    }
+
+    fn report_time(&self, phase: std::fmt::Arguments, time: Duration) {
+        if self.arguments.timing {
+            xslrun::print(format_args!("{phase} took {} ms", time.as_millis()));
+        }
+    }
+
+    fn compile(&self, stylesheet: &Stylesheet, file: &Path, started: Instant) -> Result<Package, Failure> {
+        let (package, warnings) = cache::compile(&self.compiler, stylesheet, self.host.clone())
+            .map_err(|cause| Status::WrongStylesheet.with(cause))?;
+        show(&warnings, self.format);
+        self.report_time(format_args!("Parsing stylesheet {}", file.display()), started.elapsed());
+        Ok(package)
+    }
+
+    /// `read` is the source if it has been read already.
+    fn transformation(
+        &self,
+        package: &Package,
+        file: &Path,
+        read: Option<Document>,
+    ) -> Result<Transformation, Failure> {
+        let (arguments, host) = (self.arguments, self.host.clone() as Arc<dyn Host>);
+        let unreadable = |error| Status::UnreadableSource.with(error);
+        let open = || Input::open(file, &*host);
+        let is_streamed = read.is_none() && arguments.encoding.is_none();
+        let document = || read.map_or_else(|| open()?.read(arguments.encoding.as_deref()), Ok).map_err(unreadable);
+        let (source, values) = match self.parameters.values(None, &host) {
+            Err(error) if error.has_code("XPDY0002") => {
+                let tree = document()?.parse(&*host, &self.options).map_err(unreadable)?;
+                (Source::from_item(tree.clone()), self.parameters.values(Some(&tree), &host))
+            }
+            values if is_streamed => (open().map_err(unreadable)?.into_source(), values),
+            values => (document()?.to_source(), values),
+        };
+        let run = Transformation::new(package, host.clone())
+            .libxslt_habits()
+            .parse_options(self.options.clone())
+            .xinclude(arguments.xinclude)
+            .max_depth(arguments.maxdepth.map_or(Transformation::DEFAULT_MAX_DEPTH, u32::from))
+            .base_output_uri(&arguments.base_output_uri())
+            .compiler(Arc::new(self.compiler.for_transform()))
+            .source(source);
+        let values = values.map_err(|error| Status::of_run(&error, arguments.output_uri().is_some()).with(error))?;
+        Ok(values.into_iter().fold(run, |run, (name, value)| run.parameter(name, value)))
+    }
+
+    fn transform(&self, package: &Package, file: &Path, read: Option<Document>) -> Result<(), Failure> {
+        let (transformation, output) = (self.transformation(package, file, read)?, self.arguments.output_uri());
+        let refused = if self.arguments.nomkdir { Status::NotWritten } else { Status::Failed };
+        let writer: Box<dyn Write> = match &output {
+            Some(uri) => self.host.create(uri).map_err(|refusal| refused.with(refusal))?,
+            None if self.arguments.noout => Box::new(std::io::sink()),
+            None => Box::new(std::io::stdout()),
+        };
+        let outcome = transformation.run(Destination::Writer(writer)).inspect_err(|_| self.host.files.discard());
+        let outcome = outcome.and_then(|outcome| self.host.files.commit().map(|()| outcome));
+        let times = outcome.map_err(|error| Status::of_run(&error, output.is_some()).with(error))?.statistics;
+        self.report_time(format_args!("Parsing document {}", file.display()), times.parse);
+        let phase = if output.is_some() { "Running stylesheet and saving result" } else { "Applying stylesheet" };
+        self.report_time(format_args!("{phase}"), times.run);
+        Ok(())
+    }
+
+    /// A source that fails is reported and the rest go on. The status is that of the last to fail.
+    fn run(&self) -> Result<u8, Failure> {
+        let ([first, sources @ ..], started) = (&self.arguments.files[..], Instant::now()) else { return Ok(0) };
+        let unreadable = |error| Status::UnreadableStylesheet.with(error);
+        let document = Input::open(first, &*self.host).and_then(|input| input.read(None)).map_err(unreadable)?;
+        let as_written = ParseOptions { xinclude: false, trusted: true, ..self.options.clone() };
+        if let Some(stylesheet) = document.associated_stylesheet(&*self.host, &as_written).map_err(unreadable)? {
+            return self.transform(&self.compile(&stylesheet, first, started)?, first, Some(document)).map(|()| 0);
+        }
+        let package = self.compile(&document.to_stylesheet(), first, started).map_err(|Failure(status, cause)| {
+            let is_well_formed = document.parse(&*self.host, &as_written).is_ok();
+            Failure(if is_well_formed { status } else { Status::UnreadableStylesheet }, cause)
+        })?;
+        let failures = sources.iter().filter_map(|source| self.transform(&package, source, None).err());
+        Ok(failures.fold(0, |_, failure| fail(failure, self.format)))
+    }
+}
+
+fn fail(Failure(status, cause): Failure, format: ErrorFormat) -> u8 {
+    show(cause.reports(), format);
+    status as u8
+}
+
+/// Gives the exit status.
+pub fn run(arguments: &XsltprocArguments, common: &CommonArguments) -> u8 {
+    if arguments.version {
+        writeln!(std::io::stdout(), "xslc {}, acting as xsltproc", env!("CARGO_PKG_VERSION")).ok();
+    }
+    let outcome = Session::new(arguments, common).and_then(|session| session.run());
+    outcome.unwrap_or_else(|failure| fail(failure, common.error_format))
+}
