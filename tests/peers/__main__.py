@@ -3,10 +3,10 @@
 import sys
 from argparse import ArgumentParser
 
-from tests.peers import docbook, packages, saxon
+from tests.peers import build_tools, docbook, packages, saxon, xsltproc
 from tests.peers.setting import Failure, add_setting_options, setting_from
 
-GROUPS = [docbook.checks, packages.checks, saxon.checks]
+GROUPS = [build_tools.checks, docbook.checks, packages.checks, saxon.checks, xsltproc.checks]
 
 
 def main() -> int:

@@ -1,5 +1,6 @@
 """Where the binaries, the samples and the real stylesheets are."""
 
+import os
 import subprocess
 import tempfile
 from argparse import ArgumentParser, Namespace
@@ -104,4 +105,6 @@ def add_setting_options(parser: ArgumentParser) -> None:
 def setting_from(arguments: Namespace) -> Iterator[Setting]:
     # In memory, so that the disk does not take part in any timing.
     with tempfile.TemporaryDirectory(dir=MEMORY_FOLDER if MEMORY_FOLDER.is_dir() else None) as scratch:
+        # So that `xslc run` compiles each time, and nothing is left in the user's cache.
+        os.environ["XSLC_CACHE"] = "off"
         yield Setting(arguments.shared.resolve(), arguments.bin.resolve(), Path(scratch))
