@@ -31,6 +31,11 @@ fn show(reports: &[Report], format: ErrorFormat) {
     }
 }
 
+/// Spares freeing all that a run has loaded.
+fn hold_until_exit(package: &xslc_engine::Package) {
+    std::mem::forget(package.clone());
+}
+
 /// The file gets its name when the host commits.
 fn stage(host: &LocalHost, path: &Path, bytes: &[u8]) -> Result<(), Error> {
     let mut file = host.create_principal(path)?;
@@ -73,6 +78,7 @@ fn execute(command: &Command, common: &CommonArguments, host: &Arc<LocalHost>) -
             let (package, warnings) =
                 cache::compile(&compiler, &Stylesheet::from_path(&compile.stylesheet), host.clone())?;
             show(&warnings, format);
+            hold_until_exit(&package);
             stage_depfile(host, compile, run.output.as_ref().unwrap_or(&compile.stylesheet.with_extension("xslp")))?;
             host.commit()?;
             return Ok(xslrun::run(package, run, common, Some(Arc::new(compiler.for_transform())), started)?);

@@ -1,14 +1,16 @@
 //! Packages kept between runs, so that a stylesheet is compiled only when something has changed.
 //!
 //! An entry lists what the compiler asked the host for, with a hash of each answer. It is used only if the host gives
-//! the same answers again. That covers modules, entities, catalogs and search paths alike, whatever their times say.
+//! the same answers again. That covers modules, entities, catalogs and search paths alike.
 
 mod reads;
+mod stamp;
 mod store;
 
 use reads::Recorder;
+use stamp::Stamp;
 use std::sync::Arc;
-use store::{Entry, Store};
+use store::Store;
 use xslc_engine::Package;
 use xslc_model::Host;
 use xslc_xslt::{CompileError, Compiler, Report, Stylesheet};
@@ -17,12 +19,8 @@ use xslc_xslt::{CompileError, Compiler, Report, Stylesheet};
 fn own_identity() -> Option<String> {
     let program = std::env::current_exe().ok()?;
     let metadata = program.metadata().ok()?;
-    #[cfg(unix)]
-    let program = {
-        use std::os::unix::fs::MetadataExt;
-        (program, metadata.ino(), metadata.ctime(), metadata.ctime_nsec())
-    };
-    Some(format!("{:?}", (env!("CARGO_PKG_VERSION"), program, metadata.len(), metadata.modified().ok()?)))
+    let file = (Stamp::of(&metadata), metadata.len(), metadata.modified().ok()?);
+    Some(format!("{:?}", (env!("CARGO_PKG_VERSION"), program, file)))
 }
 
 fn key(compiler: &Compiler, stylesheet: &Stylesheet) -> Option<blake3::Hash> {
@@ -48,7 +46,7 @@ pub fn compile(
     let warnings = std::mem::take(&mut compiled.warnings);
     // Warnings must be shown on every run.
     if let Some(((store, key), reads)) = slot.zip(recorder.take_reads()).filter(|_| warnings.is_empty()) {
-        store.keep(&key, Entry { package: compiled.bytes.clone(), location: compiled.location.clone(), reads }).ok();
+        store.keep(&key, &compiled, &reads).ok();
     }
     Ok((compiled.load()?, warnings))
 }

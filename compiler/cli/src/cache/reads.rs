@@ -1,6 +1,8 @@
 //! What a compilation asked of its host.
 
+use super::stamp::Stamp;
 use serde::{Deserialize, Serialize};
+use std::fs::Metadata;
 use std::io::{Cursor, Read as _, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use xslc_model::host::{Instant, Message, Purpose, Request, Resource};
@@ -11,32 +13,46 @@ pub(super) struct Read {
     uri: String,
     written: String,
     public_id: Option<String>,
-    /// Where it was found and the hash of its content, unless it was missing.
-    found: Option<(String, String)>,
+    found: Option<Found>,
 }
 
-/// A pipe or device gives its content only once.
-fn is_file(uri: &str) -> bool {
-    uri::to_path(uri).is_some_and(|path| path.is_file())
+#[derive(PartialEq, Serialize, Deserialize)]
+struct Found {
+    uri: String,
+    hash: String,
+    stamp: Option<Stamp>,
 }
 
-fn fetch(host: &dyn Host, request: &Request) -> Result<(String, Vec<u8>)> {
-    let (mut resource, mut bytes) = (host.open(request)?, Vec::new());
+/// `None` for a pipe or device, which gives its content only once.
+fn file_at(uri: &str) -> Option<Metadata> {
+    uri::to_path(uri)?.metadata().ok().filter(Metadata::is_file)
+}
+
+fn content(mut resource: Resource) -> Result<(String, Vec<u8>)> {
+    let mut bytes = Vec::new();
     match resource.reader.read_to_end(&mut bytes) {
         Ok(_) => Ok((resource.uri, bytes)),
         Err(cause) => Err(error!("FODC0002", "cannot read {}: {cause}", uri::for_display(&resource.uri))),
     }
 }
 
-fn summary(outcome: &Result<(String, Vec<u8>)>) -> Option<(String, String)> {
-    outcome.as_ref().ok().map(|(uri, bytes)| (uri.clone(), blake3::hash(bytes).to_string()))
+impl Found {
+    /// The stamp is taken after the reading, so a change in between leaves it unsettled.
+    fn new(uri: &str, bytes: &[u8]) -> Option<Found> {
+        let stamp = Stamp::of(&file_at(uri)?).filter(Stamp::is_settled);
+        Some(Found { uri: uri.into(), hash: blake3::hash(bytes).to_string(), stamp })
+    }
 }
 
 impl Read {
     pub fn is_unchanged(&self, host: &dyn Host) -> bool {
         let (uri, written, public_id) = (&self.uri, &self.written, self.public_id.as_deref());
-        self.found.as_ref().is_none_or(|(found, _)| is_file(found))
-            && summary(&fetch(host, &Request { uri, written, public_id, purpose: Purpose::Stylesheet })) == self.found
+        let open = || host.open(&Request { uri, written, public_id, purpose: Purpose::Stylesheet });
+        let Some(found) = &self.found else { return open().is_err() };
+        let Some(metadata) = file_at(&found.uri) else { return false };
+        let Some(resource) = open().ok().filter(|resource| resource.uri == found.uri) else { return false };
+        (found.stamp.is_some() && found.stamp == Stamp::of(&metadata))
+            || content(resource).is_ok_and(|(_, bytes)| blake3::hash(&bytes).to_hex().as_str() == found.hash)
     }
 }
 
@@ -71,12 +87,13 @@ impl Host for Recorder {
         if request.purpose != Purpose::Stylesheet {
             return self.unrecorded().open(request);
         }
-        let outcome = fetch(&*self.host, request);
+        let outcome = self.host.open(request).and_then(content);
+        let found = outcome.as_ref().ok().and_then(|(uri, bytes)| Found::new(uri, bytes));
         let (uri, written, public_id) =
             (request.uri.into(), request.written.into(), request.public_id.map(String::from));
-        let read = Read { uri, written, public_id, found: summary(&outcome) };
+        let read = Read { uri, written, public_id, found };
         match &mut *self.reads() {
-            reads if read.found.as_ref().is_some_and(|(found, _)| !is_file(found)) => *reads = None,
+            reads if outcome.is_ok() && read.found.is_none() => *reads = None,
             Some(reads) if !reads.contains(&read) => reads.push(read),
             _ => {}
         }

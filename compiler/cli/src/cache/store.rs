@@ -3,10 +3,12 @@
 //! A file holds a package, then JSON that describes it, the package's length, and a hash of all that and the key.
 
 use super::reads::Read;
+use memmap2::Mmap;
 use std::fs::{self, DirBuilder, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
+use xslc_xslt::Compiled;
 
 const MOST_BYTES: u64 = 256 << 20;
 const MOST_ENTRIES: usize = 500;
@@ -16,10 +18,19 @@ const EXTENSION: &str = "xslc-cache";
 const USE_INTERVAL: Duration = Duration::from_secs(60);
 
 pub(super) struct Entry {
-    pub package: Vec<u8>,
+    pub package: PackageBytes,
     /// The URI of the principal module.
     pub location: String,
     pub reads: Vec<Read>,
+}
+
+/// An entry's file, and the length of the package at its start.
+pub(super) struct PackageBytes(Mmap, usize);
+
+impl AsRef<[u8]> for PackageBytes {
+    fn as_ref(&self) -> &[u8] {
+        &self.0[..self.1]
+    }
 }
 
 pub(super) struct Store(PathBuf);
@@ -50,19 +61,21 @@ impl Store {
 
     pub fn find(&self, key: &blake3::Hash) -> Option<Entry> {
         let path = self.path(key);
-        let mut bytes = fs::read(&path).ok()?;
+        // SAFETY: an entry is never changed in place, only renamed over or removed, and both leave a map as it is.
+        // Reading DocBook's entry instead adds a twentieth to the time of a man page.
+        #[allow(unsafe_code)]
+        let bytes = unsafe { Mmap::map(&File::open(&path).ok()?) }.ok()?;
         let (content, _) = bytes.split_last_chunk::<32>().filter(|(content, hash)| seal(key, content) == **hash)?;
         let (content, length) = content.split_last_chunk()?;
         let length = usize::try_from(u64::from_le_bytes(*length)).ok()?;
         let (location, reads) = serde_json::from_slice(content.get(length..)?).ok()?;
-        bytes.truncate(length);
         note_use(&path).ok();
-        Some(Entry { package: bytes, location, reads })
+        Some(Entry { package: PackageBytes(bytes, length), location, reads })
     }
 
-    pub fn keep(&self, key: &blake3::Hash, Entry { package: mut bytes, location, reads }: Entry) -> io::Result<()> {
-        let length = bytes.len() as u64;
-        serde_json::to_writer(&mut bytes, &(location, reads))?;
+    pub fn keep(&self, key: &blake3::Hash, compiled: &Compiled, reads: &[Read]) -> io::Result<()> {
+        let (mut bytes, length) = (compiled.bytes.clone(), compiled.bytes.len() as u64);
+        serde_json::to_writer(&mut bytes, &(&compiled.location, reads))?;
         bytes.extend(length.to_le_bytes());
         bytes.extend(seal(key, &bytes).as_bytes());
 

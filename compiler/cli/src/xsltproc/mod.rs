@@ -76,6 +76,7 @@ impl<'a> Session<'a> {
         let (package, warnings) = cache::compile(&self.compiler, stylesheet, self.host.clone())
             .map_err(|cause| Status::WrongStylesheet.with(cause))?;
         show(&warnings, self.format);
+        crate::hold_until_exit(&package);
         self.report_time(format_args!("Parsing stylesheet {}", file.display()), started.elapsed());
         Ok(package)
     }

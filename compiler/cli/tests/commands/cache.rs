@@ -50,6 +50,19 @@ fn a_changed_module_or_entity_is_noticed_whatever_its_time_and_size() {
 }
 
 #[test]
+fn a_module_that_had_settled_is_compared_by_content_once_it_is_touched() {
+    let folder = importing("part.xsl");
+    folder.write("part.xsl", main_template("one"));
+    std::thread::sleep(std::time::Duration::from_millis(3100));
+    let first = (cached(&folder, "xslc run main.xsl"), entries(&folder));
+    for _ in 0..2 {
+        assert_eq!((cached(&folder, "xslc run main.xsl"), entries(&folder)), first);
+        folder.write("part.xsl", main_template("one"));
+    }
+    assert_eq!(cached(folder.write("part.xsl", main_template("two")), "xslc run main.xsl"), "two");
+}
+
+#[test]
 fn a_changed_catalog_is_noticed() {
     let folder = importing("urn:part");
     for name in ["one", "two"] {
@@ -110,7 +123,7 @@ fn a_damaged_entry_is_replaced() {
     flipped[sound.windows(4).position(|it| it == b"text").unwrap()] ^= 1;
     for damaged in [&flipped, &sound[..sound.len() / 2], &[]] {
         assert_eq!(cached(folder.write(&entry, damaged), "xslc run main.xsl"), "text");
-        assert_eq!(folder.bytes(&entry), sound);
+        assert!(folder.bytes(&entry).windows(4).any(|it| it == b"text") && folder.bytes(&entry) != damaged);
     }
 }
 
