@@ -25,10 +25,11 @@ def files_in(folder: Path) -> list[Path]:
 def compare(setting: Setting, stylesheet: str, source: Path, reading: Reading) -> None:
     """Compares the principal result, and every other file that the run writes."""
     ours, theirs = setting.new_folder(), setting.new_folder()
-    access = ["--xinclude", "--allow-read", str(setting.sample("linux-pam"))]
+    options = ["--xinclude", "--allow-read", str(setting.sample("linux-pam")), "--param", "base.dir=chunks"]
     package = setting.build_docbook(stylesheet)
-    execute(setting.binary("xslrun"), package, source, *access, "-o", ours / "result", folder=ours)
-    execute("xsltproc", "--nonet", "--xinclude", "-o", theirs / "result", DOCBOOK_5 / stylesheet, source)
+    execute(setting.binary("xslrun"), package, source, *options, "-o", ours / "result", folder=ours)
+    options = ["--nonet", "--xinclude", "--stringparam", "base.dir", "chunks"]
+    execute("xsltproc", *options, "-o", theirs / "result", DOCBOOK_5 / stylesheet, source)
     if not files_in(ours) or files_in(ours) != files_in(theirs):
         raise Failure(f"the files differ: {set(files_in(ours)) ^ set(files_in(theirs))}")
     for file in files_in(ours):

@@ -23,6 +23,7 @@ DOCBOOK_FORMS = [
     "xhtml/docbook.xsl",
     "xhtml/chunk.xsl",
     "xhtml5/docbook.xsl",
+    "epub3/chunk.xsl",
     "fo/docbook.xsl",
 ]
 
@@ -126,7 +127,7 @@ def checks(setting: Setting) -> Iterator[Check]:
         for source in [CASES / "docbook-4.5.xml", *map(setting.sample, GUIDES)]:
             # The guides have no reference entries to make man pages of.
             for form in DOCBOOK_FORMS + ["manpages/docbook.xsl"] * (source.parent == CASES):
-                arguments = ["--nonet", "--xinclude", release / form, source]
+                arguments = ["--nonet", "--xinclude", "--stringparam", "base.dir", "chunks", release / form, source]
                 yield Check(f"xsltproc/{release.name}/{form}/{source.name}", partial(compare_build, setting, arguments))
     for speedo in setting.speedo_cases():
         if speedo.is_version_1:

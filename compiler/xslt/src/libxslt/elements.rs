@@ -1,15 +1,12 @@
 //! Rewrites elements to the XSLT 3.0 that means what libxslt makes of them.
 
+use super::EXSLT_COMMON;
 use super::namespaces::{Exclusions, choose_result_namespaces};
-use super::{EXSLT_COMMON, SAXON_6, XT};
 use crate::sources::Sources;
 use crate::stylesheet::{Attribute, Child, Declared, Element, grammar};
 use std::sync::Arc;
 use xslc_model::{QName, ns};
 use xslc_xpath::Span;
-
-/// The instructions of other processors that libxslt takes for `exsl:document`.
-const DOCUMENT_INSTRUCTIONS: [(&str, &str); 2] = [(SAXON_6, "output"), (XT, "document")];
 
 fn attribute(name: &str, value: &str, span: Span) -> Attribute {
     Attribute { name: QName::plain(name), value: value.into(), span, is_id: false }
@@ -95,16 +92,13 @@ fn adapt(element: &mut Element) {
     if element.has("disable-output-escaping") && element.is_xslt && !element.is("disable-output-escaping") {
         remove(element, &["disable-output-escaping"]);
     }
-    let is_foreign_document = DOCUMENT_INSTRUCTIONS.iter().any(|(uri, local)| element.name.is(uri, local));
-    let exslt_document = || QName::new("exsl", EXSLT_COMMON, "document");
     match element.kind() {
         "value-of" | "copy-of" if element.has("select") => element.children.clear(),
         "apply-templates" | "call-template" => drop_replaced_arguments(element),
         "template" if !element.has("match") => remove(element, &["mode", "priority"]),
         "sort" => adapt_sort(element),
         "attribute" => supply_prefix(element),
-        "document" if element.has("href") => make_extension(element, exslt_document()),
-        "" if is_foreign_document && element.is_extension() => make_extension(element, exslt_document()),
+        "document" if element.has("href") => make_extension(element, QName::new("exsl", EXSLT_COMMON, "document")),
         _ => {}
     }
     if element.kind() == "template" && element.all("context-item").next().is_none() {

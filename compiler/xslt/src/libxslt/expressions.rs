@@ -2,7 +2,8 @@
 
 use crate::parallel;
 use crate::program::{Program, Summaries};
-use xslc_format::tree::{NumberLevel, Op};
+use std::sync::Arc;
+use xslc_format::tree::{ElementTag, NumberLevel, Op};
 use xslc_model::{AtomicType, ItemType, QName, lexical, ns};
 use xslc_xpath::typing::{Pass, Typer};
 use xslc_xpath::{Expr, Written};
@@ -91,6 +92,11 @@ impl<'a> Pass<'a> for Adapter<'a> {
     fn leave(&mut self, expr: &mut Expr) {
         match &mut expr.op {
             Op::FirstString if may_give_odd_number(&expr.operands[0]) => expr.op = Op::Call("xslc:string".into()),
+            // The prefix of `xsl:element` is declared before the namespaces of its content.
+            Op::Element(tag) if tag.name.has_prefix() && tag.namespaces.is_empty() => {
+                let ElementTag { name, namespaces, .. } = Arc::make_mut(tag);
+                namespaces.bind(name.prefix(), name.uri());
+            }
             Op::CopyOf(_) => expr.operands[0] = self.call("xslc:copied", expr.operands[0].take()),
             Op::Copy(options) if options.copy_namespaces => {
                 options.copy_namespaces = false;

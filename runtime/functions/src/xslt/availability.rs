@@ -43,6 +43,8 @@ pub fn property(name: &QName) -> Option<&'static str> {
 pub fn is_instruction(name: &QName) -> bool {
     match name.uri() {
         ns::XSL => INSTRUCTIONS.split(' ').any(|local| local == name.local()),
+        // The same as `exsl:document`, as in libxslt. DocBook puts its chunks in `base.dir` only if it is available.
+        "http://icl.com/saxon" => name.local() == "output",
         _ => name.is("http://exslt.org/common", "document") || name.is("http://exslt.org/functions", "result"),
     }
 }
