@@ -92,8 +92,8 @@ impl<'a> Pass<'a> for Adapter<'a> {
     fn leave(&mut self, expr: &mut Expr) {
         match &mut expr.op {
             Op::FirstString if may_give_odd_number(&expr.operands[0]) => expr.op = Op::Call("xslc:string".into()),
-            // The prefix of `xsl:element` is declared before the namespaces of its content.
-            Op::Element(tag) if tag.name.has_prefix() && tag.namespaces.is_empty() => {
+            // The namespace of `xsl:element` is declared before those of its content.
+            Op::Element(tag) if tag.name.has_uri() && tag.namespaces.is_empty() => {
                 let ElementTag { name, namespaces, .. } = Arc::make_mut(tag);
                 namespaces.bind(name.prefix(), name.uri());
             }

@@ -7,7 +7,8 @@ use std::borrow::Cow;
 use xslc_format::tree::{CopyOptions, Escaping, Op};
 use xslc_model::receiver::AttributeRole;
 use xslc_model::{
-    Flow, Item, Namespaces, NodeKind, QName, Receiver, Result, Sequence, Str, TreeBuilder, bail, error, lexical, ns,
+    Error, Flow, Item, Namespaces, NodeKind, QName, Receiver, Result, Sequence, Str, TreeBuilder, bail, error, lexical,
+    ns,
 };
 
 /// A temporary tree, built directly.
@@ -115,7 +116,7 @@ pub(super) fn parent(expr: Expr) -> Result<Native> {
                         Item::Node(node) if out.starts_tree() && node.attribute(ns::XML, "base").is_some() => {
                             give_base(out, &base_uri).and_then(|()| cx.copy_into(node, options, out))
                         }
-                        Item::Node(node) => cx.copy_into(node, options, out),
+                        Item::Node(node) => cx.copy_into(node, options, out).or_else(|error| recover(cx, error)),
                         other => out.append(other),
                     }
                     .map(|()| Flow::Continue)
@@ -153,12 +154,16 @@ fn comment_text(text: &str) -> Cow<'_, str> {
     if spaced.ends_with('-') { spaced + " " } else { spaced }.into()
 }
 
+/// libxslt ignores an attribute outside any element, and a namespace that conflicts with those of its element.
+#[cold]
+fn recover(cx: &Context, error: Error) -> Result<()> {
+    let is_ignored = ["XTDE0420", "XTDE0430", "XTDE0440"].iter().any(|code| error.has_code(code));
+    if is_ignored && cx.run.settings.libxslt_habits { Ok(()) } else { Err(error) }
+}
+
 #[inline]
 fn add_attribute(cx: &Context, name: &QName, value: &str, out: &mut Output) -> Result<()> {
-    match out.add_attribute(name, value, AttributeRole::Plain) {
-        Err(error) if cx.run.settings.libxslt_habits && error.has_code("XTDE0420") => Ok(()),
-        outcome => outcome,
-    }
+    out.add_attribute(name, value, AttributeRole::Plain).or_else(|error| recover(cx, error))
 }
 
 fn add_instruction(name: &str, data: &str, out: &mut Output) -> Result<()> {
