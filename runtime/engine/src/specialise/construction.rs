@@ -96,7 +96,12 @@ pub(super) fn parent(expr: Expr) -> Result<Native> {
                 (computed_name(expr, NodeKind::Element, ["XTDE0820", "XTDE0830", "XTDE0835"]), content());
             Native::push(move |cx, out| {
                 give_base(out, &base_uri)?;
-                out.open_element(&name(cx)?, &Namespaces::NONE, inherits).at(cx, place)?;
+                let (name, mut namespaces) = (name(cx)?, Namespaces::NONE);
+                // libxslt declares the element's namespace before those of its content.
+                if cx.run.settings.libxslt_habits {
+                    namespaces.bind(name.prefix(), name.uri());
+                }
+                out.open_element(&name, &namespaces, inherits).at(cx, place)?;
                 content.call(cx, out)?;
                 out.close().at(cx, place)
             })
