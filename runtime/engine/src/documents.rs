@@ -104,7 +104,13 @@ pub fn read_document(
         Some(uri) => TreeBuilder::for_document(uri.into()),
         None => TreeBuilder::new(options.base_uri.as_deref().map(Str::from)),
     };
-    stripping.filter(&mut builder, |out| Parser::new(reader, uri, host, options).run(out))?;
+    stripping.filter(&mut builder, |out| {
+        let mut parser = Parser::new(reader, uri, host, options);
+        while parser.step(out)? {
+            host.check_limits()?;
+        }
+        Ok(())
+    })?;
     builder.build()
 }
 

@@ -37,6 +37,7 @@ pub fn evaluate_xpath(xpath: &str, context_item: Option<Item>, host: Arc<dyn Hos
 /// What a dynamic expression can see of the stylesheet.
 struct Visible<'a> {
     package: &'a Loaded,
+    host: &'a dyn Host,
     library: u32,
     evaluator: Evaluator,
 }
@@ -56,6 +57,10 @@ impl Names for Visible<'_> {
 
     fn function(&self, name: &QName, arity: usize) -> Option<ComponentId> {
         self.find(SymbolKind::Function(arity as u32), name)
+    }
+
+    fn is_extension_function(&self, name: &QName, arity: usize) -> bool {
+        xslc_model::host::extension_function(self.host, name, Some(arity)).is_some()
     }
 
     fn allows(&self, builtin: &Builtin) -> bool {
@@ -109,7 +114,7 @@ fn compile(
     if let Some(known) = cache.borrow().get(&request) {
         return Ok(known.clone());
     }
-    let visible = Visible { package: cx.run.package, library: request.scope.package, evaluator };
+    let visible = Visible { package: cx.run.package, host: &**cx.run.host, library: request.scope.package, evaluator };
     let body =
         standalone::compile(&request.xpath, &request.scope, &request.variables, &visible, place).map_err(|cause| {
             let mut error = error!(

@@ -90,7 +90,7 @@ impl Context<'_> {
         ))
     }
 
-    /// A built-in or constructor function, bound to this focus.
+    /// A built-in, constructor or extension function, bound to this focus.
     pub fn builtin_function(&self, name: &QName, arity: usize, scope: &StaticContext) -> Option<Function> {
         if let Some(target) = xslc_functions::xslt::constructor_target(name).filter(|_| arity == 1) {
             let result = SequenceType::atomic(
@@ -107,7 +107,9 @@ impl Context<'_> {
                 },
             ));
         }
-        let builtin = xslc_functions::find(name, arity)?;
+        let Some(builtin) = xslc_functions::find(name, arity) else {
+            return xslc_model::host::extension_function(&**self.run.host, name, Some(arity)).cloned();
+        };
         let reads_focus = builtin.reads.intersects(Reads::FOCUS) || builtin.reads.intersects(Reads::CONTEXT_ARGUMENT);
         let focus = self
             .item

@@ -34,6 +34,8 @@ pub enum Destination<'a> {
     Writer(Box<dyn Write + 'a>),
     /// All results are returned in the [`Outcome`].
     Memory(Delivery),
+    /// The principal result is returned in the [`Outcome`], and secondary ones are serialized through the host.
+    PrincipalInMemory(Delivery),
     /// The principal result is sent here as one document, and secondary ones are serialized through the host.
     #[doc(hidden)]
     Events(&'a mut dyn Receiver),
@@ -158,6 +160,7 @@ pub(crate) struct Delivered<'a> {
     /// Here it can be flushed while the run waits for input.
     principal: Opened<'a>,
     delivery: Option<Delivery>,
+    keeps_secondary: bool,
     has_explicit: Cell<bool>,
     pub outcome: RefCell<Outcome>,
 }
@@ -223,8 +226,12 @@ impl<'a, F: FnMut() -> Result<Box<dyn Receiver + 'a>>> Receiver for Unopened<'_,
 
 impl<'a> Delivered<'a> {
     pub fn new(destination: Destination<'a>) -> Self {
-        let delivery = if let Destination::Memory(delivery) = destination { Some(delivery) } else { None };
+        let delivery = match destination {
+            Destination::Memory(delivery) | Destination::PrincipalInMemory(delivery) => Some(delivery),
+            _ => None,
+        };
         Delivered {
+            keeps_secondary: matches!(destination, Destination::Memory(_)),
             destination: RefCell::new(Some(destination)),
             principal: Opened::default(),
             delivery,
@@ -313,7 +320,7 @@ impl Results for Delivered<'_> {
 
     fn write(&self, settings: &Settings, mut target: Target, content: Content) -> Result<()> {
         target.format.apply_settings(settings, target.uri.is_none())?;
-        let Some(delivery) = self.delivery else {
+        let Some(delivery) = self.delivery.filter(|_| target.uri.is_none() || self.keeps_secondary) else {
             let open = |destination| match destination {
                 Some(Destination::Writer(writer)) => target.format.serializer(writer),
                 Some(Destination::Events(next)) => Ok(Box::new(target.format.normalizer(next)) as Box<dyn Receiver>),

@@ -175,6 +175,9 @@ impl XsltContext for Context<'_> {
     }
 
     fn has_function(&self, name: &QName, arity: Option<usize>, scope: &StaticContext) -> Result<bool> {
+        if xslc_model::host::extension_function(self.host(), name, arity).is_some() {
+            return Ok(true);
+        }
         let takes = |kind: &SymbolKind| matches!(kind, SymbolKind::Function(own) if arity.is_none_or(|arity| arity == *own as usize));
         Ok(self
             .run

@@ -132,6 +132,7 @@ impl Opened {
     ) -> Result<()> {
         let mut parse = |mut parser: Parser| {
             while parser.step(out)? {
+                host.check_limits()?;
                 between_reads(out)?;
             }
             Ok(())

@@ -38,7 +38,7 @@ pub mod xslt;
 pub use builtin::{Builtin, Reads, StartFold};
 pub use call::{Call, Site};
 pub use json::parse_json;
-pub use registry::{all, find, find_by_name};
+pub use registry::{all, find, find_by_name, is_builtin_namespace};
 pub use resources::text::each_text_line;
 pub use sequences::equality::deep_equal;
 pub use sequences::sort::stable_order;

@@ -67,6 +67,12 @@ pub(crate) fn namespace_of(prefix: &str) -> &'static str {
     }
 }
 
+/// Whether later versions may add functions to this namespace, so that a host may not.
+pub fn is_builtin_namespace(uri: &str) -> bool {
+    [ns::XS, ns::XSL].contains(&uri)
+        || all().any(|builtin| builtin.name.split_once(':').is_some_and(|(prefix, _)| namespace_of(prefix) == uri))
+}
+
 const SLOTS: usize = 1024;
 const VACANT: u8 = u8::MAX;
 

@@ -78,7 +78,7 @@ pub trait XsltContext {
     /// `fn:copy-of`, or with its ancestors `fn:snapshot`.
     fn copy(&self, node: &Node, with_ancestors: bool) -> Result<Node>;
 
-    /// Whether the stylesheet declares such a function.
+    /// Whether the stylesheet declares, or the host supplies, such a function.
     fn has_function(&self, name: &QName, arity: Option<usize>, scope: &StaticContext) -> Result<bool>;
 
     fn transform(&self, options: &crate::Map, scope: &StaticContext) -> Result<Sequence>;

@@ -1,6 +1,6 @@
 //! The one door to the outside: files, clock, environment, messages and result documents.
 
-use crate::{Error, Node, QName, Result};
+use crate::{Error, Function, Node, QName, Result};
 use std::io::{Read, Write};
 
 /// Why a resource is read. The access policy differs by purpose.
@@ -90,4 +90,19 @@ pub trait Host: Send + Sync {
     fn collection(&self, _uri: Option<&str>) -> Option<Result<crate::Sequence>> {
         None
     }
+
+    /// The extension functions. A compiler needs only their names and arities.
+    fn functions(&self) -> &[Function] {
+        &[]
+    }
+
+    /// Fails if reading should stop. It is asked between the blocks of a document.
+    fn check_limits(&self) -> Result<()> {
+        Ok(())
+    }
+}
+
+/// The extension function with this name, and with this arity if one is given.
+pub fn extension_function<'h>(host: &'h dyn Host, name: &QName, arity: Option<usize>) -> Option<&'h Function> {
+    host.functions().iter().find(|it| it.name() == Some(name) && arity.is_none_or(|arity| arity == it.arity()))
 }

@@ -51,3 +51,13 @@ pub fn with_stack<T>(body: impl FnOnce() -> T) -> T {
         }),
     }
 }
+
+/// Runs code of the host, which cannot grow the stack, with about as much of it as a thread has.
+pub fn with_stack_for_host<T>(body: impl FnOnce() -> T) -> T {
+    const LEAST: usize = 1 << 20;
+    const FRESH: usize = 8 << 20;
+    let Some(outer) = COROUTINE.take() else { return stacker::maybe_grow(LEAST, FRESH, body) };
+    let result = stacker::grow(FRESH, body);
+    COROUTINE.set(Some(outer));
+    result
+}

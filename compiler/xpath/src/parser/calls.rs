@@ -37,6 +37,7 @@ enum Callee {
     Builtin(&'static Builtin),
     Constructor(CastTarget),
     Declared(ComponentId),
+    Extension,
 }
 
 impl Parser<'_> {
@@ -93,6 +94,10 @@ impl Parser<'_> {
             Some(Callee::Builtin(builtin)) => return Ok(self.builtin_call(builtin, arguments, span)),
             Some(Callee::Constructor(target)) => Op::Cast(target),
             Some(Callee::Declared(id)) => Op::CallFunction(id, CallSite::Nested),
+            Some(Callee::Extension) => {
+                arguments.insert(0, self.reference(&name, arguments.len(), raw.span));
+                Op::CallDynamic
+            }
             None => {
                 let error = self.unknown_function(&name, arguments.len(), raw.span);
                 // XSLT 1.0 stylesheets guard extension functions with `function-available` at run time.
@@ -159,10 +164,11 @@ impl Parser<'_> {
         let builtin = || {
             xslc_functions::find(name, arity).or_else(aliased).filter(|it| self.names.allows(it)).map(Callee::Builtin)
         };
+        let extension = || self.names.is_extension_function(name, arity).then_some(Callee::Extension);
         match name.uri() {
             ns::FN => builtin(),
             ns::XS => constructor_target(name).filter(|_| arity == 1).map(Callee::Constructor),
-            _ => declared().or_else(builtin),
+            _ => declared().or_else(builtin).or_else(extension),
         }
     }
 

@@ -23,6 +23,11 @@ pub trait Names {
 
     fn function(&self, name: &QName, arity: usize) -> Option<ComponentId>;
 
+    /// Whether the host will supply such a function.
+    fn is_extension_function(&self, _name: &QName, _arity: usize) -> bool {
+        false
+    }
+
     /// Whether a built-in function may be called here.
     fn allows(&self, _builtin: &xslc_functions::Builtin) -> bool {
         true

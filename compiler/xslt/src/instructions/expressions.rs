@@ -7,6 +7,7 @@ use crate::stylesheet::{Attribute, Element};
 use std::sync::Arc;
 use xslc_format::library::{Member, MemberKind, Visibility};
 use xslc_format::tree::{ComponentId, Op, Requirement};
+use xslc_model::host::extension_function;
 use xslc_model::{ItemType, QName, SequenceType, lexical, ns};
 use xslc_xpath::parser::{Names, Parser, Source, constructor_target};
 use xslc_xpath::{Diagnostic, Expr, Span, Written};
@@ -48,6 +49,10 @@ impl Names for Visible<'_> {
         self.find(MemberKind::Function(arity as u32), name)
     }
 
+    fn is_extension_function(&self, name: &QName, arity: usize) -> bool {
+        extension_function(&*self.scope.compiler.host, name, Some(arity)).is_some()
+    }
+
     fn variable_names(&self) -> Vec<QName> {
         self.scope.names(MemberKind::Variable).collect()
     }
@@ -60,7 +65,9 @@ impl Names for Visible<'_> {
                 None
             }
         };
-        self.scope.visible_members().filter_map(function).collect()
+        let extensions = self.scope.compiler.host.functions().iter();
+        let extensions = extensions.filter_map(|it| Some((it.name()?.clone(), it.arity())));
+        self.scope.visible_members().filter_map(function).chain(extensions).collect()
     }
 
     fn extensions(&self) -> bool {
@@ -153,6 +160,10 @@ impl Body<'_> {
         )
         .ok()?;
         let name = crate::libxslt::builtin_for(&name).filter(|_| self.scope.compiler.libxslt_habits).unwrap_or(name);
+        // Only the run knows whether its host supplies the function.
+        if extension_function(&*self.scope.compiler.host, &name, None).is_some() {
+            return None;
+        }
         let mut arities = match call.operands.get(1).map(|arity| &arity.op) {
             Some(&Op::Integer(arity @ 0..0xffff)) => arity as usize..=arity as usize,
             Some(_) => return None,

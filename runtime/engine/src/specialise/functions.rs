@@ -85,11 +85,10 @@ pub(super) fn item(expr: Expr) -> Result<Native> {
     Ok(match expr.op() {
         &Op::FunctionReference(id) => Native::value(move |cx| cx.declared_function(id).map(Sequence::one)),
         Op::BuiltinReference(name, arity) => {
-            let (name, arity, scope) = (name.clone(), *arity as usize, expr.scope()?);
+            let (name, arity, scope, place) = (name.clone(), *arity as usize, expr.scope()?, expr.place());
             Native::value(move |cx| {
-                let unknown =
-                    || Error::damage(format!("it refers to {name}#{arity}, which this version does not have"));
-                cx.builtin_function(&name, arity, &scope).map(Sequence::one).ok_or_else(unknown)
+                let function = cx.builtin_function(&name, arity, &scope);
+                function.map(Sequence::one).ok_or_else(|| missing(&name, arity)).at(cx, place)
             })
         }
         Op::InlineFunction(details) => {
@@ -102,4 +101,12 @@ pub(super) fn item(expr: Expr) -> Result<Native> {
         }
         _ => return Err(misplaced(expr)),
     })
+}
+
+#[cold]
+fn missing(name: &xslc_model::QName, arity: usize) -> Error {
+    if xslc_functions::is_builtin_namespace(name.uri()) {
+        return Error::damage(format!("it refers to {name}#{arity}, which this version does not have"));
+    }
+    Error::new("XTDE1420", format!("this run was not given the extension function {}#{arity}", name.expanded()))
 }
