@@ -7,3 +7,7 @@ pub mod qt3;
 pub mod records;
 pub mod xmlconf;
 pub mod xslt30;
+
+#[cfg(doctest)]
+#[doc = include_str!("../../docs/rust.md")]
+struct RustManual;
