@@ -4,13 +4,23 @@ import sys
 from argparse import ArgumentParser
 from pathlib import Path
 
-from tests.bench import docbook, in_process, man_pages, records, scaling
+from tests.bench import docbook, from_python, in_process, man_pages, records, scaling
 from tests.bench.chart import chart
 from tests.bench.contest import Contest
 from tests.peers.setting import Failure, add_setting_options, setting_from
 
-GROUPS = [docbook.rows, man_pages.rows, in_process.invoice_rows, in_process.speedo_rows, records.rows, scaling.rows]
-WORKLOADS = "page, doctype, book, from-source, batch, man-pages, invoice, speedo/CASE, records/NAME, scaling/NAME"
+GROUPS = [
+    docbook.rows,
+    man_pages.rows,
+    in_process.invoice_rows,
+    in_process.speedo_rows,
+    from_python.rows,
+    records.rows,
+    scaling.rows,
+]
+WORKLOADS = (
+    "page, doctype, book, from-source, batch, man-pages, invoice, speedo/CASE, python/NAME, records/NAME, scaling/NAME"
+)
 
 
 def main() -> int:
@@ -40,4 +50,5 @@ def main() -> int:
     return int(has_failed)
 
 
-sys.exit(main())
+if __name__ == "__main__":
+    sys.exit(main())

@@ -38,13 +38,19 @@ class Contest:
         return [Figure(it.name, time, memory) for it, time, memory in zip(contestants, times, memories, strict=True)]
 
     def measure_warm(
-        self, stylesheet: Path, sources: Sequence[Path], peers: Sequence[warm.Worker], seconds: float
+        self,
+        stylesheet: Path,
+        sources: Sequence[Path],
+        peers: Sequence[warm.Worker],
+        seconds: float,
+        own: tuple[warm.Worker, Path] | None = None,
     ) -> list[Figure]:
         """The first peer is the reference. Another that differs, as XSLT 1.0 does on numbers, is timed but marked."""
-        contestants = [Warm(worker, sources, self.setting.new_folder()) for worker in [self.xslc, *peers]]
+        own_worker, own_input = own or (self.xslc, stylesheet)
+        contestants = [Warm(worker, sources, self.setting.new_folder()) for worker in [own_worker, *peers]]
         ours, reference = contestants[:2]
         for contestant in contestants:
-            contestant.worker.load(stylesheet)
+            contestant.worker.load(own_input if contestant is ours else stylesheet)
 
         def check(peer: Warm) -> None:
             for source in sources:

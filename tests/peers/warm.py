@@ -56,6 +56,11 @@ class XslcWorker(Worker):
         super().load(self.setting.build(stylesheet))
 
 
+def xslc_in_python() -> Worker:
+    """It loads a package, and not a stylesheet."""
+    return Worker("xslc", sys.executable, WORKERS / "in_python.py", "xslc")
+
+
 def libxslt() -> Worker:
     return Worker("libxslt", sys.executable, WORKERS / "in_python.py", "libxslt")
 

@@ -1,11 +1,22 @@
-"""SaxonC, and libxslt through lxml, behind the protocol of warm.py."""
+"""The Python package of xslc, SaxonC, and libxslt through lxml, behind the protocol of warm.py."""
 
 import sys
 import time
 from collections.abc import Callable
+from pathlib import Path
 
 Run = Callable[[str, str], None]
 Load = Callable[[str], Run]
+
+
+def own() -> Load:
+    import xslc
+
+    def load(package: str) -> Run:
+        transform = xslc.load(package).transform_to_file
+        return lambda source, output: transform(Path(source), output)
+
+    return load
 
 
 def libxslt() -> Load:
@@ -57,4 +68,4 @@ def serve(load: Load) -> None:
 
 
 if __name__ == "__main__":
-    serve({"libxslt": libxslt, "saxonc": saxonc}[sys.argv[1]]())
+    serve({"xslc": own, "libxslt": libxslt, "saxonc": saxonc}[sys.argv[1]]())
