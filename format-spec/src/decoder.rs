@@ -94,10 +94,13 @@ impl<'de> Decoder<'de> {
 
     #[inline(never)]
     fn text(&mut self) -> Result<&'de str> {
-        match self.bytes()? {
-            [] => Ok(""),
-            bytes => simdutf8::basic::from_utf8(bytes).map_err(|_| fault("a string is not UTF-8")),
+        let bytes = self.bytes()?;
+        if bytes.len() < 64 && bytes.is_ascii() {
+            // SAFETY: ASCII is UTF-8. On short names the full check costs 4% of a small run.
+            #[allow(unsafe_code)]
+            return Ok(unsafe { str::from_utf8_unchecked(bytes) });
         }
+        simdutf8::basic::from_utf8(bytes).map_err(|_| fault("a string is not UTF-8"))
     }
 }
 

@@ -24,5 +24,5 @@ pub use node_test::{Axis, KindSet, NameTest, NodeKind, NodeTest, Refinement};
 pub use operators::{Arithmetic, Comparison};
 pub use sequence_type::{Cardinality, FunctionType, ItemType, MAX_TYPE_DEPTH, SequenceType};
 pub use static_context::{DecimalFormat, StaticContext};
-pub use stored_tree::StoredTree;
+pub use stored_tree::{StoredKey, StoredTree};
 pub use string::Str;

@@ -46,7 +46,9 @@ impl QName {
             text.push(':');
         }
         text.push_str(local);
-        text.push_str(uri);
+        if !uri.is_empty() {
+            text.push_str(uri);
+        }
         let mut hasher = FoldHasher::with_seed(local.len() as u64, SharedSeed::global_random());
         hasher.write(&text.as_bytes()[local_start..]);
         let uri_start = (local_start + local.len()) as u32;

@@ -96,6 +96,8 @@ sections! {
         Stylesheet { package: u32, static_parameters: Str },
         /// The section of the same stylesheet as a library package.
         Library(u32),
+        /// For keys, the sections of their indexes over the tree with the same URI.
+        Keys(Vec<(ComponentId, u32)>),
     }
 
     pub struct Resource {

@@ -19,6 +19,16 @@ pub struct StoredTree<'a> {
     pub unparsed_entities: Vec<(Str, Str, Option<Str>)>,
 }
 
+/// The index of one key over a [`StoredTree`].
+#[derive(Debug, Serialize, Deserialize)]
+pub struct StoredKey<'a> {
+    /// The key value of each entry, one after another.
+    pub values: &'a str,
+    /// Two little-endian 32-bit words each: where the value ends, and the node. They are sorted by value, then by node.
+    #[serde(borrow, serialize_with = "as_bytes")]
+    pub entries: Cow<'a, [u8]>,
+}
+
 fn as_bytes<S: Serializer>(bytes: &[u8], serializer: S) -> Result<S::Ok, S::Error> {
     serializer.serialize_bytes(bytes)
 }

@@ -39,6 +39,9 @@ def read(package: bytes) -> list[Any]:
     ]
     values = {number: decode(name, sections[number]) for number, name in enumerate(types)}
     for kind, content in (resource["content"] for resource in values[3]):
+        if kind == "Keys":
+            values |= {it["index"]: decode("StoredKey", sections[it["index"]]) for it in content["indexes"]}
+            continue
         number = next(iter(content.values()))
         values[number] = sections[number] if kind == "File" else read(sections[number])
         if kind == "File" and content["tree"] is not None:

@@ -394,9 +394,14 @@ impl Compiler {
             };
             attachments.extend(reads.stylesheets.into_iter().map(attach));
         }
-        let stripping = Stripping::new(&program.manifest.packages[0].whitespace);
-        for file in &files {
-            attachments.push(embedding::attach(file, &*self.host, anchor, &stripping)?);
+        if !files.is_empty() {
+            let (stripping, package) = (
+                Stripping::new(&program.manifest.packages[0].whitespace),
+                Package::from_bytes(sections.with(&[]), "")?,
+            );
+            for file in &files {
+                attachments.extend(embedding::attach(file, &self.host, anchor, &stripping, &package)?);
+            }
         }
         let held: BTreeSet<_> = files.iter().map(|file| anchor.stored(file)).collect();
         for (read, span) in literal_reads.iter().filter(|(read, _)| !held.contains(&anchor.stored(read))) {

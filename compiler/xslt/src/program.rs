@@ -41,6 +41,8 @@ pub(crate) struct Definition {
     pub is_overridable: bool,
     /// Whether it has XSLT 1.0 behaviour, which leaves type errors to run time.
     pub is_lenient: bool,
+    /// Noted when it is checked: one more walk over all the trees would miss the cache at each node.
+    pub calls: Vec<crate::link::Call>,
 }
 
 impl Definition {
@@ -56,6 +58,7 @@ impl Definition {
             is_linked: false,
             is_overridable: false,
             is_lenient: false,
+            calls: Vec::new(),
         }
     }
 

@@ -22,7 +22,10 @@ impl SourceText {
         let line = starts.partition_point(|start| *start <= offset);
         // A stylesheet on one long line must not make this quadratic.
         let before = self.text.get(starts[line - 1] as usize..offset as usize).unwrap_or_default();
-        (line as u32, if before.len() > 4096 { before.len() } else { before.chars().count() } as u32 + 1)
+        (
+            line as u32,
+            if before.len() > 4096 || before.is_ascii() { before.len() } else { before.chars().count() } as u32 + 1,
+        )
     }
 }
 

@@ -4,14 +4,18 @@ use crate::context::Context;
 use crate::package::{Unit, wrong_kind};
 use crate::per_tree::AboutTree;
 use crate::rules::pattern_outcome;
+use crate::stored_keys::KeyTable;
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
+use std::sync::Arc;
 use xslc_format::sections::Declaration;
 use xslc_format::tree::ComponentId;
 use xslc_model::atomic::EqualityKey;
-use xslc_model::{Atomic, Axis, Collation, Flow, Item, Node, NodeKind, NodeTest, Result, Sequence, bail};
+use xslc_model::{
+    Atomic, Axis, Collation, Flow, Item, Node, NodeKind, NodeTest, Result, Sequence, SequenceBuilder, bail,
+};
 
 type Key = SmallVec<[EqualityKey; 1]>;
 
@@ -19,6 +23,7 @@ type Key = SmallVec<[EqualityKey; 1]>;
 pub(crate) struct KeyIndex {
     /// Empty while the index is being built.
     buckets: OnceCell<HashMap<Key, Sequence>>,
+    stored: Option<Arc<KeyTable>>,
     collation: Collation,
     held: Cell<usize>,
 }
@@ -56,17 +61,22 @@ impl Context<'_> {
         Ok(())
     }
 
-    fn build_index(&self, id: ComponentId, unit: &Unit, root: &Node, index: &KeyIndex) -> Result<()> {
+    /// Each key of each node under `root` that the patterns match.
+    pub fn keyed_nodes(
+        &self,
+        id: ComponentId,
+        unit: &Unit,
+        root: &Node,
+        collation: &Collation,
+    ) -> Result<Vec<(Key, Item)>> {
         let Declaration::Key { candidates, .. } = &unit.declaration else { return Err(wrong_kind("a key")) };
-        let mut buckets: HashMap<Key, SmallVec<[Item; 1]>> = HashMap::new();
+        let mut keyed = Vec::new();
         self.with_state(&self.state.detached()).enter(id, unit, &[], |cx| {
             for (test, (pattern, value)) in candidates.iter().zip(unit.cases(self.run.package)) {
                 let mut visit = |item: &Item| {
                     let cx = cx.with_focus(item, 1, 1);
                     if let (true, Some(value)) = (pattern_outcome(pattern.get(&cx))?, value) {
-                        self.keys_of(unit, &value.get(&cx)?, &index.collation, |key| {
-                            buckets.entry(key).or_default().push(item.clone())
-                        })?;
+                        self.keys_of(unit, &value.get(&cx)?, collation, |key| keyed.push((key, item.clone())))?;
                     }
                     Ok(Flow::Continue)
                 };
@@ -83,6 +93,14 @@ impl Context<'_> {
             }
             Ok(())
         })?;
+        Ok(keyed)
+    }
+
+    fn build_index(&self, id: ComponentId, unit: &Unit, root: &Node, index: &KeyIndex) -> Result<()> {
+        let mut buckets: HashMap<Key, SmallVec<[Item; 1]>> = HashMap::new();
+        for (key, item) in self.keyed_nodes(id, unit, root, &index.collation)? {
+            buckets.entry(key).or_default().push(item);
+        }
         let finished = buckets.into_iter().map(|(key, mut nodes)| {
             nodes.sort_by(|a, b| a.as_node().cmp(&b.as_node()));
             nodes.dedup_by(|a, b| a.as_node() == b.as_node());
@@ -106,6 +124,11 @@ impl Context<'_> {
                 Item::Node(root).describe()
             );
         }
+        if root.document_uri().is_some()
+            && let stored @ Some(_) = self.run.package.resources()?.key_table(self.run.package, node, id)?
+        {
+            return Ok(self.run.keys.insert(node, id.into(), KeyIndex { stored, ..KeyIndex::default() }));
+        }
         let collation = collation
             .as_ref()
             .map(|uri| xslc_functions::collation::resolve(uri, None))
@@ -120,14 +143,23 @@ impl Context<'_> {
     pub fn select_by_key(&self, id: ComponentId, values: &Sequence, top: &Node, whole_tree: bool) -> Result<Sequence> {
         let unit = self.run.package.unit(id)?;
         let index = self.key_index(id, unit, top)?;
-        let Some(buckets) = index.buckets.get() else {
-            bail!("XTDE0640", "the {} depends on itself", unit.declaration.describe())
-        };
-        let mut found: SmallVec<[&Sequence; 1]> = SmallVec::new();
-        self.keys_of(unit, values, &index.collation, |key| found.extend(buckets.get(&key)))?;
-        let nodes = match found[..] {
+        let mut found: SmallVec<[Sequence; 1]> = SmallVec::new();
+        match (&index.stored, index.buckets.get()) {
+            (Some(table), _) => self.keys_of(unit, values, &index.collation, |key| {
+                let mut nodes = SequenceBuilder::default();
+                let indexes = key.first().and_then(EqualityKey::as_text).into_iter().flat_map(|text| table.find(text));
+                // A table is far shorter than the longest sequence.
+                indexes.for_each(|index| _ = nodes.push(top.at(index).into()));
+                found.push(nodes.finish());
+            })?,
+            (_, Some(buckets)) => {
+                self.keys_of(unit, values, &index.collation, |key| found.extend(buckets.get(&key).cloned()))?
+            }
+            _ => bail!("XTDE0640", "the {} depends on itself", unit.declaration.describe()),
+        }
+        let nodes = match &mut found[..] {
             [] => return Ok(Sequence::EMPTY),
-            [only] => only.clone(),
+            [only] => std::mem::take(only),
             _ => crate::specialise::in_document_order(
                 found.iter().flat_map(|nodes| nodes.iter()).map(|item| item.into_owned()).collect(),
             )?,

@@ -24,6 +24,7 @@ mod services;
 mod source;
 mod specialise;
 mod start;
+mod stored_keys;
 mod stream;
 mod transcript;
 mod transform;
@@ -42,4 +43,5 @@ pub use transformation::{Cancellation, EntryPoint, Transformation};
 #[doc(hidden)]
 pub mod for_compiler {
     pub use crate::documents::{Stripping, read_document};
+    pub use crate::stored_keys::index_keys;
 }

@@ -32,7 +32,8 @@ pub(crate) struct Loaded {
     pub manifest: Manifest,
     /// Where the package is. A portable one resolves its URIs from here.
     location: Str,
-    modules: OnceLock<Vec<Module>>,
+    /// Each with its base URI for this run.
+    modules: OnceLock<Vec<(Module, OnceLock<Option<Str>>)>>,
     symbols: OnceLock<HashMap<(SymbolKind, QName, u32), Symbol>>,
     resources: OnceLock<Resources>,
     stripping: Box<[OnceLock<Arc<Stripping>>]>,
@@ -212,22 +213,24 @@ impl Loaded {
         if absolute == self.location { String::new() } else { uri::relativize(absolute, &self.location) }
     }
 
-    fn modules(&self) -> Result<&Vec<Module>> {
+    fn modules(&self) -> Result<&Vec<(Module, OnceLock<Option<Str>>)>> {
         get_or_try_init(&self.modules, || {
-            let mut modules: Vec<Module> = decode(self.section(sections::MODULES)?).map_err(format_error)?;
-            if self.manifest.portable {
-                modules
-                    .iter_mut()
-                    .filter_map(|module| module.base_uri.as_mut())
-                    .for_each(|base| *base = self.relocate(base));
-            }
-            Ok(modules)
+            let modules: Vec<Module> = decode(self.section(sections::MODULES)?).map_err(format_error)?;
+            Ok(modules.into_iter().map(|module| (module, OnceLock::new())).collect())
         })
     }
 
-    #[inline]
-    pub fn module(&self, place: Place) -> Result<&Module> {
+    fn module_and_base(&self, place: Place) -> Result<&(Module, OnceLock<Option<Str>>)> {
         self.modules()?.get(place.module as usize).ok_or_else(|| Error::damage("a module is missing"))
+    }
+
+    pub fn module(&self, place: Place) -> Result<&Module> {
+        self.module_and_base(place).map(|(module, _)| module)
+    }
+
+    pub fn base_uri(&self, place: Place) -> Result<Option<&Str>> {
+        let (module, base_uri) = self.module_and_base(place)?;
+        Ok(base_uri.get_or_init(|| module.base_uri.as_ref().map(|stored| self.relocate(stored))).as_ref())
     }
 
     #[cold]

@@ -2,15 +2,18 @@
 
 use crate::Package;
 use crate::package::{Loaded, format_error, get_or_try_init};
-use std::sync::OnceLock;
+use crate::stored_keys::KeyTable;
+use std::sync::{Arc, OnceLock};
 use xslc_format::container::decode;
 use xslc_format::sections::{Resource, ResourceContent};
-use xslc_model::{Node, Result, uri};
+use xslc_format::tree::ComponentId;
+use xslc_model::{Error, Node, Result, uri};
 
 struct Entry {
     resource: Resource,
     tree: OnceLock<Node>,
     package: OnceLock<Package>,
+    keys: OnceLock<Box<[OnceLock<Arc<KeyTable>>]>>,
 }
 
 pub(crate) struct Resources(Vec<Entry>);
@@ -20,14 +23,20 @@ impl Resources {
         Resources(
             resources
                 .into_iter()
-                .map(|resource| Entry { resource, tree: OnceLock::new(), package: OnceLock::new() })
+                .map(|resource| Entry {
+                    resource,
+                    tree: OnceLock::new(),
+                    package: OnceLock::new(),
+                    keys: OnceLock::new(),
+                })
                 .collect(),
         )
     }
 
     pub fn uris(&self) -> impl Iterator<Item = &str> {
-        let is_library = |entry: &&Entry| matches!(entry.resource.content, ResourceContent::Library(_));
-        self.0.iter().filter(move |entry| !is_library(entry)).map(|entry| entry.resource.uri.as_str())
+        let is_listed =
+            |entry: &&Entry| !matches!(entry.resource.content, ResourceContent::Library(_) | ResourceContent::Keys(_));
+        self.0.iter().filter(is_listed).map(|entry| entry.resource.uri.as_str())
     }
 
     fn stored_as(&self, wanted: &str) -> &[Entry] {
@@ -77,6 +86,13 @@ impl Resources {
         self.entries(package, absolute).find_map(|entry| entry.tree(package)).transpose().map(|tree| tree.cloned())
     }
 
+    /// The stored index of a key, if the node is in an embedded tree that has one.
+    pub fn key_table(&self, package: &Loaded, node: &Node, key: ComponentId) -> Result<Option<Arc<KeyTable>>> {
+        let is_it = |entry: &&Entry| entry.tree.get().is_some_and(|root| Arc::ptr_eq(root.tree(), node.tree()));
+        let beside = self.0.iter().find(is_it).map_or(&[][..], |file| self.stored_as(&file.resource.uri));
+        beside.iter().find_map(|entry| entry.key_table(package, node, key)).transpose()
+    }
+
     pub fn stylesheet(&self, package: &Loaded, absolute: &str, parameters: &str) -> Result<Option<Package>> {
         let is_it = |entry: &&Entry| matches!(&entry.resource.content, ResourceContent::Stylesheet { static_parameters, .. } if static_parameters == parameters);
         self.entries(package, absolute)
@@ -97,6 +113,11 @@ impl Resources {
     pub fn verify(&self, package: &Loaded) -> Result<()> {
         self.0.iter().try_for_each(|entry| {
             entry.tree(package).transpose()?;
+            if let ResourceContent::Keys(keys) = &entry.resource.content {
+                let tree = self.stored_as(&entry.resource.uri).iter().find_map(|file| file.tree(package));
+                let tree = tree.ok_or_else(|| Error::damage("the index of a key has no tree"))??;
+                keys.iter().try_for_each(|(key, _)| entry.key_table(package, tree, *key).transpose().map(drop))?;
+            }
             entry.package(package).transpose()?.map_or(Ok(()), |inner| xslc_model::with_stack(|| inner.verify()))
         })
     }
@@ -109,6 +130,13 @@ impl Entry {
             let stored = decode(package.section(number)?).map_err(format_error)?;
             Node::restore(stored, package.relocate(&self.resource.uri), &|uri| package.relocate(uri))
         }))
+    }
+
+    fn key_table(&self, package: &Loaded, node: &Node, key: ComponentId) -> Option<Result<Arc<KeyTable>>> {
+        let ResourceContent::Keys(keys) = &self.resource.content else { return None };
+        let tables = self.keys.get_or_init(|| keys.iter().map(|_| OnceLock::new()).collect());
+        let ((_, number), table) = keys.iter().zip(tables).find(|((own, _), _)| *own == key)?;
+        Some(get_or_try_init(table, || KeyTable::restore(package.section(*number)?, node).map(Arc::new)).cloned())
     }
 
     fn package(&self, package: &Loaded) -> Option<Result<&Package>> {

@@ -38,7 +38,7 @@ pub(super) fn inline_function(optimiser: &mut Optimiser, expr: &mut Expr) -> Opt
 
 /// How often the variable is read, up to twice.
 fn uses(expr: &Expr, slot: Slot) -> usize {
-    let mut count = usize::from(expr.op == Op::Local(slot));
+    let mut count = usize::from(matches!(expr.op, Op::Local(own) if own == slot));
     for operand in expr.operands.iter().filter(|operand| operand.traits.any(Traits::LOCALS)) {
         count += uses(operand, slot);
         if count > 1 {

@@ -17,7 +17,8 @@ fn guard_map_keys(expr: &mut Expr) {
     }
 }
 
-fn check_one(definition: &mut Definition, summaries: &Summaries) -> Vec<Diagnostic> {
+/// Also gives whether the definition reads the output state.
+fn check_one(definition: &mut Definition, summaries: &Summaries) -> (Vec<Diagnostic>, bool) {
     let (mut roots, mut diagnostics) = (std::mem::take(&mut definition.roots), Vec::new());
     for root in &mut roots {
         if !definition.is_linked {
@@ -32,7 +33,14 @@ fn check_one(definition: &mut Definition, summaries: &Summaries) -> Vec<Diagnost
     if !definition.is_linked && definition.has(&Expr::streams) {
         streamability::lower(definition, summaries);
     }
-    diagnostics
+    let mut reads_state = false;
+    for root in &definition.roots {
+        root.for_each(&mut |expr| {
+            definition.calls.extend(super::Call::of(&expr.op));
+            reads_state |= reads_output_state(expr);
+        });
+    }
+    (diagnostics, reads_state)
 }
 
 fn reads_output_state(expr: &Expr) -> bool {
@@ -77,9 +85,10 @@ pub(crate) fn check(program: &mut Program, level: Streamability) -> Vec<Diagnost
     };
     let mut summaries = Summaries::new(&program.definitions);
     let is_global = |definition: &Definition| matches!(definition.declaration, Declaration::Global(_));
+    let mut checked = Vec::new();
     // Global variables go first, so that the rest can rely on the types of their values.
     for (index, definition) in program.definitions.iter_mut().enumerate().filter(|(_, it)| is_global(it)) {
-        diagnostics.extend(check_one(definition, &summaries));
+        checked.push(check_one(definition, &summaries));
         let inferred = &definition.roots[0].ty;
         if !definition.is_overridable
             && inferred.is_subtype_of(&definition.value_type)
@@ -90,12 +99,11 @@ pub(crate) fn check(program: &mut Program, level: Streamability) -> Vec<Diagnost
         }
     }
     let others: Vec<_> = program.definitions.iter_mut().filter(|it| !is_global(it)).collect();
-    diagnostics.extend(
-        parallel::map(others.into_iter(), |definition| check_one(definition, &summaries)).into_iter().flatten(),
-    );
-    if program.identity.is_some() || program.definitions.iter().any(|it| it.has(&reads_output_state)) {
+    checked.extend(parallel::map(others.into_iter(), |definition| check_one(definition, &summaries)));
+    if program.identity.is_some() || checked.iter().any(|(_, reads_state)| *reads_state) {
         let roots = program.definitions.iter_mut().filter(|it| !it.is_linked).flat_map(|it| &mut it.roots);
         roots.for_each(|root| root.for_each_mut(&mut mark_temporary));
     }
+    diagnostics.extend(checked.into_iter().flat_map(|(found, _)| found));
     diagnostics
 }

@@ -2,7 +2,28 @@
 
 use crate::program::{Definition, index_of};
 use xslc_format::sections::Declaration;
-use xslc_format::tree::{Op, Traits};
+use xslc_format::tree::{ComponentId, Op, Traits};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Call {
+    /// `None` stands for any template rule.
+    callee: Option<ComponentId>,
+    /// The traits that do not pass to the caller.
+    kept_back: Traits,
+}
+
+impl Call {
+    pub(super) fn of(op: &Op) -> Option<Call> {
+        let (callee, kept_back) = match *op {
+            Op::CallTemplate(id, _) | Op::UseAttributeSet(id) => (Some(id), Traits::NONE),
+            Op::CallFunction(id, _) => (Some(id), Traits::FOCUS | Traits::STATE),
+            Op::ApplyTemplates(mode, _) => (mode, Traits::FOCUS),
+            Op::NextMatch | Op::ApplyImports => (None, Traits::NONE),
+            _ => return None,
+        };
+        Some(Call { callee, kept_back })
+    }
+}
 
 /// The traits of each definition, and after them those of any template rule. The definitions' own traits must have
 /// been inferred as if calls did nothing.
@@ -17,14 +38,9 @@ pub(super) fn trace(definitions: &[Definition]) -> Vec<Traits> {
             callers[index].push((any_rule, Traits::NONE));
             mode.rules.iter().for_each(|rule| callers[index_of(rule.template)].push((index, Traits::NONE)));
         }
-        let mut link = |expr: &xslc_xpath::Expr| match expr.op {
-            Op::CallTemplate(id, _) | Op::UseAttributeSet(id) => callers[index_of(id)].push((index, Traits::NONE)),
-            Op::CallFunction(id, _) => callers[index_of(id)].push((index, Traits::FOCUS | Traits::STATE)),
-            Op::ApplyTemplates(mode, _) => callers[mode.map_or(any_rule, index_of)].push((index, Traits::FOCUS)),
-            Op::NextMatch | Op::ApplyImports => callers[any_rule].push((index, Traits::NONE)),
-            _ => {}
-        };
-        definition.roots.iter().for_each(|root| root.for_each(&mut link));
+        for Call { callee, kept_back } in &definition.calls {
+            callers[callee.map_or(any_rule, index_of)].push((index, *kept_back));
+        }
     }
     let mut changed: Vec<_> = (0..traits.len()).collect();
     while let Some(callee) = changed.pop() {

@@ -7,7 +7,7 @@ use crate::stylesheet::read_bytes;
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::Write;
 use std::sync::{Arc, Mutex, PoisonError};
-use xslc_engine::for_compiler::{Stripping, read_document};
+use xslc_engine::for_compiler::{Stripping, index_keys, read_document};
 use xslc_engine::{
     Delivery, Destination, Package, Source, StylesheetCompiler, StylesheetRequest, StylesheetSource, Transformation,
     static_parameter_key,
@@ -51,17 +51,27 @@ pub(crate) fn files_at(host: &dyn Host, path: &std::path::Path) -> Result<Vec<St
 }
 
 /// A file, with its tree if it is XML.
-pub(crate) fn attach(location: &str, host: &dyn Host, anchor: Anchor, stripping: &Stripping) -> Result<Attachment> {
-    let (found, bytes) = read_bytes(host, &Request::new(location, Purpose::Stylesheet))?;
+pub(crate) fn attach(
+    location: &str,
+    host: &Arc<dyn Host>,
+    anchor: Anchor,
+    stripping: &Stripping,
+    package: &Package,
+) -> Result<Vec<Attachment>> {
+    let (found, bytes) = read_bytes(&**host, &Request::new(location, Purpose::Stylesheet))?;
     let document = read_document(
         Box::new(&bytes[..]),
         Some(&found),
-        host,
+        &**host,
         &ParseOptions { trusted: true, ..ParseOptions::default() },
         stripping,
     );
-    let tree = document.ok().map(|document| encode(&document.store(&|uri| anchor.stored(uri))));
-    Ok(Attachment::File { uri: anchor.stored(location), bytes, tree })
+    let (document, uri) = (document.ok(), anchor.stored(location));
+    let tree = document.as_ref().map(|document| encode(&document.store(&|uri| anchor.stored(uri))));
+    let tables =
+        document.map(|document| index_keys(package, &document, host.clone())).filter(|tables| !tables.is_empty());
+    let keys = tables.map(|tables| Attachment::Keys { uri: uri.clone(), tables });
+    Ok([Attachment::File { uri, bytes, tree }].into_iter().chain(keys).collect())
 }
 
 /// What a run reads and compiles.

@@ -6,6 +6,7 @@ use crate::sources::Sources;
 use xslc_format::container::{ContainerKind, encode, write_container};
 use xslc_format::library::Interface;
 use xslc_format::sections::{Component, FIRST_COMPONENT, Module, Resource, ResourceContent};
+use xslc_format::tree::ComponentId;
 use xslc_model::{Str, uri};
 use xslc_xpath::{Diagnostic, flatten};
 
@@ -59,6 +60,7 @@ pub(crate) enum Attachment {
     File { uri: Str, bytes: Vec<u8>, tree: Option<Vec<u8>> },
     Stylesheet { uri: Str, static_parameters: Str, package: Vec<u8> },
     Library(Vec<u8>),
+    Keys { uri: Str, tables: Vec<(ComponentId, Vec<u8>)> },
 }
 
 /// The sections of a pruned program, but for the list of resources, which is left empty.
@@ -123,6 +125,9 @@ impl Sections {
                     uri.clone(),
                     ResourceContent::Stylesheet { package: add(package), static_parameters: static_parameters.clone() },
                 ),
+                Attachment::Keys { uri, tables } => {
+                    (uri.clone(), ResourceContent::Keys(tables.iter().map(|(key, table)| (*key, add(table))).collect()))
+                }
                 Attachment::Library(library) => (Str::new(), ResourceContent::Library(add(library))),
             };
             resources.push(Resource { uri, content });

@@ -9,6 +9,7 @@ mod projection;
 mod pruning;
 
 pub(crate) use checking::check;
+pub(crate) use effects::Call;
 pub(crate) use optimising::optimise;
 pub(crate) use projection::project;
 pub(crate) use pruning::prune;

@@ -1,5 +1,6 @@
 //! Drops the components that nothing can reach, and numbers the rest with global variables first.
 
+use crate::parallel;
 use crate::program::{Definition, Program, id_of, index_of};
 use xslc_format::sections::{Declaration, SymbolKind};
 use xslc_format::tree::{ComponentId, Evaluator, Op};
@@ -11,6 +12,23 @@ fn finds_functions(expr: &Expr) -> bool {
         Op::Call(name) => is_finder(name.trim_start_matches("fn:")),
         Op::BuiltinReference(name, _) => is_finder(name.local()),
         op => matches!(op, Op::Evaluate(_)),
+    }
+}
+
+/// What one component can lead to.
+struct Reach {
+    components: Vec<ComponentId>,
+    any_function: bool,
+    any_variable: bool,
+}
+
+impl Reach {
+    fn of(definition: &mut Definition) -> Reach {
+        let mut components = Vec::new();
+        definition.relink(&mut |target| components.push(*target));
+        let any_function = definition.has(&finds_functions);
+        let any_variable = any_function && definition.has(&|it| it.op == Op::Evaluate(Evaluator::Exslt));
+        Reach { components, any_function, any_variable }
     }
 }
 
@@ -32,10 +50,10 @@ fn entry_points(program: &mut Program) -> impl Iterator<Item = &mut ComponentId>
 
 /// A library keeps all that another package could use. Gives, for each definition that there was, whether it is kept.
 pub(crate) fn prune(program: &mut Program, is_library: bool) -> Vec<bool> {
+    let reaches = parallel::map(program.definitions.iter_mut(), Reach::of);
     if !is_library {
-        let any = |test: &dyn Fn(&Expr) -> bool| program.definitions.iter().any(|definition| definition.has(test));
         let (finds_functions, finds_variables) =
-            (any(&finds_functions), any(&|it| it.op == Op::Evaluate(Evaluator::Exslt)));
+            (reaches.iter().any(|it| it.any_function), reaches.iter().any(|it| it.any_variable));
         program.members.clear();
         program.symbols.retain(|symbol| match symbol.kind {
             SymbolKind::Function(_) if finds_functions => true,
@@ -47,7 +65,7 @@ pub(crate) fn prune(program: &mut Program, is_library: bool) -> Vec<bool> {
         (entry_points(program).map(|id| *id).collect(), vec![false; program.definitions.len()]);
     while let Some(id) = pending.pop() {
         if !std::mem::replace(&mut is_reached[index_of(id)], true) {
-            program.definitions[index_of(id)].relink(&mut |target| pending.push(*target));
+            pending.extend(&reaches[index_of(id)].components);
         }
     }
     let is_global = |definition: &Definition| matches!(definition.declaration, Declaration::Global(_));
@@ -61,9 +79,9 @@ pub(crate) fn prune(program: &mut Program, is_library: bool) -> Vec<bool> {
     program.manifest.components = kept.len() as u32;
     let mut numbers = vec![0; is_reached.len()];
     kept.iter().enumerate().for_each(|(new, (old, _))| numbers[*old] = id_of(new));
-    let mut renumber = |id: &mut ComponentId| *id = numbers[index_of(*id)];
+    let renumber = |id: &mut ComponentId| *id = numbers[index_of(*id)];
     program.definitions = kept.into_iter().map(|(_, definition)| definition).collect();
-    program.definitions.iter_mut().for_each(|definition| definition.relink(&mut renumber));
+    parallel::map(program.definitions.iter_mut(), |definition| definition.relink(&mut |id| renumber(id)));
     entry_points(program).for_each(renumber);
     is_reached
 }

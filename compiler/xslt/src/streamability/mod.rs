@@ -48,7 +48,7 @@ pub(crate) fn analyse(definitions: &mut [Definition], level: Streamability, sour
     let is_streamed =
         |it: &Definition| !it.is_linked && (!matches!(it.streaming, Streaming::No) || it.has(&opens_stream));
     let mut diagnostics = Vec::new();
-    if !definitions.iter().any(is_streamed) {
+    if !crate::parallel::map(definitions.iter(), is_streamed).contains(&true) {
         return diagnostics;
     }
     let summaries: Vec<_> = definitions.iter().map(Summary::of).collect();

@@ -141,7 +141,7 @@ impl<'p> Expr<'p> {
     }
 
     pub fn base_uri(self) -> Result<Option<Str>> {
-        Ok(self.code.base_uri.as_ref().or(self.package.module(self.place())?.base_uri.as_ref()).cloned())
+        Ok(self.code.base_uri.as_ref().or(self.package.base_uri(self.place())?).cloned())
     }
 
     pub fn scope(self) -> Result<StaticContext> {

@@ -21,6 +21,11 @@ enum Key {
 }
 
 impl EqualityKey {
+    /// The string, if it is compared by code point.
+    pub fn as_text(&self) -> Option<&str> {
+        if let Key::Text(text) = &self.0 { Some(text) } else { None }
+    }
+
     #[inline]
     pub fn new(value: &Atomic, collation: &Collation, timezone: &dyn Fn() -> i16) -> EqualityKey {
         EqualityKey(match (value.as_str(), collation, value) {

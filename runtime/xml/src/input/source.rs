@@ -3,6 +3,7 @@
 use super::declaration::{self, Declaration};
 use super::fault::{Fault, Place, unreadable};
 use super::transcoder::{Bytes, Transcoder, Undecodable};
+use crate::block::{self, Block};
 use crate::charset::Charset;
 use xslc_model::{Error, Result, Str};
 
@@ -22,23 +23,21 @@ pub(super) struct Source<'a> {
 
 /// The offset of the next carriage return or character that XML forbids.
 pub(super) fn find_irregular(bytes: &[u8]) -> Option<usize> {
-    const BLOCK: usize = 64;
-    // Without branches, so that it is vectorized. 0xEF starts U+FFFE and U+FFFF.
-    let is_suspect = |byte: u8| ((byte < 0x20) & (byte != b'\n') & (byte != b'\t')) | (byte == 0xEF);
-    let find_in = |start: usize, end: usize| {
-        (start..end).find(|&at| {
-            is_suspect(bytes[at]) && (bytes[at] != 0xEF || matches!(bytes[at + 1..], [0xBF, 0xBE | 0xBF, ..]))
-        })
+    // 0xEF starts U+FFFE and U+FFFF.
+    let is_irregular = |at: &usize| match bytes[*at..] {
+        [b'\n' | b'\t', ..] => false,
+        [0..0x20, ..] | [0xEF, 0xBF, 0xBE | 0xBF, ..] => true,
+        _ => false,
     };
-    let (blocks, rest) = bytes.as_chunks::<BLOCK>();
-    for (index, block) in blocks.iter().enumerate() {
-        if block.iter().fold(0, |any, byte| any | u8::from(is_suspect(*byte))) != 0
-            && let Some(found) = find_in(index * BLOCK, (index + 1) * BLOCK)
-        {
-            return Some(found);
+    let suspects = |block: Block| (block.is_between(0, 0x1F) ^ block.is(b'\n') ^ block.is(b'\t')) | block.is(0xEF);
+    let mut from = 0;
+    loop {
+        match block::find(bytes, from, suspects) {
+            Ok(at) if is_irregular(&at) => return Some(at),
+            Ok(at) => from = at + 1,
+            Err(last) => return (last..bytes.len()).find(is_irregular),
         }
     }
-    find_in(bytes.len() - rest.len(), bytes.len())
 }
 
 impl<'a> Source<'a> {
