@@ -56,11 +56,15 @@ impl<'de> Decoder<'de> {
     }
 
     #[inline]
-    fn unsigned<T: From<u8> + TryFrom<u64>>(&mut self) -> Result<T> {
+    fn unsigned<T: From<u16> + TryFrom<u64>>(&mut self) -> Result<T> {
         match *self.rest {
             [small @ 0..=250, ref rest @ ..] => {
                 self.rest = rest;
-                Ok(small.into())
+                Ok(u16::from(small).into())
+            }
+            [251, low, high, ref rest @ ..] => {
+                self.rest = rest;
+                Ok(u16::from_le_bytes([low, high]).into())
             }
             _ => T::try_from(self.wide(size_of::<T>())?).map_err(|_| fault("an integer is too large")),
         }
@@ -70,7 +74,6 @@ impl<'de> Decoder<'de> {
     #[inline(never)]
     fn wide(&mut self, most_bytes: usize) -> Result<u64> {
         match self.array()? {
-            [251] => self.array().map(u16::from_le_bytes).map(u64::from),
             [252] if most_bytes >= 4 => self.array().map(u32::from_le_bytes).map(u64::from),
             [253] if most_bytes >= 8 => self.array().map(u64::from_le_bytes),
             _ => Err(fault("an integer is too large")),
@@ -92,8 +95,17 @@ impl<'de> Decoder<'de> {
         Ok(bytes)
     }
 
-    #[inline(never)]
+    #[inline]
     fn text(&mut self) -> Result<&'de str> {
+        if let [0, rest @ ..] = self.rest {
+            self.rest = rest;
+            return Ok("");
+        }
+        self.filled_text()
+    }
+
+    #[inline(never)]
+    fn filled_text(&mut self) -> Result<&'de str> {
         let bytes = self.bytes()?;
         if bytes.len() < 64 && bytes.is_ascii() {
             // SAFETY: ASCII is UTF-8. On short names the full check costs 4% of a small run.

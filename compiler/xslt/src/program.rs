@@ -41,7 +41,7 @@ pub(crate) struct Definition {
     pub is_overridable: bool,
     /// Whether it has XSLT 1.0 behaviour, which leaves type errors to run time.
     pub is_lenient: bool,
-    /// Noted when it is checked: one more walk over all the trees would miss the cache at each node.
+    /// From checking until optimising: one more walk over all the trees would miss the cache at each node.
     pub calls: Vec<crate::link::Call>,
 }
 
@@ -83,6 +83,7 @@ impl Definition {
     /// Visits every component that this one refers to.
     pub fn relink(&mut self, relink: &mut dyn FnMut(&mut ComponentId)) {
         self.declaration.relink(relink);
+self.calls.iter_mut().flat_map(|call| &mut call.callee).for_each(&mut *relink);
         self.roots.iter_mut().for_each(|root| root.for_each_mut(&mut |expr| expr.op.relink(relink)));
     }
 }

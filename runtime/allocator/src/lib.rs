@@ -15,10 +15,10 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 const GRAIN: usize = 16;
-const LARGEST: usize = 32 << 10;
+const LARGEST: usize = 128 << 10;
 const CLASSES: usize = class_of(LARGEST) + 1;
 /// What a thread takes at a time to cut new blocks from.
-const REGION: usize = 128 << 10;
+const REGION: usize = 256 << 10;
 const HUGE_PAGE: usize = 2 << 20;
 /// A thread keeps about twice this much of each class for itself, and shares what it frees beyond that.
 const LIST_BYTES: usize = 64 << 10;
@@ -132,8 +132,8 @@ impl Shared {
         }
     }
 
-    /// At least [`LARGEST`] bytes, or none if the system has no more.
-    fn take_region(&mut self) -> (*mut u8, usize) {
+    /// At least [`LARGEST`] bytes, or none if the system has no more. What is `left` of the last one is kept if it adjoins.
+    fn take_region(&mut self, left: (*mut u8, usize)) -> (*mut u8, usize) {
         // SAFETY: `give_region` wrote this header.
         if let Some(Free { next, link }) = unsafe { self.regions.as_ref() } {
             let start = std::mem::replace(&mut self.regions, *next);
@@ -150,7 +150,8 @@ impl Shared {
         }
         let (start, size) = self.rest;
         self.rest = (start.wrapping_add(REGION), size - REGION);
-        (start, REGION)
+        let adjoins = size < HUGE_PAGE && left.0.wrapping_add(left.1) == start;
+        if adjoins { (left.0, left.1 + REGION) } else { (start, REGION) }
     }
 }
 
@@ -199,7 +200,7 @@ impl Cache {
             let mut shared = shared();
             blocks = shared.take_list(class);
             if blocks.is_null() && is_region_spent {
-                self.region.set(shared.take_region());
+                self.region.set(shared.take_region(self.region.get()));
             }
         }
         // SAFETY: the list was just taken, so nothing else owns its first block.

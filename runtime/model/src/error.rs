@@ -175,7 +175,8 @@ impl std::ops::DerefMut for Error {
 
 impl fmt::Display for Location {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(&crate::uri::for_display(&self.uri))?;
+        // Standard input and strings have no URI.
+        if self.uri.is_empty() { f.write_str("(input)") } else { f.write_str(&crate::uri::for_display(&self.uri)) }?;
         [self.line, self.column].iter().take_while(|n| **n != 0).try_for_each(|n| write!(f, ":{n}"))
     }
 }

@@ -7,7 +7,7 @@ use xslc_format::tree::{ComponentId, Op, Traits};
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Call {
     /// `None` stands for any template rule.
-    callee: Option<ComponentId>,
+    pub callee: Option<ComponentId>,
     /// The traits that do not pass to the caller.
     kept_back: Traits,
 }
@@ -27,19 +27,19 @@ impl Call {
 
 /// The traits of each definition, and after them those of any template rule. The definitions' own traits must have
 /// been inferred as if calls did nothing.
-pub(super) fn trace(definitions: &[Definition]) -> Vec<Traits> {
+pub(super) fn trace(definitions: &mut [Definition]) -> Vec<Traits> {
     let any_rule = definitions.len();
     let own = |definition: &Definition| definition.roots.iter().fold(Traits::NONE, |traits, root| traits | root.traits);
     let mut traits: Vec<_> = definitions.iter().map(own).chain([Traits::NONE]).collect();
     // For each callee: its callers, with the traits that do not pass to them.
     let mut callers = vec![Vec::new(); traits.len()];
-    for (index, definition) in definitions.iter().enumerate() {
+    for (index, definition) in definitions.iter_mut().enumerate() {
         if let Declaration::Mode(mode) = &definition.declaration {
             callers[index].push((any_rule, Traits::NONE));
             mode.rules.iter().for_each(|rule| callers[index_of(rule.template)].push((index, Traits::NONE)));
         }
-        for Call { callee, kept_back } in &definition.calls {
-            callers[callee.map_or(any_rule, index_of)].push((index, *kept_back));
+        for Call { callee, kept_back } in std::mem::take(&mut definition.calls) {
+            callers[callee.map_or(any_rule, index_of)].push((index, kept_back));
         }
     }
     let mut changed: Vec<_> = (0..traits.len()).collect();

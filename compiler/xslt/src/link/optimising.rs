@@ -86,7 +86,7 @@ fn mark_recursive_tail_calls(definitions: &mut [Definition]) {
 /// Gives the rewrites that were applied to each definition.
 pub(crate) fn optimise(program: &mut Program, is_on: bool) -> Vec<Vec<Applied>> {
     let mut summaries = Summaries::new(&program.definitions);
-    summaries.traits = effects::trace(&program.definitions);
+    summaries.traits = effects::trace(&mut program.definitions);
     if is_on {
         summaries.inlined = program
             .definitions
