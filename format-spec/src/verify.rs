@@ -1,8 +1,8 @@
 //! Checks of a decoded component, made before its first use.
 
-use crate::container::{FormatError, damaged};
+use crate::container::{FormatError, damaged, decode};
 use crate::sections::{Component, FIRST_COMPONENT, Manifest};
-use crate::tree::{MAX_DEPTH, Node, Op};
+use crate::tree::{Body, EncodedBody, MAX_DEPTH, Node, Op};
 
 /// The largest frame. It bounds what a damaged package can make each call allocate.
 pub const MAX_SLOTS: u32 = 1 << 16;
@@ -10,12 +10,20 @@ pub const MAX_SLOTS: u32 = 1 << 16;
 /// Checks links, depth, arities and slots. Whether a link leads to the right kind of component is checked when it
 /// is followed, because only then is that section read.
 pub fn verify(component: &Component, manifest: &Manifest) -> Result<(), FormatError> {
-    let body = &component.body;
-    let roots = body.roots as usize;
-    if roots != component.declaration.roots() || roots > body.nodes.len() {
+    verify_body(&component.body, component.declaration.roots(), component.declaration.arguments(), manifest)
+}
+
+/// Decodes and checks a folded branch.
+pub fn unfold(branch: &EncodedBody, manifest: &Manifest) -> Result<Body, FormatError> {
+    let body = decode(&branch.0)?;
+    verify_body(&body, 1, 0, manifest).map(|()| body)
+}
+
+fn verify_body(body: &Body, roots: usize, arguments: usize, manifest: &Manifest) -> Result<(), FormatError> {
+    if roots != body.roots as usize || roots > body.nodes.len() {
         return damaged("a component has the wrong number of expressions");
     }
-    if body.slots > MAX_SLOTS || (body.slots as usize) < component.declaration.arguments() {
+    if body.slots > MAX_SLOTS || (body.slots as usize) < arguments {
         return damaged("a frame has the wrong size");
     }
     // In breadth-first order, each node's operands start where those of the nodes before it end. That leaves no

@@ -27,6 +27,13 @@ def unseal(package: bytes) -> tuple[bool, list[bytes]]:
     return kind == 1, [section[32:] for section in sections]
 
 
+def unfold(body: Any) -> None:
+    """Adds the nodes of a body's folded branches to its own."""
+    for kind, details in (node["kind"] for node in body["nodes"]):
+        if kind == "Folded":
+            body["nodes"].extend(decode("Body", details[0])["nodes"])
+
+
 def read(package: bytes) -> list[Any]:
     is_library, sections = unseal(package)
     components = decode("Manifest", sections[0])["components"]
@@ -38,6 +45,8 @@ def read(package: bytes) -> list[Any]:
         *["Component"] * components,
     ]
     values = {number: decode(name, sections[number]) for number, name in enumerate(types)}
+    for number in range(4, 4 + components):
+        unfold(values[number]["body"])
     for kind, content in (resource["content"] for resource in values[3]):
         if kind == "Keys":
             values |= {it["index"]: decode("StoredKey", sections[it["index"]]) for it in content["indexes"]}

@@ -5,22 +5,70 @@ use crate::{Diagnostic, Expr, Span};
 use hashbrown::HashMap;
 use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
-use xslc_format::tree::{Body, MAX_DEPTH, Node, Op, Place, Slot};
+use xslc_format::container::encode;
+use xslc_format::tree::{Body, EncodedBody, MAX_DEPTH, Node, Op, Place, Slot};
 use xslc_format::verify::MAX_SLOTS;
 use xslc_functions::Reads;
 use xslc_model::{AtomicType, Namespaces, StaticContext, Str};
 
 /// The first `arguments` slots keep their numbers.
-pub fn flatten(mut roots: Vec<Expr>, arguments: u32, locate: &dyn Fn(Span) -> Place) -> Result<Body, Box<Diagnostic>> {
+/// If it `folds`, large branches are left for the runtime to decode when it takes them.
+pub fn flatten(
+    mut roots: Vec<Expr>,
+    arguments: u32,
+    folds: bool,
+    locate: &dyn Fn(Span) -> Place,
+) -> Result<Body, Box<Diagnostic>> {
     let mut slots = Slots { assigned: (0..arguments).map(|slot| (slot, slot)).collect() };
     let frame = roots.iter_mut().map(|root| slots.assign(root, arguments)).max().unwrap_or(arguments);
+    lay_out(roots, 1, frame, folds, locate)
+}
+
+/// The fewest nodes for which folding saves more than it costs.
+const FOLDED_NODES: usize = 10;
+/// Each fold copies the ones inside it.
+const DEEPEST_FOLD: usize = 200;
+
+/// What is left of a budget after counting the nodes.
+fn left_after(expr: &Expr, budget: usize) -> Option<usize> {
+    expr.operands.iter().try_fold(budget.checked_sub(1)?, |left, operand| left_after(operand, left))
+}
+
+fn fold_branches(
+    expr: &mut Expr,
+    depth: usize,
+    frame: Slot,
+    locate: &dyn Fn(Span) -> Place,
+) -> Result<(), Box<Diagnostic>> {
+    for index in 0..expr.operands.len() {
+        let is_branch = matches!(expr.op, Op::Parameter(_)) || expr.role(index).choice;
+        let branch = &mut expr.operands[index];
+        if is_branch && left_after(branch, FOLDED_NODES - 1).is_none() {
+            let (ty, traits, span) = (branch.ty.clone(), branch.traits, branch.span);
+            let body = lay_out(vec![branch.take()], depth + 1, frame, true, locate)?;
+            *branch = Expr { ty, traits, ..Expr::leaf(Op::Folded(EncodedBody(encode(&body).into())), span) };
+        }
+    }
+    Ok(())
+}
+
+fn lay_out(
+    roots: Vec<Expr>,
+    depth: usize,
+    frame: Slot,
+    folds: bool,
+    locate: &dyn Fn(Span) -> Place,
+) -> Result<Body, Box<Diagnostic>> {
     let mut body = Body { roots: roots.len() as u32, slots: frame, scopes: Vec::new(), nodes: Vec::new() };
-    let mut queue: VecDeque<(Expr, usize)> = roots.into_iter().map(|root| (root, 1)).collect();
-    while let Some((expr, depth)) = queue.pop_front() {
+    let mut queue: VecDeque<(Expr, usize)> = roots.into_iter().map(|root| (root, depth)).collect();
+    while let Some((mut expr, depth)) = queue.pop_front() {
         if depth > MAX_DEPTH || frame > MAX_SLOTS {
             let message =
                 format!("this nests more deeply than the limit of {MAX_DEPTH}, or has over {MAX_SLOTS} variables");
             return Err(Diagnostic::error("XSLC0005", expr.span, message).into());
+        }
+        if folds && depth < DEEPEST_FOLD && matches!(expr.op, Op::If | Op::Switch(_) | Op::Parameter(_)) {
+            fold_branches(&mut expr, depth, frame, locate)?;
         }
         let scope = kept_scope(&expr).map_or(0, |scope| {
             let known = body.scopes.iter().position(|known| *known == scope);

@@ -33,7 +33,7 @@ pub fn compile<D: Names + Components>(
         check(&mut expr, typer(), true);
         optimise(&mut expr, typer(), &mut locals, false);
         choose_bindings(&mut expr, false);
-        flatten(vec![expr], variables.len() as u32, &|_| place)
+        flatten(vec![expr], variables.len() as u32, false, &|_| place)
     })
 }
 
@@ -162,7 +162,8 @@ impl<'a> Expression<'a> {
     pub fn package(&self) -> Result<Vec<u8>, Vec<Diagnostic>> {
         stacker::grow(COMPILER_STACK, || {
             let component = |declaration, roots| {
-                let body = flatten(roots, 0, &|span| place_in(self.text, span)).map_err(|error| vec![*error])?;
+                let body = flatten(roots, 0, self.optimise, &|span| place_in(self.text, span))
+                    .map_err(|error| vec![*error])?;
                 Ok::<_, Vec<Diagnostic>>(encode(&Component { declaration, body }))
             };
             let (globals, no_resources) = (self.variables.len() as u32, Vec::<Resource>::new());

@@ -362,10 +362,11 @@ impl Compiler {
         warnings: &mut Vec<Report>,
     ) -> Result<Vec<u8>, CompileError> {
         link::optimise(&mut program, self.optimises);
-        link::prune(&mut program, false);
-        program.manifest.projection = self.optimises.then(|| link::project(&program)).flatten();
+        let is_reached = link::reachable(&mut program, false);
+        program.manifest.projection = self.optimises.then(|| link::project(&program, &is_reached)).flatten();
+        let numbering = link::prune(&mut program, &is_reached);
         let literal_reads = if self.is_portable { embedding::literal_reads(&program) } else { Vec::new() };
-        let sections = export::sections(&mut program, anchor, ContainerKind::Executable)
+        let sections = export::sections(&mut program, &numbering, anchor, ContainerKind::Executable, self.optimises)
             .map_err(|error| failure(*error, &program))?;
 
         let mut files = BTreeSet::new();
@@ -424,8 +425,11 @@ fn failure(error: Diagnostic, program: &Program) -> CompileError {
 }
 
 fn export_library(program: &mut Program, anchor: Anchor) -> Result<Vec<u8>, CompileError> {
-    link::prune(program, true);
-    Ok(export::sections(program, anchor, ContainerKind::Library).map_err(|error| failure(*error, program))?.with(&[]))
+    let is_reached = link::reachable(program, true);
+    let numbering = link::prune(program, &is_reached);
+    Ok(export::sections(program, &numbering, anchor, ContainerKind::Library, false)
+        .map_err(|error| failure(*error, program))?
+        .with(&[]))
 }
 
 impl StylesheetCompiler for Compiler {

@@ -41,13 +41,16 @@ pub(crate) struct Definition {
     pub is_overridable: bool,
     /// Whether it has XSLT 1.0 behaviour, which leaves type errors to run time.
     pub is_lenient: bool,
-    /// From checking until optimising: one more walk over all the trees would miss the cache at each node.
+    /// These three are noted by one pass for a later one, whose own walk would miss the cache at each node.
+    pub opens_stream: bool,
     pub calls: Vec<crate::link::Call>,
+    pub reach: Option<crate::link::Reach>,
 }
 
 impl Definition {
     pub fn new(declaration: Declaration, roots: Vec<Expr>, span: Span) -> Definition {
         Definition {
+            opens_stream: roots.iter().any(|root| root.find(&crate::streamability::opens_stream).is_some()),
             declaration,
             roots,
             locals: Locals::default(),
@@ -59,6 +62,7 @@ impl Definition {
             is_overridable: false,
             is_lenient: false,
             calls: Vec::new(),
+            reach: None,
         }
     }
 
@@ -76,6 +80,11 @@ impl Definition {
         Typer::new(components, self.focus.clone(), arguments)
     }
 
+    /// Whether any of its nodes reads a stream.
+    pub fn streams(&self) -> bool {
+        (self.opens_stream || self.is_linked || !matches!(self.streaming, Streaming::No)) && self.has(&Expr::streams)
+    }
+
     pub fn has(&self, test: &dyn Fn(&Expr) -> bool) -> bool {
         self.roots.iter().any(|root| root.find(test).is_some())
     }
@@ -83,7 +92,7 @@ impl Definition {
     /// Visits every component that this one refers to.
     pub fn relink(&mut self, relink: &mut dyn FnMut(&mut ComponentId)) {
         self.declaration.relink(relink);
-self.calls.iter_mut().flat_map(|call| &mut call.callee).for_each(&mut *relink);
+        self.calls.iter_mut().flat_map(|call| &mut call.callee).for_each(&mut *relink);
         self.roots.iter_mut().for_each(|root| root.for_each_mut(&mut |expr| expr.op.relink(relink)));
     }
 }

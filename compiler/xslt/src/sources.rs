@@ -8,24 +8,42 @@ use xslc_xpath::Span;
 #[derive(Default)]
 pub(crate) struct SourceText {
     pub text: String,
-    line_starts: OnceLock<Vec<u32>>,
+    lines: OnceLock<Lines>,
+}
+
+const BLOCK: usize = 128;
+
+struct Lines {
+    starts: Vec<u32>,
+    /// For each [`BLOCK`] of the text, how many lines start before it.
+    before_block: Vec<u32>,
+    is_ascii: bool,
+}
+
+impl Lines {
+    fn new(text: &str) -> Lines {
+        let after_newlines = memchr::memchr_iter(b'\n', text.as_bytes()).map(|at| at as u32 + 1);
+        let (starts, mut count) = (Vec::from_iter([0].into_iter().chain(after_newlines)), 0);
+        let before = |block| {
+            count += starts[count..].iter().take_while(|start| (**start as usize) < block).count();
+            count as u32
+        };
+        Lines { before_block: (0..=text.len()).step_by(BLOCK).map(before).collect(), is_ascii: text.is_ascii(), starts }
+    }
 }
 
 impl SourceText {
     pub fn new(text: String) -> Arc<SourceText> {
-        Arc::new(SourceText { text, line_starts: OnceLock::new() })
+        Arc::new(SourceText { text, lines: OnceLock::new() })
     }
 
     fn line_and_column(&self, offset: u32) -> (u32, u32) {
-        let after_newlines = || memchr::memchr_iter(b'\n', self.text.as_bytes()).map(|at| at as u32 + 1);
-        let starts = self.line_starts.get_or_init(|| [0].into_iter().chain(after_newlines()).collect());
-        let line = starts.partition_point(|start| *start <= offset);
+        let Lines { starts, before_block, is_ascii } = self.lines.get_or_init(|| Lines::new(&self.text));
+        let known = before_block.get(offset as usize / BLOCK).map_or(starts.len(), |count| *count as usize);
+        let line = known + starts[known..].iter().take_while(|start| **start <= offset).count();
         // A stylesheet on one long line must not make this quadratic.
         let before = self.text.get(starts[line - 1] as usize..offset as usize).unwrap_or_default();
-        (
-            line as u32,
-            if before.len() > 4096 || before.is_ascii() { before.len() } else { before.chars().count() } as u32 + 1,
-        )
+        (line as u32, if *is_ascii || before.len() > 4096 { before.len() } else { before.chars().count() } as u32 + 1)
     }
 }
 

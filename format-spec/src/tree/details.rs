@@ -170,3 +170,19 @@ impl CopyOptions {
     pub const DEFAULT: CopyOptions =
         CopyOptions { copy_namespaces: true, inherit_namespaces: true, copy_accumulators: false };
 }
+
+/// The bytes of a [`Body`](super::Body) with one root, which runs in the frame of the body around it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct EncodedBody(pub Arc<[u8]>);
+
+impl Serialize for EncodedBody {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_bytes(&self.0)
+    }
+}
+
+impl<'de> Deserialize<'de> for EncodedBody {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        <&[u8]>::deserialize(deserializer).map(|bytes| EncodedBody(bytes.into()))
+    }
+}

@@ -223,6 +223,9 @@ node_kinds! {
     /// [`Op::DocumentOrder`], where the streamed nodes come in that order already and pass as they come.
     /// If it is climbing they may come again, and are then dropped.
     StreamOrder [items: TRANSMIT];
+
+    /// A branch that is decoded only if it is taken. It has the decorations of that branch.
+    Folded(EncodedBody) [] is RUN;
 }
 
 impl Op {

@@ -23,7 +23,10 @@ fn blocks_keep_their_content_while_threads_grow_and_trade_them() {
             let sender = sender.clone();
             scope.spawn(move || {
                 for round in 0..5_000 {
-                    let (mut block, size) = (Vec::new(), (round * seed * 7919) % (1 << (round % 17)) + 1);
+                    let (mut block, size) = (
+                        Vec::new(),
+                        (round * seed * 7919) % (1 << (round % if round % 64 == 0 { 23 } else { 15 })) + 1,
+                    );
                     while block.len() < size {
                         block.resize((block.len() * 3 + 1).min(size), size as u8);
                     }

@@ -36,9 +36,15 @@ pub(crate) struct Frame<'a> {
 }
 
 pub(crate) enum Continuation {
-    Template(ComponentId, Vec<(Arc<QName>, Sequence)>),
-    Rules(ComponentId, Item, Vec<(Arc<QName>, Sequence)>),
+    Template(ComponentId, Passed),
+    Rules(ComponentId, Item, Passed),
     Function(ComponentId, Vec<Sequence>),
+}
+
+/// The arguments of a call that outlives its caller's frame.
+pub(crate) struct Passed {
+    pub names: Arc<[QName]>,
+    pub values: smallvec::SmallVec<[Sequence; 4]>,
 }
 
 /// A lazy variable, with the context in which it was bound.

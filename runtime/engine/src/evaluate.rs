@@ -169,8 +169,8 @@ pub(crate) fn specialise(expr: Expr, evaluator: Evaluator) -> Result<Native> {
         {
             bail!("XTDE0030", "`schema-aware` must be yes or no, not \"{other}\"");
         }
-        let mut variables: Vec<_> =
-            supplied.owned(cx)?.into_iter().map(|(name, value)| (QName::clone(&name), value)).collect();
+        let passed = supplied.owned(cx)?;
+        let mut variables: Vec<_> = passed.names.iter().cloned().zip(passed.values).collect();
         value_of(&parameters)?.map_or(Ok(()), |parameters| add_parameters(&mut variables, &parameters))?;
         let (variables, mut values): (Vec<_>, Vec<_>) = variables.into_iter().unzip();
         let compiled =

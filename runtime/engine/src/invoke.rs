@@ -1,16 +1,15 @@
 //! Calls of templates and functions: frames, depth, and tail calls.
 
-use crate::context::{Argument, Context, Continuation, Frame, State, Variable};
+use crate::context::{Argument, Context, Continuation, Frame, Passed, State, Variable};
 use crate::output::Output;
 use crate::package::{Unit, wrong_kind};
 use crate::run::Run;
 use hashbrown::HashMap;
 use std::cell::RefCell;
-use std::sync::Arc;
 use xslc_format::sections::Declaration;
 use xslc_format::tree::ComponentId;
 use xslc_model::tree::NodeKey;
-use xslc_model::{AtomicType, Error, Item, QName, Result, Sequence, StackFrame, Str};
+use xslc_model::{AtomicType, Error, Item, Result, Sequence, StackFrame, Str};
 
 /// The stack that the code between two checks may use.
 pub(crate) const RED_ZONE: usize = if cfg!(debug_assertions) { 1 << 20 } else { 256 << 10 };
@@ -128,10 +127,6 @@ fn identities(arguments: &[Sequence]) -> Option<Vec<Identity>> {
     arguments.iter().flat_map(of).collect()
 }
 
-pub(crate) fn borrowed(arguments: &mut [(Arc<QName>, Sequence)]) -> Vec<Argument<'_>> {
-    arguments.iter_mut().map(|(name, value)| (&**name, std::mem::take(value))).collect()
-}
-
 impl Context<'_> {
     /// Runs `body` in a new frame for a component.
     #[inline]
@@ -196,7 +191,7 @@ impl Context<'_> {
             {
                 return Err(too_deep(self.run.settings.max_depth));
             }
-            let (template, mut arguments) = match next {
+            let (template, Passed { names, mut values }) = match next {
                 Continuation::Template(id, arguments) => (Some(id), arguments),
                 Continuation::Rules(mode, item, arguments) => {
                     state.mode = mode;
@@ -207,7 +202,10 @@ impl Context<'_> {
                 Continuation::Function(..) => return Err(wrong_kind("a template")),
             };
             let cx = moved_to.as_ref().map_or(*self, |item| self.with_focus(item, 1, 1));
-            let (cx, arguments) = (cx.with_state(&state), borrowed(&mut arguments));
+            let (cx, mut arguments) = (cx.with_state(&state), smallvec::SmallVec::<[Argument; 6]>::new());
+            for (name, value) in names.iter().zip(&mut values) {
+                arguments.push((name, std::mem::take(value)));
+            }
             let Some(template) = template else { return cx.built_in_rule(&arguments, out) };
             match cx.run_template(template, &arguments, out)? {
                 Some(further) => next = *further,

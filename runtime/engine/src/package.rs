@@ -154,7 +154,7 @@ impl Package {
         let modules = loaded.modules()?.len();
         for id in FIRST_COMPONENT..FIRST_COMPONENT + loaded.manifest.components {
             let unit = loaded.unit(id)?;
-            unit.code.body.nodes.iter().try_for_each(|node| crate::specialise::check_links(loaded, node, modules))?;
+            crate::specialise::check_body(loaded, &unit.code.body, modules, 1)?;
             if let Declaration::Mode(mode) = &unit.declaration {
                 mode.rules
                     .iter()

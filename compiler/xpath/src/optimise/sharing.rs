@@ -126,6 +126,13 @@ fn repeated(expr: &Expr, operands: &[Summary]) -> Vec<(u64, u32)> {
 }
 
 fn summarise(optimiser: &mut Optimiser, expr: &mut Expr) -> Summary {
+    if expr.operands.is_empty() && own_cost(&expr.op) < LEAST_COST {
+        return Summary {
+            fingerprint: fingerprint(&expr.op, std::iter::empty()),
+            cost: own_cost(&expr.op),
+            candidates: Vec::new(),
+        };
+    }
     let mut operands: Vec<_> = expr.operands.iter_mut().map(|operand| summarise(optimiser, operand)).collect();
     let cost = operands.iter().fold(own_cost(&expr.op), |cost, operand| cost.saturating_add(operand.cost));
     let mut summary = Summary {
@@ -135,7 +142,9 @@ fn summarise(optimiser: &mut Optimiser, expr: &mut Expr) -> Summary {
     };
     let has_several = operands.iter().filter(|operand| !operand.candidates.is_empty()).count() > 1;
     let repeated = if has_several && stands_alone(&expr.op) { repeated(expr, &operands) } else { Vec::new() };
-    for (_, operand) in operands.iter_mut().enumerate().filter(|(index, _)| is_transparent(expr, *index)) {
+    for (_, operand) in
+        operands.iter_mut().enumerate().filter(|(index, it)| !it.candidates.is_empty() && is_transparent(expr, *index))
+    {
         summary.candidates.append(&mut operand.candidates);
     }
     summary.candidates.truncate(MOST_CANDIDATES);
@@ -145,6 +154,9 @@ fn summarise(optimiser: &mut Optimiser, expr: &mut Expr) -> Summary {
 }
 
 pub(super) fn share_subexpressions(optimiser: &mut Optimiser, body: &mut Expr) {
+    let before = optimiser.applied.len();
     summarise(optimiser, body);
-    note_locals(body);
+    if optimiser.applied.len() > before {
+        note_locals(body);
+    }
 }

@@ -66,7 +66,10 @@ fn move_to_use(optimiser: &mut Optimiser, expr: &mut Expr, slot: Slot, value: &m
         *expr = value.take();
         return true;
     }
-    let Some(index) = expr.operands.iter().position(|operand| uses(operand, slot) > 0) else { return false };
+    // The use is somewhere below, so the last operand that could hold it need not be searched.
+    let last = expr.operands.iter().rposition(|operand| operand.traits.any(Traits::LOCALS));
+    let Some(last) = last else { return false };
+    let index = expr.operands[..last].iter().position(|operand| uses(operand, slot) > 0).unwrap_or(last);
     let role = expr.role(index);
     let is_barrier = matches!(
         expr.op,

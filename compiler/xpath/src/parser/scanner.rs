@@ -20,12 +20,25 @@ impl RawName<'_> {
     }
 }
 
+const IS_ASCII_NAME_CHAR: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0u8);
+    while byte < 0x80 {
+        table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'.');
+        byte += 1;
+    }
+    table
+};
+
 /// The NCName at the start of the text, or nothing.
 pub(super) fn ncname(text: &str) -> &str {
     if !text.starts_with(is_name_start) {
         return "";
     }
-    &text[..text.find(|c| !is_name_char(c)).unwrap_or(text.len())]
+    let ascii = text.bytes().take_while(|byte| IS_ASCII_NAME_CHAR[usize::from(*byte)]).count();
+    match text.as_bytes().get(ascii) {
+        Some(0x80..) => &text[..text.find(|c| !is_name_char(c)).unwrap_or(text.len())],
+        _ => &text[..ascii],
+    }
 }
 
 /// The text after any whitespace and complete comments at its start.

@@ -144,7 +144,9 @@ impl Typer<'_> {
             Op::Iterate => any_number_of(either(types().skip(1))),
             Op::Merge => any_number_of(operand(0).clone()),
             Op::Watch(_) => SequenceType::new(ItemType::node(NodeTest::ANY), Cardinality::ANY),
-            Op::ApplyTemplates(..) | Op::NextMatch | Op::ApplyImports | Op::Evaluate(_) => SequenceType::ANY,
+            Op::ApplyTemplates(..) | Op::NextMatch | Op::ApplyImports | Op::Evaluate(_) | Op::Folded(_) => {
+                SequenceType::ANY
+            }
             Op::Caught(_) | Op::MergeSource(_) => SequenceType::ANY,
         }
     }

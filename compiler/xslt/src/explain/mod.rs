@@ -82,12 +82,11 @@ impl Compiler {
             let mut components: Vec<_> = written.into_iter().enumerate().map(explain).collect();
             let mut projects_source = false;
             if refusals.is_empty() {
-                for (removed, _) in
-                    components.iter_mut().zip(link::prune(&mut program, false)).filter(|(_, is_kept)| !is_kept)
-                {
+                let is_reached = link::reachable(&mut program, false);
+                for (removed, _) in components.iter_mut().zip(&is_reached).filter(|(_, is_kept)| !**is_kept) {
                     removed.rewrites.push((removed.location.clone(), "remove_unreachable"));
                 }
-                projects_source = self.optimises && link::project(&program).is_some();
+                projects_source = self.optimises && link::project(&program, &is_reached).is_some();
             }
             let sources = program.sources;
             components.retain(|it| !it.as_written.is_empty() || !it.as_compiled.is_empty());

@@ -30,7 +30,7 @@ fn check_one(definition: &mut Definition, summaries: &Summaries) -> (Vec<Diagnos
         }
     }
     definition.roots = roots;
-    if !definition.is_linked && definition.has(&Expr::streams) {
+    if !definition.is_linked && definition.streams() {
         streamability::lower(definition, summaries);
     }
     let mut reads_state = false;

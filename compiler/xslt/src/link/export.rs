@@ -1,5 +1,6 @@
 //! Writes a program as the sections of a package.
 
+use super::pruning::Numbering;
 use crate::parallel;
 use crate::program::Program;
 use crate::sources::Sources;
@@ -69,8 +70,10 @@ pub(crate) struct Sections(Vec<Vec<u8>>, ContainerKind);
 /// A library keeps the program's trees; a runnable package uses them up.
 pub(crate) fn sections(
     program: &mut Program,
+    numbering: &Numbering,
     anchor: Anchor,
     kind: ContainerKind,
+    folds: bool,
 ) -> Result<Sections, Box<Diagnostic>> {
     let module = |it: &crate::sources::SourceModule| Module {
         uri: anchor.module_uri(&it.uri),
@@ -96,12 +99,14 @@ pub(crate) fn sections(
     ];
     let sources = &program.sources;
     let components = parallel::map(program.definitions.iter_mut(), |definition| {
+        definition.relink(&mut |id| numbering.apply(id));
+        let folds = folds && !definition.streams();
         let roots = if kind == ContainerKind::Library {
             definition.roots.clone()
         } else {
             std::mem::take(&mut definition.roots)
         };
-        let body = flatten(roots, definition.declaration.arguments() as u32, &|span| sources.place(span))?;
+        let body = flatten(roots, definition.declaration.arguments() as u32, folds, &|span| sources.place(span))?;
         Ok(encode(&Component { declaration: definition.declaration.clone(), body }))
     });
     sections.extend(components.into_iter().collect::<Result<Vec<_>, Box<Diagnostic>>>()?);

@@ -12,4 +12,4 @@ pub(crate) use checking::check;
 pub(crate) use effects::Call;
 pub(crate) use optimising::optimise;
 pub(crate) use projection::project;
-pub(crate) use pruning::prune;
+pub(crate) use pruning::{Reach, prune, reachable};

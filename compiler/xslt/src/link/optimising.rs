@@ -36,8 +36,8 @@ fn inlined(definition: &Definition) -> Option<Expr> {
 }
 
 fn optimise_one(definition: &mut Definition, summaries: &Summaries, is_on: bool) -> Vec<Applied> {
-    let is_streamed = definition.has(&Expr::streams)
-        || matches!(definition.streaming, Streaming::Rule { .. } | Streaming::Function(_));
+    let is_streamed =
+        definition.streams() || matches!(definition.streaming, Streaming::Rule { .. } | Streaming::Function(_));
     let (mut roots, mut locals, mut applied) =
         (std::mem::take(&mut definition.roots), std::mem::take(&mut definition.locals), Vec::new());
     for root in &mut roots {
@@ -52,6 +52,7 @@ fn optimise_one(definition: &mut Definition, summaries: &Summaries, is_on: bool)
         choose_bindings(root, is_streamed);
     }
     (definition.roots, definition.locals) = (roots, locals);
+    definition.reach = Some(super::Reach::of(definition));
     applied
 }
 

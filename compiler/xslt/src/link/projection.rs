@@ -273,7 +273,7 @@ fn saves_work(projection: &Projection) -> bool {
         })
 }
 
-pub(crate) fn project(program: &Program) -> Option<Projection> {
+pub(crate) fn project(program: &Program, is_reached: &[bool]) -> Option<Projection> {
     let unreached = || state(Reach::Itself, KindSet::NONE, &NameTest::Any);
     let (definitions, projection) =
         (&program.definitions[..], Projection { states: vec![unreached(), unreached()], whole: 0 });
@@ -288,7 +288,7 @@ pub(crate) fn project(program: &Program) -> Option<Projection> {
     let start = program.manifest.default_mode;
     analysis.add(Holder::Focus(start), DOCUMENT);
     while std::mem::take(&mut analysis.has_grown) {
-        for id in (0..definitions.len()).map(id_of) {
+        for id in (0..definitions.len()).filter(|index| is_reached[*index]).map(id_of) {
             analysis.component = id;
             let result = analysis.definition(&definitions[index_of(id)])?;
             analysis.add(Holder::Result(id), result);

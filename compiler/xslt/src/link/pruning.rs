@@ -1,6 +1,5 @@
 //! Drops the components that nothing can reach, and numbers the rest with global variables first.
 
-use crate::parallel;
 use crate::program::{Definition, Program, id_of, index_of};
 use xslc_format::sections::{Declaration, SymbolKind};
 use xslc_format::tree::{ComponentId, Evaluator, Op};
@@ -9,26 +8,32 @@ use xslc_xpath::Expr;
 fn finds_functions(expr: &Expr) -> bool {
     let is_finder = |local: &str| matches!(local, "function-lookup" | "function-available");
     match &expr.op {
-        Op::Call(name) => is_finder(name.trim_start_matches("fn:")),
+        Op::Call(name) => name.strip_prefix("fn:").is_some_and(is_finder),
         Op::BuiltinReference(name, _) => is_finder(name.local()),
         op => matches!(op, Op::Evaluate(_)),
     }
 }
 
 /// What one component can lead to.
-struct Reach {
+#[derive(Debug)]
+pub(crate) struct Reach {
     components: Vec<ComponentId>,
     any_function: bool,
     any_variable: bool,
 }
 
 impl Reach {
-    fn of(definition: &mut Definition) -> Reach {
-        let mut components = Vec::new();
-        definition.relink(&mut |target| components.push(*target));
-        let any_function = definition.has(&finds_functions);
-        let any_variable = any_function && definition.has(&|it| it.op == Op::Evaluate(Evaluator::Exslt));
-        Reach { components, any_function, any_variable }
+    pub(super) fn of(definition: &mut Definition) -> Reach {
+        let mut reach = Reach { components: Vec::new(), any_function: false, any_variable: false };
+        definition.declaration.relink(&mut |target| reach.components.push(*target));
+        for root in &mut definition.roots {
+            root.for_each_mut(&mut |expr| {
+                expr.op.relink(&mut |target| reach.components.push(*target));
+                reach.any_function |= finds_functions(expr);
+                reach.any_variable |= matches!(expr.op, Op::Evaluate(Evaluator::Exslt));
+            });
+        }
+        reach
     }
 }
 
@@ -48,9 +53,10 @@ fn entry_points(program: &mut Program) -> impl Iterator<Item = &mut ComponentId>
     [&mut manifest.default_mode, &mut manifest.unnamed_mode].into_iter().chain(local).chain(named)
 }
 
-/// A library keeps all that another package could use. Gives, for each definition that there was, whether it is kept.
-pub(crate) fn prune(program: &mut Program, is_library: bool) -> Vec<bool> {
-    let reaches = parallel::map(program.definitions.iter_mut(), Reach::of);
+/// Whether each definition can be reached. A library keeps all that another package could use.
+pub(crate) fn reachable(program: &mut Program, is_library: bool) -> Vec<bool> {
+    let reaches =
+        Vec::from_iter(program.definitions.iter_mut().map(|it| it.reach.take().unwrap_or_else(|| Reach::of(it))));
     if !is_library {
         let (finds_functions, finds_variables) =
             (reaches.iter().any(|it| it.any_function), reaches.iter().any(|it| it.any_variable));
@@ -68,6 +74,19 @@ pub(crate) fn prune(program: &mut Program, is_library: bool) -> Vec<bool> {
             pending.extend(&reaches[index_of(id)].components);
         }
     }
+    is_reached
+}
+
+/// The new number of each component. The kept definitions still refer to the old ones, until each is exported.
+pub(crate) struct Numbering(Vec<ComponentId>);
+
+impl Numbering {
+    pub(super) fn apply(&self, id: &mut ComponentId) {
+        *id = self.0[index_of(*id)];
+    }
+}
+
+pub(crate) fn prune(program: &mut Program, is_reached: &[bool]) -> Numbering {
     let is_global = |definition: &Definition| matches!(definition.declaration, Declaration::Global(_));
     let (mut kept, others): (Vec<_>, Vec<_>) = std::mem::take(&mut program.definitions)
         .into_iter()
@@ -79,9 +98,8 @@ pub(crate) fn prune(program: &mut Program, is_library: bool) -> Vec<bool> {
     program.manifest.components = kept.len() as u32;
     let mut numbers = vec![0; is_reached.len()];
     kept.iter().enumerate().for_each(|(new, (old, _))| numbers[*old] = id_of(new));
-    let renumber = |id: &mut ComponentId| *id = numbers[index_of(*id)];
+    let numbering = Numbering(numbers);
     program.definitions = kept.into_iter().map(|(_, definition)| definition).collect();
-    parallel::map(program.definitions.iter_mut(), |definition| definition.relink(&mut |id| renumber(id)));
-    entry_points(program).for_each(renumber);
-    is_reached
+    entry_points(program).for_each(|id| numbering.apply(id));
+    numbering
 }

@@ -67,6 +67,7 @@ impl Unflattener<'_> {
                 Arc::make_mut(closure).parameters.iter_mut().for_each(|slot| self.bind(slot))
             }
             Op::Call(name) => _ = xslc_functions::find_by_name(name, node.operand_count as usize)?,
+            Op::Folded(_) => return None,
             _ => {}
         }
         let operands = (0..node.operand_count)

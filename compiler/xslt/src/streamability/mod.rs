@@ -45,10 +45,9 @@ struct Judge<'a> {
 
 /// Marks all streamed code with its posture and sweep.
 pub(crate) fn analyse(definitions: &mut [Definition], level: Streamability, sources: &Sources) -> Vec<Diagnostic> {
-    let is_streamed =
-        |it: &Definition| !it.is_linked && (!matches!(it.streaming, Streaming::No) || it.has(&opens_stream));
+    let is_streamed = |it: &Definition| !it.is_linked && (!matches!(it.streaming, Streaming::No) || it.opens_stream);
     let mut diagnostics = Vec::new();
-    if !crate::parallel::map(definitions.iter(), is_streamed).contains(&true) {
+    if !definitions.iter().any(is_streamed) {
         return diagnostics;
     }
     let summaries: Vec<_> = definitions.iter().map(Summary::of).collect();
@@ -77,7 +76,7 @@ pub(crate) fn operand_usage(parent: &Expr, index: usize, definitions: &[Definiti
     }
 }
 
-fn opens_stream(expr: &Expr) -> bool {
+pub(crate) fn opens_stream(expr: &Expr) -> bool {
     match &expr.op {
         Op::SourceDocument(options) => options.streamed,
         Op::MergeSource(source) => source.options.streamed,

@@ -24,6 +24,7 @@ pub(super) fn specialise<E: Entry>(expr: Expr) -> Result<Option<Closure<E>>> {
                 cx.changing(&Seldom { temporary: true, ..*cx.state.seldom }, true, |cx| body.call(cx, input))
             })
         }
+        Op::Folded(branch) => expr.unfold(branch, |branch| branch.compile())?,
         Op::Fail(failure) => return Err(Error::new(&failure.0, failure.1.as_str())),
         _ => return Ok(None),
     }))

@@ -37,7 +37,7 @@ pub(crate) use strings::Textual;
 use crate::package::Loaded;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
-use xslc_format::tree::{self, Body, Category, Op, Place, Posture, Sweep, Traits};
+use xslc_format::tree::{self, Body, Category, EncodedBody, Op, Place, Posture, Sweep, Traits};
 use xslc_model::{Collation, Error, Result, StaticContext, Str};
 
 /// The stack is checked at every so many levels of nesting.
@@ -154,6 +154,12 @@ impl<'p> Expr<'p> {
         uri.map_or(Ok(Collation::Codepoint), |uri| xslc_functions::collation::resolve(uri, None))
     }
 
+    /// Calls `body` with the root of a folded branch.
+    fn unfold<T>(self, branch: &EncodedBody, body: impl FnOnce(Expr) -> T) -> Result<T> {
+        let code = Arc::new(Code { body: unfolded(self.package, branch, self.depth)?, base_uri: None });
+        Ok(body(Expr { depth: self.depth + 1, ..Expr::root(self.package, &code, 0) }))
+    }
+
     pub fn compile<E: Entry>(self) -> Closure<E> {
         if self.depth.is_multiple_of(GUARD_INTERVAL) {
             return E::guard(xslc_model::with_stack(|| self.specialise()));
@@ -257,6 +263,13 @@ impl<'p> Expr<'p> {
     }
 }
 
+fn unfolded(package: &Loaded, branch: &EncodedBody, depth: u32) -> Result<Body> {
+    if depth as usize > tree::MAX_DEPTH {
+        return Err(Error::damage("its branches are folded too deeply"));
+    }
+    xslc_format::verify::unfold(branch, &package.manifest).map_err(crate::package::format_error)
+}
+
 #[cold]
 pub(crate) fn misplaced(expr: Expr) -> Error {
     Error::damage(format!("a {} node is out of place", expr.op().shape().name))
@@ -268,8 +281,17 @@ pub(crate) fn new_site() -> u64 {
     NEXT.fetch_add(1, Ordering::Relaxed)
 }
 
-/// Checks what a node refers to outside its own section.
-pub(crate) fn check_links(package: &Loaded, node: &tree::Node, modules: usize) -> Result<()> {
+/// Checks the folded branches of a body, and what it refers to outside its own section.
+pub(crate) fn check_body(package: &Loaded, body: &Body, modules: usize, depth: u32) -> Result<()> {
+    body.nodes.iter().try_for_each(|node| match &node.op {
+        Op::Folded(branch) => {
+            xslc_model::with_stack(|| check_body(package, &unfolded(package, branch, depth)?, modules, depth + 1))
+        }
+        _ => check_links(package, node, modules),
+    })
+}
+
+fn check_links(package: &Loaded, node: &tree::Node, modules: usize) -> Result<()> {
     use xslc_format::sections::Declaration;
     let declaration = node.op.component().map(|id| package.unit(id)).transpose()?.map(|unit| &unit.declaration);
     let is_sound = match (&node.op, declaration) {

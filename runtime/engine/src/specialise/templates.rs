@@ -3,16 +3,18 @@
 use super::conversions::refusal;
 use super::loops::Focusing;
 use super::{Each, Expr, First, Later, Native, Operand, Value, misplaced, routes};
-use crate::context::{Argument, Context, Continuation, Located, State, UNKNOWN_SIZE};
+use crate::context::{Argument, Context, Continuation, Located, Passed, State, UNKNOWN_SIZE};
 use smallvec::SmallVec;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use xslc_format::tree::{CallSite, ComponentId, Op, Parameter, ParameterKind};
-use xslc_model::{Flow, Item, QName, Result, Sequence, conversion, error};
+use xslc_model::{Flow, Item, QName, Result, conversion, error};
 
 /// The `xsl:with-param` children of an instruction.
 #[derive(Default)]
 pub(crate) struct Supplied {
     plain: Vec<(Arc<QName>, Operand)>,
+    /// Those of `plain`, for tail calls.
+    names: OnceLock<Arc<[QName]>>,
     tunnel: Vec<(Arc<QName>, Operand)>,
 }
 
@@ -51,8 +53,14 @@ impl Supplied {
     }
 
     /// The arguments for a call that outlives this frame.
-    pub fn owned(&self, cx: &Context) -> Result<Vec<(Arc<QName>, Sequence)>> {
-        self.plain.iter().map(|(name, value)| Ok((name.clone(), value.get(cx)?))).collect()
+    #[inline]
+    pub fn owned(&self, cx: &Context) -> Result<Passed> {
+        let mut values = SmallVec::new();
+        for (_, value) in &self.plain {
+            values.push(value.get(cx)?);
+        }
+        let names = self.names.get_or_init(|| self.plain.iter().map(|(name, _)| QName::clone(name)).collect());
+        Ok(Passed { names: names.clone(), values })
     }
 }
 
