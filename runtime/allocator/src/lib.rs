@@ -1,7 +1,7 @@
 //! An allocator for many small, short-lived blocks: a free list for each size on each thread, over huge pages.
 //!
 //! Blocks of up to a megabyte are never given back to the system, so it suits a command better than a library. With
-//! glibc's allocator, a DocBook page has three times the page faults, and a book spends a tenth of its time there.
+//! glibc's allocator, a DocBook page has twice the page faults, and a book spends a tenth of its time there.
 //!
 //! # Invariant
 //!
@@ -12,7 +12,7 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::ptr::null_mut;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 const GRAIN: usize = 16;
@@ -22,7 +22,7 @@ const CLASSES: usize = class_of(LARGEST) + 1;
 const REGION: usize = 256 << 10;
 const HUGE_PAGE: usize = 2 << 20;
 /// A thread keeps about twice this much of each class for itself, and shares what it frees beyond that.
-const LIST_BYTES: usize = 64 << 10;
+const LIST_BYTES: usize = 32 << 10;
 
 /// Steps of one grain up to 256 bytes, and then four steps to each doubling.
 #[inline(always)]
@@ -72,10 +72,21 @@ fn shared() -> MutexGuard<'static, Shared> {
 
 struct List {
     first: Cell<*mut Free>,
-    /// Roughly what `first` leads to.
+    /// At least what `first` leads to. If it could be less, a list could grow without end.
     bytes: Cell<usize>,
     /// A full list, which spares the lock to a thread that frees and allocates in turn.
     spare: Cell<*mut Free>,
+}
+
+impl List {
+    /// The caller gives up a block of this list's class.
+    #[inline(always)]
+    unsafe fn push(&self, block: *mut u8, class: usize) {
+        let block = block.cast::<Free>();
+        // SAFETY: the block is ours now, and has room for the header.
+        unsafe { block.write(Free { next: self.first.replace(block), link: null_mut() }) };
+        self.bytes.update(|bytes| bytes + size_of_class(class));
+    }
 }
 
 struct Cache {
@@ -94,6 +105,13 @@ thread_local! {
         Cache { lists, region: Cell::new((null_mut(), 0)), is_secure: Cell::new(false) }
     };
     static HEIR: Heir = const { Heir };
+}
+
+static IS_HEAP_STEADY: AtomicBool = AtomicBool::new(false);
+
+/// From now on the heap grows by ordinary pages. With huge ones, a few more bytes can cost a stream two megabytes.
+pub fn expect_steady_heap() {
+    IS_HEAP_STEADY.store(true, Relaxed);
 }
 
 /// One fault then maps what would take 512.
@@ -149,7 +167,9 @@ impl Shared {
             if page.is_null() {
                 return (page, 0);
             }
-            prefer_huge_pages(page, HUGE_PAGE);
+            if !IS_HEAP_STEADY.load(Relaxed) {
+                prefer_huge_pages(page, HUGE_PAGE);
+            }
             let too_small = std::mem::replace(&mut self.rest, (page, HUGE_PAGE));
             self.give_region(too_small);
         }
@@ -191,7 +211,7 @@ impl Cache {
         // SAFETY: this thread's list owns the block.
         let Some(free) = (unsafe { block.as_ref() }) else { return self.refill(class) };
         list.first.set(free.next);
-        list.bytes.set(list.bytes.get().saturating_sub(size));
+        list.bytes.update(|bytes| bytes - size);
         block.cast()
     }
 
@@ -210,9 +230,10 @@ impl Cache {
         // SAFETY: the list was just taken, so nothing else owns its first block.
         let block = if let Some(free) = unsafe { blocks.as_ref() } {
             list.first.set(free.next);
-            list.bytes.set(LIST_BYTES / 2);
+            list.bytes.set(LIST_BYTES.next_multiple_of(size) - size);
             blocks.cast()
         } else {
+            list.bytes.set(0);
             let (start, left) = self.region.get();
             self.region.set((start.wrapping_add(size), left.saturating_sub(size)));
             if left < size { null_mut() } else { start }
@@ -224,25 +245,28 @@ impl Cache {
     /// The caller gives up a block of this class.
     #[inline(always)]
     unsafe fn free(&self, block: *mut u8, class: usize) {
-        let (list, block) = (&self.lists[class], block.cast::<Free>());
-        // SAFETY: the block is ours now, and has room for the header.
-        unsafe { block.write(Free { next: list.first.replace(block), link: null_mut() }) };
-        list.bytes.update(|bytes| bytes + size_of_class(class));
-        if list.bytes.get() > LIST_BYTES || !self.is_secure.get() {
-            self.after_free(class);
+        let list = &self.lists[class];
+        // SAFETY: the caller's promise is passed on.
+        unsafe {
+            match list.bytes.get() < LIST_BYTES && self.is_secure.get() {
+                true => list.push(block, class),
+                false => self.make_room_and_free(block, class),
+            }
         }
     }
 
     #[inline(never)]
-    fn after_free(&self, class: usize) {
+    unsafe fn make_room_and_free(&self, block: *mut u8, class: usize) {
         let list = &self.lists[class];
-        if list.bytes.get() > LIST_BYTES {
+        if list.bytes.get() >= LIST_BYTES {
             list.bytes.set(0);
             let older = list.spare.replace(list.first.replace(null_mut()));
             if !older.is_null() {
                 shared().give_list(class, older);
             }
         }
+        // SAFETY: the caller gives up a block of this class.
+        unsafe { list.push(block, class) };
         self.secure();
     }
 }

@@ -48,3 +48,17 @@ fn what_other_threads_free_or_leave_is_used_again() {
     }
     assert!(addresses.len() < 10_000, "{}", addresses.len());
 }
+
+#[test]
+fn a_thread_that_frees_more_than_it_allocates_hoards_nothing() {
+    const SIZE: usize = 5_000;
+    let (sender, receiver) = sync_channel(4);
+    std::thread::spawn(move || (0..50_000).try_for_each(|_| sender.send(Box::new([0u8; SIZE]))));
+    let mut addresses = HashSet::new();
+    for block in receiver {
+        addresses.insert(block.as_ptr().addr());
+        drop(block);
+        drop(std::hint::black_box(Box::new([1u8; SIZE])));
+    }
+    assert!(addresses.len() < 1_000, "{}", addresses.len());
+}

@@ -197,6 +197,7 @@ pub(super) fn spawn(
     projection: Option<Projection>,
     limit: usize,
 ) -> Result<Feed> {
+    xslc_allocator::expect_steady_heap();
     let (channel, feed) = mpsc::sync_channel(QUEUED);
     let (builder, serial) = (source.builder(&options), first_window_serial());
     let produce = move || {

@@ -65,15 +65,19 @@ impl TreeBuilder {
         while let Some(record) = scratch.records.get_mut(open as usize) {
             (record.end, open) = (size, record.parent);
         }
-        // The copies have no spare room, and the buffers are kept for the next window.
-        (window.records, window.names) = (scratch.records.clone(), scratch.names.drain(..).collect());
-        (window.text, window.values) = (scratch.text.clone(), scratch.values.clone());
+        // The buffers are kept for the next window. The copies come in few sizes, so that their memory is used again.
+        window.records = Vec::with_capacity(scratch.records.len().next_power_of_two());
+        window.records.append(&mut scratch.records);
+        window.names = scratch.names.drain(..).collect();
+        for (copy, buffer) in [(&mut window.text, &mut scratch.text), (&mut window.values, &mut scratch.values)] {
+            copy.reserve_exact(buffer.len().next_power_of_two());
+            copy.push_str(buffer);
+            buffer.clear();
+        }
         (window.base_uri, window.rarities) = (scratch.base_uri.take(), scratch.rarities.take());
         window.has_document_uri = std::mem::take(&mut scratch.has_document_uri);
         (window.serial, window.mark) = (serial, Some(StreamMark { parent, last_unfinished }));
-        scratch.records.clear();
-        scratch.text.clear();
-        scratch.values.clear();
+
         self.name_index.clear();
         Node { tree: Arc::new(window), index: 0, namespace: 0 }
     }
