@@ -187,6 +187,26 @@ impl<'a> Context<'a> {
         }
     }
 
+    /// Sets the variable of a loop to its next item.
+    #[inline]
+    pub fn set_item(&self, slot: Slot, item: &Item) -> Result<()> {
+        match self.frame.slots.get(slot as usize).map(RefCell::try_borrow_mut) {
+            Some(Ok(mut place)) => {
+                place.get_or_insert_default().become_item(item);
+                Ok(())
+            }
+            _ => Err(bad_slot()),
+        }
+    }
+
+    /// The value of a variable at its last use.
+    pub fn take_local(&self, slot: Slot) -> Result<Sequence> {
+        let value = self.local(slot)?.clone();
+        // If it is lent out, it only stays shared.
+        self.set(slot, None).ok();
+        Ok(value)
+    }
+
     #[inline]
     pub fn local(&self, slot: Slot) -> Result<Ref<'a, Sequence>> {
         match self.evaluated(slot) {

@@ -5,7 +5,6 @@ use crate::invoke::with_slots;
 use crate::package::wrong_kind;
 use crate::run::{Origin, Run};
 use crate::specialise::{Closure, Value};
-use smallvec::SmallVec;
 use std::sync::Arc;
 use xslc_format::sections::{Declaration, SymbolKind};
 use xslc_format::tree::{self, ComponentId};
@@ -129,8 +128,8 @@ impl Context<'_> {
         }
     }
 
-    pub fn call_dynamic(&self, callee: &Item, arguments: &[Sequence]) -> Result<Sequence> {
-        let function = match (callee, arguments) {
+    pub fn call_dynamic(&self, callee: &Item, arguments: &mut [Sequence]) -> Result<Sequence> {
+        let function = match (callee, &*arguments) {
             (Item::Function(function), _) => function,
             (Item::Map(map), [key]) => {
                 return Ok(map.get(&single_key(key, AtomicType::AnyAtomic)?).cloned().unwrap_or_default());
@@ -139,23 +138,20 @@ impl Context<'_> {
             _ => return check_arity(callee, &*signature_of(callee)?, arguments.len()).map(|()| Sequence::EMPTY),
         };
         check_arity(callee, function.signature(), arguments.len())?;
-        let mut converted: SmallVec<[Sequence; 4]> = SmallVec::new();
-        for (argument, required) in arguments.iter().zip(&function.signature().parameters) {
-            converted.push(if required.is_any() {
-                argument.clone()
-            } else {
-                conversion::convert(argument.clone(), required)?
-            });
+        for (argument, required) in arguments.iter_mut().zip(&function.signature().parameters) {
+            if !required.is_any() {
+                *argument = conversion::convert(std::mem::take(argument), required)?;
+            }
         }
         let compiled = match function.body() {
-            FunctionBody::Native(body) => return self.run.deeper(|| body(self, &converted)),
+            FunctionBody::Native(body) => return self.run.deeper(|| body(self, arguments)),
             FunctionBody::Compiled(body) => body.downcast_ref::<Compiled>().ok_or_else(|| wrong_kind("a function"))?,
         };
         if Arc::ptr_eq(&compiled.origin, self.run.origin) {
-            return self.call_target(&compiled.target, &mut converted);
+            return self.call_target(&compiled.target, arguments);
         }
         let home = Run::new(&compiled.origin, self.run.settings, self.run.results).within(self.run);
-        home.with_context(None, |cx| cx.call_target(&compiled.target, &mut converted))
+        home.with_context(None, |cx| cx.call_target(&compiled.target, arguments))
     }
 
     fn call_target(&self, target: &Target, arguments: &mut [Sequence]) -> Result<Sequence> {

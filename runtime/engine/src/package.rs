@@ -299,7 +299,8 @@ pub(crate) fn wrong_kind(wanted: &str) -> Error {
 impl Unit {
     pub fn root<E: Entry>(&self, package: &Loaded, index: u32) -> Closure<E> {
         if index < self.code.body.roots {
-            Expr::root(package, &self.code, index).compile()
+            let root = Expr::root(package, &self.code, index);
+            if matches!(self.declaration, Declaration::Function { .. }) { root.ending_frame() } else { root }.compile()
         } else {
             Closure::new(|_, _| Err(wrong_kind("code")))
         }

@@ -19,7 +19,7 @@ impl DynamicContext for Context<'_> {
         Context::item(self)
     }
 
-    fn call(&self, function: &Item, arguments: &[Sequence]) -> Result<Sequence> {
+    fn call(&self, function: &Item, arguments: &mut [Sequence]) -> Result<Sequence> {
         self.call_dynamic(function, arguments)
     }
 

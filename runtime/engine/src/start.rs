@@ -73,7 +73,7 @@ fn call_function(cx: &Context, id: ComponentId, arguments: &[Sequence], out: &mu
     if !matches!(cx.run.package.unit(id)?.declaration, Declaration::Function { .. }) {
         return Err(crate::package::wrong_kind("a function"));
     }
-    let result = cx.call_dynamic(&cx.declared_function(id)?.into(), arguments)?;
+    let result = cx.call_dynamic(&cx.declared_function(id)?.into(), &mut arguments.to_vec())?;
     result.try_each(|item| out.append(item).map(|()| Flow::Continue)).map(drop)
 }
 

@@ -304,7 +304,9 @@ pub(crate) fn transform(cx: &Context, options: &Map, scope: &StaticContext) -> R
         .into_iter()
         .chain(outcome.secondary.into_iter().map(|result| (result.uri.unwrap_or_default(), result.value)));
     let processed = results.map(|(key, value)| match &post_process {
-        Some(function) => cx.call_dynamic(function, &[Sequence::one(key.as_str()), value]).map(|value| (key, value)),
+        Some(function) => {
+            cx.call_dynamic(function, &mut [Sequence::one(key.as_str()), value]).map(|value| (key, value))
+        }
         None => Ok((key, value)),
     });
     processed.collect::<Result<Map>>().map(Sequence::one)

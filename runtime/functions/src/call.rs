@@ -94,6 +94,6 @@ impl Call<'_> {
     }
 
     pub(crate) fn apply<const N: usize>(&self, function: &Item, arguments: [Sequence; N]) -> Result<Sequence> {
-        self.context.call(function, &arguments)
+        self.context.call(function, &mut { arguments })
     }
 }

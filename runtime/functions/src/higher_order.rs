@@ -121,7 +121,7 @@ fn apply(call: &Call, function: &Item, arguments: &Array) -> Result<Sequence> {
     if function_arity(function) != arguments.len() {
         bail!("FOAP0001", "{} cannot be applied to {} arguments", function.describe(), arguments.len());
     }
-    call.context.call(function, &arguments.iter().cloned().collect::<Vec<_>>())
+    call.context.call(function, &mut arguments.iter().cloned().collect::<Vec<_>>())
 }
 
 #[builtin("fn:load-xquery-module($uri as xs:string, $options as map(*) := ()) as map(*)", usage = "AI", reads = RUN)]

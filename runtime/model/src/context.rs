@@ -11,8 +11,8 @@ pub trait DynamicContext {
     /// The context item, or `XPDY0002`.
     fn item(&self) -> Result<&Item>;
 
-    /// Calls a function, map or array, after converting the arguments to its signature.
-    fn call(&self, function: &Item, arguments: &[Sequence]) -> Result<Sequence>;
+    /// Calls a function, map or array, after converting the arguments to its signature. It may take them.
+    fn call(&self, function: &Item, arguments: &mut [Sequence]) -> Result<Sequence>;
 
     /// The named function, bound to this focus, as `fn:function-lookup` gives it.
     fn lookup_function(&self, name: &QName, arity: usize, scope: &StaticContext) -> Result<Option<Function>>;

@@ -5,7 +5,7 @@ use std::any::Any;
 use std::fmt;
 use std::sync::Arc;
 
-type NativeBody = dyn Fn(&dyn DynamicContext, &[Sequence]) -> Result<Sequence> + Send + Sync;
+type NativeBody = dyn Fn(&dyn DynamicContext, &mut [Sequence]) -> Result<Sequence> + Send + Sync;
 
 /// What a function does. It receives arguments that already match the signature.
 pub enum FunctionBody {
@@ -32,7 +32,7 @@ impl Function {
     pub fn native(
         name: Option<QName>,
         signature: Arc<FunctionType>,
-        body: impl Fn(&dyn DynamicContext, &[Sequence]) -> Result<Sequence> + Send + Sync + 'static,
+        body: impl Fn(&dyn DynamicContext, &mut [Sequence]) -> Result<Sequence> + Send + Sync + 'static,
     ) -> Function {
         Function::new(name, signature, FunctionBody::Native(Box::new(body)))
     }

@@ -147,12 +147,30 @@ impl Sequence {
     /// Hands each item to `sink` until that says to stop.
     #[inline]
     pub fn try_each(&self, mut sink: impl FnMut(&Item) -> Result<Flow>) -> Result<Flow> {
-        for item in self.iter() {
-            if sink(&item)?.is_stop() {
+        let (items, first) = (self.as_slice(), self.as_range().map_or(0, |range| range.0));
+        let mut counter = Item::from(first);
+        for index in 0..self.len() {
+            if let Item::Atomic(Atomic::Integer(number, _)) = &mut counter {
+                *number = first + index as i64;
+            }
+            if sink(items.map_or(&counter, |items| &items[index]))?.is_stop() {
                 return Ok(Flow::Stop);
             }
         }
         Ok(Flow::Continue)
+    }
+
+    /// Makes this a copy of the item. From one integer or node of a tree to the next, no count of references changes.
+    #[inline]
+    pub fn become_item(&mut self, item: &Item) {
+        match (&mut self.0, item) {
+            (Repr::One(Item::Node(own)), Item::Node(node)) => own.become_copy_of(node),
+            (
+                Repr::One(Item::Atomic(Atomic::Integer(own, own_type))),
+                Item::Atomic(Atomic::Integer(number, its_type)),
+            ) => (*own, *own_type) = (*number, *its_type),
+            _ => *self = item.clone().into(),
+        }
     }
 
     /// The items at those of the indexes that exist, without copying.

@@ -108,6 +108,7 @@ fn intrinsic(expr: Expr, name: &str) -> Result<Option<Native>> {
         }
         ("fn:starts-with", 2) if by_codepoint => test_texts(|whole, part| whole.starts_with(part)),
         ("fn:ends-with", 2) if by_codepoint => test_texts(|whole, part| whole.ends_with(part)),
+        ("map:put", 3) => return Ok(super::updates::put(expr)),
         ("fn:key", 2) => return key(expr),
         _ if expr.count() > 0 && (expr.operand(0).is_iterated() || expr.is_iterated()) => {
             return Ok(each(expr)?.map(Native::Each));

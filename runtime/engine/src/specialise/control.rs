@@ -1,4 +1,4 @@
-//! The nodes that pass on the value of an operand or variable, in whatever way it is used.
+//! The nodes that pass on the value of an operand, variable or literal, in whatever way it is used.
 
 use super::{Boolean, Closure, Entry, Expr, Later, Operand, Textual, Value};
 use crate::context::{Context, Deferred, Located, Seldom};
@@ -8,6 +8,9 @@ use xslc_model::{Error, QName, Result, Sequence, Str, conversion, error};
 
 pub(super) fn specialise<E: Entry>(expr: Expr) -> Result<Option<Closure<E>>> {
     let place = expr.place();
+    if let Some(value) = super::operands::constant(expr).transpose()? {
+        return Ok(Some(Closure::new(move |cx, input| E::take(cx, &value, input).at(cx, place))));
+    }
     Ok(Some(match expr.op() {
         &Op::Local(slot) if !expr.is_streamed() => {
             Closure::new(move |cx, input| E::take(cx, &*cx.local(slot)?, input).at(cx, place))

@@ -83,7 +83,7 @@ pub(crate) fn mismatch(to: &Requirement, found: &str) -> Error {
 }
 
 #[inline]
-fn checked(value: Sequence, to: &Requirement, converts: bool) -> Result<Sequence> {
+pub(super) fn checked(value: Sequence, to: &Requirement, converts: bool) -> Result<Sequence> {
     if converts {
         conversion::convert(value, &to.required).map_err(|error| refusal(error, &to.code, &to.subject))
     } else if conversion::matches(&value, &to.required) {

@@ -1,6 +1,6 @@
 //! The ways to use a value, and the adapters between them.
 
-use super::{Expr, Later, calls, construction, conversions, loops, paths, strings};
+use super::{Expr, Later, calls, construction, conversions, filters, loops, paths, strings};
 use crate::collector::Collector;
 use crate::context::{Context, Located};
 use crate::output::Output;
@@ -311,6 +311,14 @@ impl Entry for Text {
     }
 }
 
+#[inline(never)]
+fn each_of_many(cx: &Context, value: &Sequence, sink: &mut dyn FnMut(&Item) -> Result<Flow>) -> Result<Flow> {
+    match value.as_range() {
+        Some(_) => value.try_each(|item| cx.run.check_limits().and_then(|()| sink(item))),
+        None => value.try_each(sink),
+    }
+}
+
 impl Entry for Each {
     type Input<'o> = dyn FnMut(&Item) -> Result<Flow> + 'o;
     type Output = Flow;
@@ -318,20 +326,14 @@ impl Entry for Each {
     #[inline]
     fn take(cx: &Context, value: &Sequence, sink: &mut Self::Input<'_>) -> Result<Flow> {
         match value.as_slice() {
-            Some(items) => {
-                for item in items {
-                    if sink(item)?.is_stop() {
-                        return Ok(Flow::Stop);
-                    }
-                }
-                Ok(Flow::Continue)
-            }
-            None => value.try_each(|item| cx.run.check_limits().and_then(|()| sink(item))),
+            Some([]) => Ok(Flow::Continue),
+            Some([only]) => sink(only),
+            _ => each_of_many(cx, value, sink),
         }
     }
 
     fn shortcut(expr: Expr) -> Result<Option<Closure<Each>>> {
-        Ok(conversions::each(expr).or(calls::each(expr)?))
+        Ok(conversions::each(expr).or_else(|| filters::lent_item(expr)).or(calls::each(expr)?))
     }
 
     fn adapt(native: Native, expr: Expr) -> Closure<Each> {

@@ -6,11 +6,13 @@ use crate::context::{Context, Located};
 use xslc_format::tree::{Category, Op, Traits};
 use xslc_model::{Atomic, AtomicType, Flow, Item, Result, Sequence};
 
+#[inline]
 fn number_in(value: &Sequence) -> Option<&Atomic> {
     value.as_one().and_then(Item::as_atomic).filter(|value| value.is_numeric())
 }
 
 /// The index from 0 that a position stands for, if it is whole and positive.
+#[inline]
 fn index_of(position: &Atomic) -> Option<usize> {
     usize::try_from(position.to_i64()?).ok()?.checked_sub(1)
 }
@@ -59,21 +61,32 @@ pub(super) fn item_at(expr: Expr) -> Result<Native> {
     Ok(Native::item(move |cx| items.find(cx, || Ok(number_in(&*position.borrow(cx)?).and_then(index_of)))))
 }
 
+/// `$items[$position]`, which lends the item rather than copying it.
+pub(super) fn lent_item(expr: Expr) -> Option<Closure<Each>> {
+    let is_variable = |index| matches!(expr.operand(index).op(), Op::Local(_) | Op::Global(_));
+    if *expr.op() != Op::ItemAt || !is_variable(0) || !is_variable(1) || expr.operand(0).is_streamed() {
+        return None;
+    }
+    let (items, position) = (Operand::new(expr.operand(0)), Operand::new(expr.operand(1)));
+    Some(Closure::<Each>::new(move |cx, sink| {
+        let items = items.borrow(cx)?;
+        let index = if items.is_empty() { None } else { number_in(&*position.borrow(cx)?).and_then(index_of) };
+        index.and_then(|index| items.get(index)).map_or(Ok(Flow::Continue), |item| sink(&item))
+    }))
+}
+
 pub(super) fn last_item(expr: Expr) -> Result<Native> {
     Ok(match Indexed::new(expr.operand(0)) {
         Indexed::Held(items) => {
             Native::item(move |cx| Ok(items.borrow(cx)?.iter().next_back().map(|item| item.into_owned())))
         }
         Indexed::Iterated(items) => Native::item(move |cx| {
-            let mut last = None;
+            let mut last = Sequence::EMPTY;
             items.each(cx, |item| {
-                match (&mut last, item) {
-                    (Some(Item::Node(last)), Item::Node(node)) => last.become_copy_of(node),
-                    _ => last = Some(item.clone()),
-                }
+                last.become_item(item);
                 Ok(Flow::Continue)
             })?;
-            Ok(last)
+            Ok(last.into_first())
         }),
     })
 }

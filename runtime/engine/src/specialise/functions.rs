@@ -1,5 +1,6 @@
 //! Calls of stylesheet functions, dynamic calls, and the nodes that make function items.
 
+use super::updates::Arguments;
 use super::{Expr, Native, Operand, misplaced};
 use crate::context::{Context, Continuation, Located};
 use crate::function_items::{InlineCode, check_arity, signature_of};
@@ -18,11 +19,11 @@ fn evaluate(cx: &Context, operands: &[Operand]) -> Result<SmallVec<[Sequence; 4]
 }
 
 pub(super) fn call(expr: Expr, id: ComponentId, site: CallSite) -> Result<Native> {
-    let (arguments, place): (Vec<_>, _) = (expr.operands().map(Operand::new).collect(), expr.place());
+    let (arguments, place) = (Arguments::new(expr, |_| expr.spent), expr.place());
     Ok(match site {
-        CallSite::Nested => Native::value(move |cx| cx.call_function(id, &mut evaluate(cx, &arguments)?).at(cx, place)),
+        CallSite::Nested => Native::value(move |cx| cx.call_function(id, &mut arguments.evaluate(cx)?).at(cx, place)),
         CallSite::Tail => Native::value(move |cx| {
-            let next = Continuation::Function(id, evaluate(cx, &arguments)?.into_vec());
+            let next = Continuation::Function(id, arguments.evaluate(cx)?.into_vec());
             cx.frame.next.set(Some(Box::new(next)));
             Ok(Sequence::EMPTY)
         }),
@@ -51,9 +52,9 @@ fn apply_partially(function: &Item, arguments: Vec<Option<Sequence>>) -> Result<
         Arc::new(FunctionType { parameters, result: signature.result.clone() }),
         move |cx, supplied| {
             let mut supplied = supplied.iter();
-            let all: Vec<_> =
+            let mut all: Vec<_> =
                 fixed.iter().filter_map(|fixed| fixed.as_ref().or_else(|| supplied.next()).cloned()).collect();
-            cx.call(&function, &all)
+            cx.call(&function, &mut all)
         },
     ))
 }
@@ -76,7 +77,7 @@ pub(super) fn dynamic_call(expr: Expr) -> Result<Native> {
     Ok(Native::value(move |cx| {
         let function = function.borrow(cx)?;
         only_function(&function)
-            .and_then(|function| cx.call_dynamic(function, &evaluate(cx, &arguments)?))
+            .and_then(|function| cx.call_dynamic(function, &mut evaluate(cx, &arguments)?))
             .at(cx, place)
     }))
 }
@@ -94,7 +95,7 @@ pub(super) fn item(expr: Expr) -> Result<Native> {
         Op::InlineFunction(details) => {
             let code = Arc::new(InlineCode {
                 details: details.clone(),
-                body: expr.operand(0).compile(),
+                body: expr.operand(0).ending_frame().compile(),
                 slots: expr.code.body.slots,
             });
             Native::value(move |cx| cx.inline_function(&code).map(Sequence::one))

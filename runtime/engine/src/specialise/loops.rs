@@ -1,8 +1,8 @@
 //! Sequences and loops: the nodes that hand on the items of their operands as those come.
 
+use super::updates::{Arguments, Spent};
 use super::{Closure, Each, Emit, Expr, Native, Operand, Value, grouping, merging, regex};
 use crate::context::{Context, State, UNKNOWN_SIZE};
-use smallvec::SmallVec;
 use std::sync::Arc;
 use xslc_format::tree::{Op, Slot, Traits};
 use xslc_model::{Flow, Item, Result, Sequence, SequenceBuilder};
@@ -116,7 +116,7 @@ fn for_variable<E: Emit>(expr: Expr, slot: Slot) -> Closure<E> {
     Closure::new(move |cx, input| {
         items.each(cx, |item| {
             cx.run.check_limits()?;
-            cx.set(slot, Some(item.clone().into()))?;
+            cx.set_item(slot, item)?;
             body.call(cx, input)
         })
     })
@@ -142,10 +142,10 @@ fn iterate<E: Emit>(expr: Expr) -> Closure<E> {
 }
 
 pub(super) fn next_iteration(expr: Expr, slots: &Arc<Vec<Slot>>) -> Result<Native> {
-    let (slots, values): (_, Vec<_>) = (slots.clone(), expr.operands().map(Operand::new).collect());
+    let values = Arguments::new(expr, |index| slots.get(index).copied().map_or(Spent::Nothing, Spent::Parameter));
+    let slots = slots.clone();
     Ok(Native::value(move |cx| {
-        let values = values.iter().map(|value| value.get(cx)).collect::<Result<SmallVec<[Sequence; 4]>>>()?;
-        slots.iter().zip(values).try_for_each(|(slot, value)| cx.set(*slot, Some(value)))?;
+        slots.iter().zip(values.evaluate(cx)?).try_for_each(|(slot, value)| cx.set(*slot, Some(value)))?;
         Ok(Sequence::EMPTY)
     }))
 }

@@ -26,6 +26,7 @@ mod routes;
 pub(crate) mod sorting;
 mod strings;
 pub(crate) mod templates;
+mod updates;
 
 pub(crate) use calls::find as find_builtin;
 pub(crate) use conversions::cast;
@@ -33,6 +34,7 @@ pub(crate) use entries::{Boolean, Closure, Each, Emit, Entry, First, Native, Pus
 pub(crate) use operands::{Later, Operand};
 pub(crate) use paths::in_document_order;
 pub(crate) use strings::Textual;
+use updates::Spent;
 
 use crate::package::Loaded;
 use std::sync::Arc;
@@ -58,11 +60,17 @@ pub(crate) struct Expr<'p> {
     node: &'p tree::Node,
     index: u32,
     depth: u32,
+    spent: Spent,
 }
 
 impl<'p> Expr<'p> {
     pub fn root(package: &'p Loaded, code: &'p Arc<Code>, index: u32) -> Expr<'p> {
-        Expr { package, code, node: &code.body.nodes[index as usize], index, depth: 1 }
+        Expr { package, code, node: &code.body.nodes[index as usize], index, depth: 1, spent: Spent::Nothing }
+    }
+
+    /// This node as the last that its frame evaluates.
+    pub fn ending_frame(self) -> Expr<'p> {
+        Expr { spent: Spent::Frame, ..self }
     }
 
     pub fn op(self) -> &'p Op {
@@ -78,7 +86,9 @@ impl<'p> Expr<'p> {
     }
 
     pub fn operand(self, index: usize) -> Expr<'p> {
-        Expr { depth: self.depth + 1, ..Expr::root(self.package, self.code, self.node.first_operand + index as u32) }
+        let operand = Expr::root(self.package, self.code, self.node.first_operand + index as u32);
+        let is_last = self.spent != Spent::Nothing && updates::ends_with(self, index);
+        Expr { depth: self.depth + 1, spent: if is_last { self.spent } else { Spent::Nothing }, ..operand }
     }
 
     pub fn operands(self) -> impl DoubleEndedIterator<Item = Expr<'p>> + ExactSizeIterator + Clone {
@@ -157,7 +167,7 @@ impl<'p> Expr<'p> {
     /// Calls `body` with the root of a folded branch.
     fn unfold<T>(self, branch: &EncodedBody, body: impl FnOnce(Expr) -> T) -> Result<T> {
         let code = Arc::new(Code { body: unfolded(self.package, branch, self.depth)?, base_uri: None });
-        Ok(body(Expr { depth: self.depth + 1, ..Expr::root(self.package, &code, 0) }))
+        Ok(body(Expr { depth: self.depth + 1, spent: self.spent, ..Expr::root(self.package, &code, 0) }))
     }
 
     pub fn compile<E: Entry>(self) -> Closure<E> {
@@ -187,15 +197,6 @@ impl<'p> Expr<'p> {
             return Ok(Native::Each(each));
         }
         match self.op() {
-            Op::Absent
-            | Op::String(_)
-            | Op::Integer(_)
-            | Op::Double(_)
-            | Op::Boolean(_)
-            | Op::Typed(_)
-            | Op::QName(_) => operands::constant(self)
-                .unwrap_or_else(|| Err(misplaced(self)))
-                .map(|value| Native::value(move |_| Ok(value.clone()))),
             Op::ContextItem | Op::Position | Op::Last => operators::focus(self),
             Op::Range => operators::range(self),
             Op::And | Op::Or => operators::connective(self),

@@ -1,6 +1,6 @@
 //! Operands that need no closure, and those whose closure can wait.
 
-use super::{Closure, Code, Entry, Expr, Value};
+use super::{Closure, Code, Entry, Expr, Spent, Value};
 use crate::context::Context;
 use std::cell::Ref;
 use std::sync::{Arc, OnceLock};
@@ -91,11 +91,13 @@ pub(crate) struct Later<E: Entry> {
     code: Arc<Code>,
     index: u32,
     depth: u32,
+    spent: Spent,
 }
 
 impl<E: Entry> Later<E> {
     pub fn new(expr: Expr) -> Self {
-        Later { closure: OnceLock::new(), code: expr.code.clone(), index: expr.index, depth: expr.depth }
+        let Expr { index, depth, spent, .. } = expr;
+        Later { closure: OnceLock::new(), code: expr.code.clone(), index, depth, spent }
     }
 
     #[inline]
@@ -106,7 +108,7 @@ impl<E: Entry> Later<E> {
     #[cold]
     #[inline(never)]
     fn make(&self, cx: &Context) -> &Closure<E> {
-        self.closure
-            .get_or_init(|| Expr { depth: self.depth, ..Expr::root(cx.run.package, &self.code, self.index) }.compile())
+        let root = Expr::root(cx.run.package, &self.code, self.index);
+        self.closure.get_or_init(|| Expr { depth: self.depth, spent: self.spent, ..root }.compile())
     }
 }

@@ -43,7 +43,7 @@ pub(super) fn quantifier(expr: Expr, slot: Slot) -> Result<Native> {
     Ok(Native::boolean(move |cx| {
         let decide = |item: &Item| {
             cx.run.check_limits()?;
-            cx.set(slot, Some(item.clone().into()))?;
+            cx.set_item(slot, item)?;
             Ok(Flow::stop_if(test.get(cx)? == decisive))
         };
         Ok(items.each(cx, decide)?.is_stop() == decisive)

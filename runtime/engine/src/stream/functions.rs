@@ -154,7 +154,7 @@ fn fold_left(expr: Expr) -> Closure<Each> {
         let (mut value, function) =
             (zero.get(cx)?, function.get(cx)?.into_first().ok_or_else(|| wrong_kind("a function"))?);
         items.each(cx, |item| {
-            value = cx.call_dynamic(&function, &[std::mem::take(&mut value), item.clone().into()]).at(cx, place)?;
+            value = cx.call_dynamic(&function, &mut [std::mem::take(&mut value), item.clone().into()]).at(cx, place)?;
             Ok(Flow::Continue)
         })?;
         value.try_each(sink)

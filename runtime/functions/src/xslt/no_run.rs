@@ -18,7 +18,7 @@ impl DynamicContext for NoRun {
     fn item(&self) -> Result<&Item> {
         unknown()
     }
-    fn call(&self, _: &Item, _: &[Sequence]) -> Result<Sequence> {
+    fn call(&self, _: &Item, _: &mut [Sequence]) -> Result<Sequence> {
         unknown()
     }
     fn lookup_function(&self, _: &QName, _: usize, _: &StaticContext) -> Result<Option<Function>> {
