@@ -1,6 +1,7 @@
 //! Expanded names.
 
 use crate::Str;
+use arrayvec::ArrayString;
 use foldhash::{SharedSeed, fast::FoldHasher};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use std::fmt;
@@ -40,15 +41,13 @@ impl QName {
     /// An absent prefix or URI is the empty string. The parts are not checked.
     pub fn new(prefix: &str, uri: &str, local: &str) -> Self {
         let local_start = if prefix.is_empty() { 0 } else { prefix.len() + 1 };
-        let mut text = Str::with_capacity(local_start + local.len() + uri.len());
-        if !prefix.is_empty() {
-            text.push_str(prefix);
-            text.push(':');
-        }
-        text.push_str(local);
-        if !uri.is_empty() {
-            text.push_str(uri);
-        }
+        let parts = [prefix, if prefix.is_empty() { "" } else { ":" }, local, uri];
+        // Each addition to a `Str` is dear, so the parts meet on the stack.
+        let mut joined = ArrayString::<128>::new();
+        let text = match parts.iter().filter(|part| !part.is_empty()).all(|part| joined.try_push_str(part).is_ok()) {
+            true => Str::from(joined.as_str()),
+            false => Str::from(parts.concat()),
+        };
         let mut hasher = FoldHasher::with_seed(local.len() as u64, SharedSeed::global_random());
         hasher.write(&text.as_bytes()[local_start..]);
         let uri_start = (local_start + local.len()) as u32;
@@ -191,5 +190,13 @@ mod tests {
         assert_eq!(QName::new("a", "urn:x", "n"), QName::new("b", "urn:x", "n"));
         assert!(!QName::new("a", "urn:x", "n").identical(&QName::new("b", "urn:x", "n")));
         assert_ne!(QName::new("", "bc", "a"), QName::new("", "c", "ab"));
+    }
+
+    #[test]
+    fn a_name_of_any_length_keeps_its_parts() {
+        for uri in (120..130).map(|length| "u".repeat(length)) {
+            let name = QName::new("p", &uri, "n");
+            assert_eq!((name.prefix(), name.local(), name.uri()), ("p", "n", &*uri));
+        }
     }
 }

@@ -209,10 +209,22 @@ impl Cache {
         let (list, size) = (&self.lists[class], size_of_class(class));
         let block = list.first.get();
         // SAFETY: this thread's list owns the block.
-        let Some(free) = (unsafe { block.as_ref() }) else { return self.refill(class) };
+        let Some(free) = (unsafe { block.as_ref() }) else { return self.cut_or_refill(class) };
         list.first.set(free.next);
         list.bytes.update(|bytes| bytes - size);
         block.cast()
+    }
+
+    /// A young heap has nothing to use again, and only cuts new blocks.
+    #[inline(never)]
+    fn cut_or_refill(&self, class: usize) -> *mut u8 {
+        let (list, size, (start, left)) = (&self.lists[class], size_of_class(class), self.region.get());
+        if left < size || !list.spare.get().is_null() || SHARED_CLASSES.load(Relaxed) >> class & 1 != 0 {
+            return self.refill(class);
+        }
+        list.bytes.set(0);
+        self.region.set((start.wrapping_add(size), left - size));
+        start
     }
 
     #[inline(never)]

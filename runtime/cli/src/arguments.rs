@@ -2,6 +2,7 @@
 
 use crate::ErrorFormat;
 use clap::{Args, Parser};
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 use xslc_host::HostOptions;
@@ -16,7 +17,7 @@ const EXAMPLES: &str = "Examples:
   zcat orders.xml.gz | xslrun total.xslp -";
 
 /// Runs an XSLT package that `xslc build` made
-#[derive(Parser)]
+#[derive(Parser, Debug)]
 #[command(name = "xslrun", version, after_help = EXAMPLES)]
 pub struct Arguments {
     /// The package to run
@@ -25,6 +26,20 @@ pub struct Arguments {
     pub run: RunArguments,
     #[command(flatten)]
     pub common: CommonArguments,
+}
+
+impl Arguments {
+    /// `PACKAGE SOURCE [-o FILE]`, without clap, whose table of options takes a twentieth of a small run to build.
+    pub fn plain(words: &[OsString]) -> Option<Arguments> {
+        let path = |word: &OsString| word.as_encoded_bytes().first().filter(|it| **it != b'-').map(|_| word.into());
+        let (package, source, output) = match words {
+            [_, package, source] => (package, source, None),
+            [_, package, source, flag, output] if flag == "-o" => (package, source, Some(path(output)?)),
+            _ => return None,
+        };
+        let run = RunArguments { sources: vec![path(source)?], output, ..RunArguments::default() };
+        Some(Arguments { package: path(package)?, run, common: CommonArguments::default() })
+    }
 }
 
 /// A local name, or `Q{uri}local`.
@@ -182,5 +197,25 @@ impl CommonArguments {
             (self.catalog.clone(), self.allow_read.clone(), self.allow_write.clone());
         let report = Some(crate::terminal::report as fn(_, &str));
         HostOptions { catalogs, allow_read, allow_write, sandbox: self.sandbox, report, ..HostOptions::default() }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn plain_command_lines_mean_what_clap_makes_of_them() {
+        let words = |line: &str| line.split(' ').map(OsString::from).collect::<Vec<_>>();
+        for line in ["xslrun a.xslp b.xml", "xslrun a.xslp b.xml -o c.html"].map(words) {
+            assert_eq!(
+                format!("{:?}", Arguments::plain(&line).unwrap()),
+                format!("{:?}", Arguments::parse_from(&line))
+            );
+        }
+        for line in ["xslrun a --info", "xslrun --info a", "xslrun a b -j 2", "xslrun a b -o --stats", "xslrun a b -o "]
+        {
+            assert!(Arguments::plain(&words(line)).is_none(), "{line}");
+        }
     }
 }

@@ -9,7 +9,8 @@ static ALLOCATOR: xslc_allocator::Allocator = xslc_allocator::Allocator;
 
 fn main() {
     let started = Instant::now();
-    let Arguments { package, run, common } = xslrun::parse_or_exit(std::env::args_os().collect());
+    let words: Vec<_> = std::env::args_os().collect();
+    let Arguments { package, run, common } = Arguments::plain(&words).unwrap_or_else(|| xslrun::parse_or_exit(words));
     xslrun::enforce_limits(&run, &common);
     // This copy is still held at the exit, which spares freeing all that was loaded.
     let package = Package::load(package);

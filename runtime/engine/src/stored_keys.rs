@@ -9,7 +9,7 @@ use xslc_format::StoredKey;
 use xslc_format::container::{decode, encode};
 use xslc_format::sections::Declaration;
 use xslc_format::tree::{self, ComponentId, Op, Traits};
-use xslc_model::{Error, Host, Node, Result};
+use xslc_model::{Axis, Error, Host, Node, Result};
 
 /// Pairs of a key value and a node, in order.
 pub(crate) struct KeyTable {
@@ -61,7 +61,7 @@ fn is_constant(unit: &Unit) -> bool {
         && unit.code.body.nodes.iter().all(is_plain)
 }
 
-/// `None` if there is nothing to store, or if a run must find the values or the error for itself.
+/// `None` if storing saves nothing, or if a run must find the values or the error for itself.
 fn section_for(run: &Run, id: ComponentId, document: &Node) -> Option<Vec<u8>> {
     let unit = run.package.unit(id).ok().filter(|unit| is_constant(unit))?;
     let keyed = run.with_context(None, |cx| cx.keyed_nodes(id, unit, document, &Default::default())).ok()?;
@@ -77,7 +77,10 @@ fn section_for(run: &Run, id: ComponentId, document: &Node) -> Option<Vec<u8>> {
         values.push_str(value);
         entries.extend([u32::try_from(values.len()).ok()?, node].into_iter().flat_map(u32::to_le_bytes));
     }
-    (!entries.is_empty()).then(|| encode(&StoredKey { values: &values, entries: entries.into() }))
+    // An empty index is worth storing if a run would test many nodes to learn that it is empty.
+    let Declaration::Key { candidates, .. } = &unit.declaration else { return None };
+    let is_worth_it = !entries.is_empty() || candidates.iter().any(|test| document.has(Axis::Descendant, test));
+    is_worth_it.then(|| encode(&StoredKey { values: &values, entries: entries.into() }))
 }
 
 /// The sections that spare a run of the package the indexing of this document.
