@@ -79,7 +79,7 @@ def test_a_column_is_transformed_once_and_the_package_is_not_in_the_tasks(spark,
         assert done.columns == ["id", "xml", "a.b", "error"]
         rows = done.collect()
         assert [row["a.b"] for row in rows] == ["6 urn:a", None, None, None]
-        assert [row.error and row.error.code for row in rows] == [None, "FODC0006", None, "FORG0001"]
+        assert [row.error and row.error.code for row in rows] == [None, "FODC0002", None, "FORG0001"]
     runs.value = 0
     assert len(done.where("error is not null").collect()) == 2
     assert runs.value == 2
