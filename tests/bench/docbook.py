@@ -7,7 +7,7 @@ from pathlib import Path
 
 from tests.bench.contest import Contest
 from tests.bench.report import Row, speed_row
-from tests.bench.timing import Figure, Processes
+from tests.bench.timing import Figure, Processes, one_core
 from tests.peers.results import check_same, layout_aside
 from tests.peers.setting import DOCBOOK_4, DOCBOOK_5, execute
 
@@ -63,6 +63,10 @@ def rows(contest: Contest) -> Iterator[Row]:
     page = setting.sample(PAGE)
     if contest.wants(name := "page"):
         yield speed_row(name, against_xsltproc(contest, page), 25, "DocBook page, whole process")
+    if contest.wants(name := "page, one core"):
+        with one_core():
+            figures = against_xsltproc(contest, page)
+        yield speed_row(name, figures, 25, "the same, both on one core")
     if contest.wants(name := "doctype"):
         figures = against_xsltproc(contest, as_docbook_4(page, setting.new_folder()), DOCBOOK_4)
         yield speed_row(name, figures, 10, "DocBook 4.5 page with its DTD")

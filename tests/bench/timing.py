@@ -3,7 +3,8 @@
 import os
 import statistics
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol
@@ -83,6 +84,17 @@ class Figure:
     name: str
     seconds: float
     memory: int
+
+
+@contextmanager
+def one_core() -> Iterator[None]:
+    """Processes that start meanwhile all take the same core, and so meet the same load from the machine's host."""
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {max(cores)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
 
 
 def warm_up(contestant: Contestant, seconds: float) -> None:
