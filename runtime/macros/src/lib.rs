@@ -103,6 +103,8 @@ fn type_text(input: &FnArg) -> String {
 }
 
 /// The untyped entry points, which all arities share.
+///
+/// Their signatures are fixed, so a function with no parameters leaves `call` and `arguments` unused.
 fn adapter(options: &Options, function: &ItemFn) -> Tokens {
     let name = &function.sig.ident;
     let mut indexes = 0_usize..;
