@@ -50,6 +50,16 @@ struct Free {
     link: *mut Free,
 }
 
+/// The blocks of a long list lie scattered, and each must be read to find the next.
+#[inline(always)]
+fn prefetch(_block: *mut Free) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: this is only a hint, for any address, and all x86-64 processors have it.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(_block.cast());
+    }
+}
+
 struct Shared {
     lists: [*mut Free; CLASSES],
     /// What threads that ended left of their regions.
@@ -115,7 +125,7 @@ pub fn expect_steady_heap() {
 }
 
 /// One fault then maps what would take 512.
-fn prefer_huge_pages(_start: *mut u8, _size: usize) {
+pub fn prefer_huge_pages(_start: *mut u8, _size: usize) {
     #[cfg(target_os = "linux")]
     if !_start.is_null() && _size >= HUGE_PAGE {
         let offset = _start.addr() % 4096;
@@ -211,6 +221,7 @@ impl Cache {
         // SAFETY: this thread's list owns the block.
         let Some(free) = (unsafe { block.as_ref() }) else { return self.cut_or_refill(class) };
         list.first.set(free.next);
+        prefetch(free.next);
         list.bytes.update(|bytes| bytes - size);
         block.cast()
     }

@@ -45,6 +45,7 @@ pub(crate) enum Continuation {
 pub(crate) struct Passed {
     pub names: Arc<[QName]>,
     pub values: smallvec::SmallVec<[Sequence; 4]>,
+    pub tunnel: Vec<(Arc<QName>, Sequence)>,
 }
 
 /// A lazy variable, with the context in which it was bound.

@@ -5,15 +5,19 @@ use crate::output::Output;
 use crate::package::{Unit, wrong_kind};
 use crate::run::Run;
 use hashbrown::HashMap;
+use std::borrow::Cow;
 use std::cell::RefCell;
+use std::sync::Arc;
 use xslc_format::sections::Declaration;
 use xslc_format::tree::ComponentId;
 use xslc_model::tree::NodeKey;
-use xslc_model::{AtomicType, Error, Item, Result, Sequence, StackFrame, Str};
+use xslc_model::{AtomicType, Error, Item, QName, Result, Sequence, StackFrame, Str};
 
 /// The stack that the code between two checks may use.
 pub(crate) const RED_ZONE: usize = if cfg!(debug_assertions) { 1 << 20 } else { 256 << 10 };
 const SEGMENT: usize = 16 << 20;
+/// The start of a segment, which is often all that is used. Beyond it, huge pages spare a recursion most of its faults.
+const SHALLOW: usize = 512 << 10;
 /// The most frames that an error lists.
 const SHOWN_FRAMES: usize = 20;
 
@@ -58,6 +62,8 @@ impl Run<'_> {
     fn on_new_stack<T>(&self, body: impl FnOnce() -> T) -> T {
         stacker::grow(SEGMENT, || {
             let outer = self.room.replace(Room::below(stack_pointer(), SEGMENT - RED_ZONE));
+            let deep_part = std::ptr::without_provenance_mut(stack_pointer() - (SEGMENT - RED_ZONE));
+            xslc_allocator::prefer_huge_pages(deep_part, SEGMENT - RED_ZONE - SHALLOW);
             let result = body();
             self.room.set(outer);
             result
@@ -83,6 +89,15 @@ impl Run<'_> {
 pub(crate) fn too_deep(limit: u32) -> Error {
     Error::limit(format!("calls nest more deeply than the limit of {limit}"))
         .with_hint("look for a recursion that does not end, or raise the limit with `--max-depth`")
+}
+
+#[inline]
+fn merge_tunnel<'a>(own: &'a [(Arc<QName>, Sequence)], inherited: &'a [Argument<'a>]) -> Cow<'a, [Argument<'a>]> {
+    if own.is_empty() {
+        return Cow::Borrowed(inherited);
+    }
+    let kept = inherited.iter().filter(|(name, _)| own.iter().all(|(own, _)| **own != **name));
+    own.iter().map(|(name, value)| (&**name, value.clone())).chain(kept.cloned()).collect()
 }
 
 #[inline(never)]
@@ -185,13 +200,14 @@ impl Context<'_> {
     #[inline(never)]
     pub fn continue_with(&self, mut next: Continuation, out: &mut Output) -> Result<()> {
         let (mut state, mut moved_to) = (*self.state, None);
+        let mut tunnelled: Vec<(Arc<QName>, Sequence)> = Vec::new();
         for count in 0u64.. {
             if self.run.settings.counts_tail_calls
                 && count + u64::from(self.run.depth.get()) >= u64::from(self.run.settings.max_depth)
             {
                 return Err(too_deep(self.run.settings.max_depth));
             }
-            let (template, Passed { names, mut values }) = match next {
+            let (template, Passed { names, mut values, tunnel }) = match next {
                 Continuation::Template(id, arguments) => (Some(id), arguments),
                 Continuation::Rules(mode, item, arguments) => {
                     state.mode = mode;
@@ -202,9 +218,15 @@ impl Context<'_> {
                 Continuation::Function(..) => return Err(wrong_kind("a template")),
             };
             let cx = moved_to.as_ref().map_or(*self, |item| self.with_focus(item, 1, 1));
+            for (name, value) in tunnel {
+                tunnelled.retain(|(earlier, _)| *earlier != name);
+                tunnelled.push((name, value.settled()));
+            }
+            let (mut state, merged) = (state, merge_tunnel(&tunnelled, self.state.tunnel));
+            state.tunnel = &merged;
             let (cx, mut arguments) = (cx.with_state(&state), smallvec::SmallVec::<[Argument; 6]>::new());
             for (name, value) in names.iter().zip(&mut values) {
-                arguments.push((name, std::mem::take(value)));
+                arguments.push((name, std::mem::take(value).settled()));
             }
             let Some(template) = template else { return cx.built_in_rule(&arguments, out) };
             match cx.run_template(template, &arguments, out)? {
@@ -257,6 +279,7 @@ impl Context<'_> {
             let mut outcome = once(id, arguments)?;
             while let Some(next) = outcome.1 {
                 let Continuation::Function(id, mut arguments) = *next else { return Err(wrong_kind("a function")) };
+                arguments.iter_mut().for_each(Sequence::settle);
                 outcome = once(id, &mut arguments)?;
             }
             Ok(outcome.0)

@@ -11,7 +11,7 @@ use xslc_format::container::{Container, ContainerKind, FormatError, decode};
 use xslc_format::sections::{
     self, Component, Declaration, FIRST_COMPONENT, LocalDeclarations, Manifest, Module, Symbol, SymbolKind,
 };
-use xslc_format::tree::{ComponentId, Place};
+use xslc_format::tree::{ComponentId, Place, Traits};
 use xslc_format::verify::verify;
 use xslc_model::{Error, ErrorKind, Location, QName, Result, Str, error, uri};
 
@@ -300,7 +300,10 @@ impl Unit {
     pub fn root<E: Entry>(&self, package: &Loaded, index: u32) -> Closure<E> {
         if index < self.code.body.roots {
             let root = Expr::root(package, &self.code, index);
-            if matches!(self.declaration, Declaration::Function { .. }) { root.ending_frame() } else { root }.compile()
+            match self.declaration {
+                Declaration::Function { .. } | Declaration::Accumulator { .. } => root.ending_frame().compile(),
+                _ => root.compile(),
+            }
         } else {
             Closure::new(|_, _| Err(wrong_kind("code")))
         }
@@ -324,6 +327,12 @@ impl Unit {
             let case = |index| (self.root(package, index), (index + 1 < roots).then(|| self.root(package, index + 1)));
             (first..roots).step_by(2).map(case).collect()
         })
+    }
+
+    /// Whether evaluating any part of it again gives the same value, and does nothing else.
+    pub fn is_repeatable(&self) -> bool {
+        let mut roots = self.code.body.nodes.iter().take(self.code.body.roots as usize);
+        !roots.any(|root| root.traits.any(Traits::EFFECTS | Traits::CREATES_NODES))
     }
 
     #[inline]

@@ -140,7 +140,7 @@ fn filter(call: &Call, array: &Array, test: &Item) -> Result<Array> {
     reads = RUN
 )]
 fn fold_left(call: &Call, array: &Array, zero: &Sequence, combine: &Item) -> Result<Sequence> {
-    array.iter().try_fold(zero.clone(), |value, member| call.apply(combine, [value, member.clone()]))
+    array.iter().try_fold(zero.clone(), |value, member| call.apply(combine, [value.settled(), member.clone()]))
 }
 
 #[builtin(
@@ -150,7 +150,7 @@ fn fold_left(call: &Call, array: &Array, zero: &Sequence, combine: &Item) -> Res
     reads = RUN
 )]
 fn fold_right(call: &Call, array: &Array, zero: &Sequence, combine: &Item) -> Result<Sequence> {
-    array.iter().try_rfold(zero.clone(), |value, member| call.apply(combine, [member.clone(), value]))
+    array.iter().try_rfold(zero.clone(), |value, member| call.apply(combine, [member.clone(), value.settled()]))
 }
 
 #[builtin(

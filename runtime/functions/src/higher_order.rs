@@ -76,7 +76,8 @@ struct FoldLeft<'a> {
 
 impl Fold for FoldLeft<'_> {
     fn push(&mut self, item: &Item) -> Result<Flow> {
-        self.value = self.call.apply(&self.combine, [std::mem::take(&mut self.value), item.clone().into()])?;
+        self.value =
+            self.call.apply(&self.combine, [std::mem::take(&mut self.value).settled(), item.clone().into()])?;
         Ok(Flow::Continue)
     }
 
@@ -103,7 +104,7 @@ fn fold_left<'a>(call: &'a Call<'a>, zero: &Sequence, combine: &Item) -> Result<
 fn fold_right(call: &Call, input: &Sequence, zero: &Sequence, combine: &Item) -> Result<Sequence> {
     singletons(input).rev().enumerate().try_fold(zero.clone(), |value, (step, item)| {
         call.check_now_and_then(step)?;
-        call.apply(combine, [item, value])
+        call.apply(combine, [item, value.settled()])
     })
 }
 

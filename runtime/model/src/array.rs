@@ -1,7 +1,9 @@
 //! Arrays.
 
-use crate::{Atomic, Error, Item, Result, Sequence, error, with_stack};
-use foldhash::fast::RandomState;
+use crate::conversion::matches;
+use crate::proofs::Proofs;
+use crate::trie::Trie;
+use crate::{Atomic, Error, Item, Result, Sequence, SequenceType, error, with_stack};
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -16,19 +18,25 @@ pub struct Array {
     end: u32,
 }
 
+#[derive(Clone, Debug, Default)]
+struct Storage {
+    members: Members,
+    proofs: Proofs<Arc<SequenceType>>,
+}
+
 #[derive(Clone, Debug)]
-enum Storage {
+enum Members {
     Flat(Vec<Sequence>),
     /// Members that were put or appended, laid over flat storage that is shared.
-    Changed(Arc<Storage>, rpds::HashTrieMapSync<u32, Sequence, RandomState>),
+    Changed(Arc<Storage>, Trie<Sequence>),
 }
 
 impl Storage {
     #[inline]
     fn at(&self, index: u32) -> &Sequence {
-        match self {
-            Storage::Flat(members) => &members[index as usize],
-            Storage::Changed(flat, changes) => changes.get(&index).unwrap_or_else(|| flat.at(index)),
+        match &self.members {
+            Members::Flat(members) => &members[index as usize],
+            Members::Changed(flat, changes) => changes.get(index.into()).unwrap_or_else(|| flat.at(index)),
         }
     }
 }
@@ -97,15 +105,39 @@ impl Array {
             members.extend(self.iter().cloned());
             *self = members.into();
         }
-        if matches!(*self.storage, Storage::Flat(_)) && Arc::get_mut(&mut self.storage).is_none() {
-            self.storage = Arc::new(Storage::Changed(self.storage.clone(), Default::default()));
+        if matches!(self.storage.members, Members::Flat(_)) && Arc::get_mut(&mut self.storage).is_none() {
+            let members = Members::Changed(self.storage.clone(), Trie::default());
+            self.storage = Arc::new(Storage { members, proofs: self.storage.proofs.clone() });
         }
-        let index = self.start + index;
-        match Arc::make_mut(&mut self.storage) {
-            Storage::Flat(members) if index as usize == members.len() => members.push(member),
-            Storage::Flat(members) => members[index as usize] = member,
-            Storage::Changed(_, changes) => changes.insert_mut(index, member),
+        let (index, storage) = (self.start + index, Arc::make_mut(&mut self.storage));
+        storage.proofs.admit(index, &|wanted| matches(&member, wanted));
+        match &mut storage.members {
+            Members::Flat(members) if index as usize == members.len() => members.push(member),
+            Members::Flat(members) => members[index as usize] = member,
+            Members::Changed(_, changes) => *changes.entry(index.into()) = member,
         }
+    }
+
+    #[inline]
+    pub(crate) fn is_unsettled(&self) -> bool {
+        matches!(self.storage.members, Members::Changed(..))
+    }
+
+    /// Moves the changes into the flat storage, if no other array has that.
+    pub(crate) fn settle(&mut self) {
+        let Some(storage) = Arc::get_mut(&mut self.storage) else { return };
+        let Members::Changed(flat, changes) = &mut storage.members else { return };
+        let Some(Storage { members: Members::Flat(members), .. }) = Arc::get_mut(flat) else { return };
+        let mut members = std::mem::take(members);
+        changes.for_each(&mut |index, member| {
+            members.resize(members.len().max(index as usize + 1), Sequence::EMPTY);
+            members[index as usize] = member.clone();
+        });
+        storage.members = Members::Flat(members);
+    }
+
+    pub(crate) fn members_match(&self, wanted: &Arc<SequenceType>) -> bool {
+        self.storage.proofs.prove(wanted, self.start..self.end, &|| self.iter().all(|member| matches(member, wanted)))
     }
 
     /// The members at those of the indexes from 0 that exist, without copying.
@@ -118,7 +150,12 @@ impl Array {
 
 impl From<Vec<Sequence>> for Array {
     fn from(members: Vec<Sequence>) -> Array {
-        Array { start: 0, end: members.len() as u32, storage: Arc::new(Storage::Flat(members)) }
+        let end = members.len() as u32;
+        Array {
+            start: 0,
+            end,
+            storage: Arc::new(Storage { members: Members::Flat(members), proofs: Proofs::default() }),
+        }
     }
 }
 
@@ -128,18 +165,18 @@ impl FromIterator<Sequence> for Array {
     }
 }
 
-impl Default for Storage {
-    fn default() -> Storage {
-        Storage::Flat(Vec::new())
+impl Default for Members {
+    fn default() -> Members {
+        Members::Flat(Vec::new())
     }
 }
 
-impl Drop for Storage {
+impl Drop for Members {
     // Arrays can be nested to any depth.
     fn drop(&mut self) {
         with_stack(|| match self {
-            Storage::Flat(members) => members.clear(),
-            Storage::Changed(_, changes) => *changes = Default::default(),
+            Members::Flat(members) => members.clear(),
+            Members::Changed(_, changes) => *changes = Trie::default(),
         });
     }
 }
@@ -162,6 +199,10 @@ mod tests {
         assert_eq!(integers(&first), (0..40).collect::<Vec<_>>());
         assert_eq!(integers(&second), (10..30).chain([-1]).collect::<Vec<_>>());
         assert_eq!(integers(&third), [-2].into_iter().chain(11..30).chain([-1]).collect::<Vec<_>>());
+        drop((first, second));
+        let before = integers(&third);
+        third.settle();
+        assert!(!third.is_unsettled() && integers(&third) == before);
         assert!(third.get(&22_i64.into()).unwrap_err().has_code("FOAY0001"));
     }
 

@@ -31,8 +31,7 @@ fn function_matches(item: &Item, wanted: &ItemType) -> bool {
             function.signature().is_subtype_of(signature)
         }
         (Item::Map(map), ItemType::Map(Some(entry))) => {
-            entry.0 == AtomicType::AnyAtomic && entry.1.is_any()
-                || map.iter().all(|(key, value)| key.atomic_type().is_subtype_of(entry.0) && matches(value, &entry.1))
+            entry.0 == AtomicType::AnyAtomic && entry.1.is_any() || map.entries_match(entry)
         }
         (Item::Map(map), ItemType::Tuple(fields)) => fields
             .iter()
@@ -42,9 +41,7 @@ fn function_matches(item: &Item, wanted: &ItemType) -> bool {
                 && signature.result.cardinality.allows_empty()
                 && map.iter().all(|(_, value)| matches(value, &signature.result))
         }
-        (Item::Array(array), ItemType::Array(Some(wanted))) => {
-            wanted.is_any() || array.iter().all(|member| matches(member, wanted))
-        }
+        (Item::Array(array), ItemType::Array(Some(wanted))) => wanted.is_any() || array.members_match(wanted),
         (Item::Array(array), ItemType::Function(Some(signature))) => {
             takes(signature, AtomicType::Integer) && array.iter().all(|member| matches(member, &signature.result))
         }
@@ -59,11 +56,7 @@ pub fn matches(value: &Sequence, wanted: &SequenceType) -> bool {
 
 #[inline]
 fn items_match(value: &Sequence, wanted: &ItemType) -> bool {
-    match value.as_slice() {
-        _ if matches!(wanted, ItemType::Item) => true,
-        Some(items) => items.iter().all(|item| item_matches(item, wanted)),
-        None => item_matches(&0_i64.into(), wanted),
-    }
+    matches!(wanted, ItemType::Item) || value.items_match(wanted)
 }
 
 #[cold]

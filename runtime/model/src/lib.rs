@@ -11,10 +11,12 @@ pub mod host;
 mod item;
 pub mod lexical;
 mod map;
+mod proofs;
 pub mod receiver;
 mod sequence;
 pub mod stack;
 pub mod tree;
+mod trie;
 pub mod uri;
 
 pub use array::Array;

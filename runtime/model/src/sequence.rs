@@ -1,6 +1,8 @@
 //! Sequences.
 
-use crate::{Atomic, Error, Item, Result, error};
+use crate::conversion::item_matches;
+use crate::proofs::Proofs;
+use crate::{Atomic, Error, Item, ItemType, Result, error};
 use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
@@ -34,9 +36,15 @@ enum Repr {
     Empty,
     One(Item),
     /// At least two items.
-    Slice(Arc<Vec<Item>>, u32, u32),
+    Slice(Arc<Shared>, u32, u32),
     /// The first of at least two consecutive integers, and their number.
     Range(i64, usize),
+}
+
+#[derive(Debug)]
+struct Shared {
+    items: Vec<Item>,
+    proofs: Proofs<ItemType>,
 }
 
 const _: () = assert!(size_of::<Result<Sequence>>() <= 24);
@@ -89,7 +97,7 @@ impl Sequence {
         match &self.0 {
             Repr::Empty => Some(&[]),
             Repr::One(item) => Some(std::slice::from_ref(item)),
-            Repr::Slice(items, start, end) => Some(&items[*start as usize..*end as usize]),
+            Repr::Slice(shared, start, end) => Some(&shared.items[*start as usize..*end as usize]),
             Repr::Range(..) => None,
         }
     }
@@ -114,7 +122,9 @@ impl Sequence {
     pub fn into_vec(self) -> Result<Vec<Item>> {
         match self.0 {
             Repr::One(item) => Ok(vec![item]),
-            Repr::Slice(items, 0, end) if end as usize == items.len() => Ok(Arc::unwrap_or_clone(items)),
+            Repr::Slice(shared, 0, end) if end as usize == shared.items.len() => {
+                Ok(Arc::try_unwrap(shared).map_or_else(|shared| shared.items.clone(), |own| own.items))
+            }
             _ => self.items().map(Cow::into_owned),
         }
     }
@@ -173,13 +183,39 @@ impl Sequence {
         }
     }
 
+    /// Whether it is one map or array with changes that are laid over an earlier version.
+    #[inline]
+    pub fn is_unsettled(&self) -> bool {
+        match &self.0 {
+            Repr::One(Item::Map(map)) => map.is_unsettled(),
+            Repr::One(Item::Array(array)) => array.is_unsettled(),
+            _ => false,
+        }
+    }
+
+    /// Makes such changes in place, if the earlier version has gone. A loop that does so at each step is linear.
+    #[inline]
+    pub fn settle(&mut self) {
+        match &mut self.0 {
+            Repr::One(Item::Map(map)) if map.is_unsettled() => map.settle(),
+            Repr::One(Item::Array(array)) if array.is_unsettled() => array.settle(),
+            _ => {}
+        }
+    }
+
+    #[inline]
+    pub fn settled(mut self) -> Sequence {
+        self.settle();
+        self
+    }
+
     /// The items at those of the indexes that exist, without copying.
     pub fn slice(&self, indexes: Range<usize>) -> Sequence {
         let (from, to) = (indexes.start, indexes.end.min(self.len()));
         match &self.0 {
             _ if from >= to => Sequence::EMPTY,
-            Repr::Slice(items, start, _) if to - from > 1 => {
-                Sequence(Repr::Slice(items.clone(), start + from as u32, start + to as u32))
+            Repr::Slice(shared, start, _) if to - from > 1 => {
+                Sequence(Repr::Slice(shared.clone(), start + from as u32, start + to as u32))
             }
             Repr::Range(first, _) if to - from > 1 => Sequence(Repr::Range(first + from as i64, to - from)),
             _ => self.get(from).map(Cow::into_owned).into(),
@@ -193,6 +229,18 @@ impl Sequence {
             Repr::One(item) => item.effective_boolean(),
             _ if matches!(self.as_slice(), Some([Item::Node(_), ..])) => Ok(true),
             _ => Err(error!("FORG0006", "{} has no effective boolean value", self.describe())),
+        }
+    }
+
+    #[inline]
+    pub(crate) fn items_match(&self, wanted: &ItemType) -> bool {
+        match &self.0 {
+            Repr::Empty => true,
+            Repr::One(item) => item_matches(item, wanted),
+            Repr::Slice(shared, start, end) => shared.proofs.prove(wanted, *start..*end, &|| {
+                shared.items[*start as usize..*end as usize].iter().all(|item| item_matches(item, wanted))
+            }),
+            Repr::Range(..) => item_matches(&0_i64.into(), wanted),
         }
     }
 
@@ -239,7 +287,7 @@ impl From<Vec<Item>> for Sequence {
     fn from(mut items: Vec<Item>) -> Sequence {
         match items.len() {
             0 | 1 => items.pop().into(),
-            length => Sequence(Repr::Slice(Arc::new(items), 0, length as u32)),
+            length => Sequence(Repr::Slice(Arc::new(Shared { items, proofs: Proofs::default() }), 0, length as u32)),
         }
     }
 }

@@ -132,6 +132,8 @@ const VALUE: Productions = &[
     "deep-equal(«nodes», «copies»)",
     "accumulator-before('elements')",
     "accumulator-after('text')",
+    "accumulator-before('names')",
+    "«copies» ! count(accumulator-before('names'))",
     "count(«copies»)",
     "fold-left(«nodes», '', function($all, $one as xs:string) { $all || $one })",
     "string-join(«nodes» ! count(ancestor::*), '')",
@@ -238,6 +240,10 @@ const ACCUMULATORS: &str = r#"<xsl:accumulator name="elements" initial-value="0"
   <xsl:accumulator name="text" initial-value="0" streamable="yes">
     <xsl:accumulator-rule match="text()" select="$value + string-length(.)"/>
     <xsl:accumulator-rule match="b[@x]" phase="end" select="$value + 100"/>
+  </xsl:accumulator>
+  <xsl:accumulator name="names" initial-value="1 to 8" streamable="yes">
+    <xsl:accumulator-rule match="*" select="$value, name()"/>
+    <xsl:accumulator-rule match="b" phase="end" select="$value, count(accumulator-before('names'))"/>
   </xsl:accumulator>"#;
 
 /// Below this depth of productions, only those that do not recur are taken.

@@ -70,6 +70,20 @@ fn recursion_is_deep_but_bounded() {
 }
 
 #[test]
+fn a_tail_call_with_a_tunnel_parameter_adds_no_depth() {
+    let folder = Folder::built(&stylesheet(
+        "<xsl:template name='count'>
+          <xsl:param name='n' select='0' tunnel='yes'/>
+          <xsl:if test='$n eq 1000'><xsl:value-of select='$n'/></xsl:if>
+          <xsl:if test='$n lt 1000'>
+            <xsl:call-template name='count'><xsl:with-param name='n' select='$n + 1' tunnel='yes'/></xsl:call-template>
+          </xsl:if>
+        </xsl:template>",
+    ));
+    assert_eq!(folder.run("xslrun main.xslp --template count --max-depth 50").output(), "1000");
+}
+
+#[test]
 fn a_package_cannot_transform_with_itself_for_ever() {
     let folder = Folder::built(&main_template("{transform(map { 'package-location': 'main.xslp' })?output}"));
     assert!(capped(&folder, "xslrun main.xslp").says(5, "limit of 1000").lines().count() < 100);

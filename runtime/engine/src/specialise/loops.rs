@@ -145,7 +145,13 @@ pub(super) fn next_iteration(expr: Expr, slots: &Arc<Vec<Slot>>) -> Result<Nativ
     let values = Arguments::new(expr, |index| slots.get(index).copied().map_or(Spent::Nothing, Spent::Parameter));
     let slots = slots.clone();
     Ok(Native::value(move |cx| {
-        slots.iter().zip(values.evaluate(cx)?).try_for_each(|(slot, value)| cx.set(*slot, Some(value)))?;
+        for (slot, mut value) in slots.iter().zip(values.evaluate(cx)?) {
+            if value.is_unsettled() {
+                cx.set(*slot, None)?;
+                value.settle();
+            }
+            cx.set(*slot, Some(value))?;
+        }
         Ok(Sequence::EMPTY)
     }))
 }

@@ -60,13 +60,17 @@ impl Supplied {
             values.push(value.get(cx)?);
         }
         let names = self.names.get_or_init(|| self.plain.iter().map(|(name, _)| QName::clone(name)).collect());
-        Ok(Passed { names: names.clone(), values })
+        let mut tunnel = Vec::new();
+        for (name, value) in &self.tunnel {
+            tunnel.push((name.clone(), value.get(cx)?));
+        }
+        Ok(Passed { names: names.clone(), values, tunnel })
     }
 }
 
 pub(super) fn apply(expr: Expr, mode: Option<ComponentId>, site: CallSite) -> Result<Native> {
     let (items, supplied, place) = (expr.operand(0), Supplied::new(expr.operands().skip(1))?, expr.place());
-    if site == CallSite::Tail && supplied.tunnel.is_empty() {
+    if site == CallSite::Tail {
         let item = items.compile::<First>();
         return Ok(Native::push(move |cx, _| {
             if let Some(item) = item.get(cx)? {
@@ -136,7 +140,7 @@ pub(super) fn apply(expr: Expr, mode: Option<ComponentId>, site: CallSite) -> Re
 
 pub(super) fn call(expr: Expr, id: ComponentId, site: CallSite) -> Result<Native> {
     let (supplied, place) = (Supplied::new(expr.operands())?, expr.place());
-    if site == CallSite::Tail && supplied.tunnel.is_empty() {
+    if site == CallSite::Tail {
         return Ok(Native::push(move |cx, _| {
             supplied.owned(cx).map(|arguments| cx.frame.next.set(Some(Box::new(Continuation::Template(id, arguments)))))
         }));

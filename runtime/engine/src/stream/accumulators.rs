@@ -22,17 +22,34 @@ fn topic(id: ComponentId, node: &Node) -> u64 {
 }
 
 /// The accumulators that apply to a stream, each with its latest value.
-pub(super) struct Tracker(Vec<(ComponentId, Option<Result<Sequence>>)>);
+pub(super) struct Tracker {
+    latest: Vec<(ComponentId, Option<Result<Sequence>>)>,
+    /// The last window, while some accumulators have no value for its end.
+    unfinished: Option<Node>,
+}
+
+/// Most errors wait until the value is asked for.
+fn kept(value: Result<Sequence>) -> Result<Option<Result<Sequence>>> {
+    match value {
+        Err(error) if !error.is_catchable() || error.has_code("XTDE3400") => Err(error),
+        value => Ok(Some(value)),
+    }
+}
 
 impl Tracker {
     pub fn new(accumulators: impl Iterator<Item = ComponentId>) -> Tracker {
-        Tracker(accumulators.map(|id| (id, None)).collect())
+        Tracker { latest: accumulators.map(|id| (id, None)).collect(), unfinished: None }
     }
 
     /// All are made ready before any is evaluated, since one may read another.
     pub fn follow(&mut self, cx: &Context, piece: &Piece) -> Result<()> {
+        if let Some(window) = self.unfinished.take() {
+            for (id, latest) in self.latest.iter_mut().filter(|(_, latest)| latest.is_none()) {
+                *latest = kept(cx.last_value_in(*id, &window))?;
+            }
+        }
         let node = &piece.node;
-        for (id, latest) in &mut self.0 {
+        for (id, latest) in &mut self.latest {
             match latest.take() {
                 Some(before) if piece.is_end => {
                     cx.run.streams.endings.insert(
@@ -44,12 +61,15 @@ impl Tracker {
                 before => cx.begin_history(*id, node, before),
             }
         }
-        for (id, latest) in &mut self.0 {
-            *latest = match if piece.is_end { cx.value_at_end(*id, node, false) } else { cx.last_value_in(*id, node) } {
-                // Other errors wait until the value is asked for.
-                Err(error) if !error.is_catchable() || error.has_code("XTDE3400") => return Err(error),
-                value => Some(value),
-            };
+        for (id, latest) in &mut self.latest {
+            if piece.is_end {
+                *latest = kept(cx.value_at_end(*id, node, false))?;
+            } else if cx.run.package.unit(*id)?.is_repeatable() {
+                // It keeps pace with those who read it, or they would ask for values that it has forgotten.
+                self.unfinished = Some(node.clone());
+            } else {
+                *latest = kept(cx.last_value_in(*id, node))?;
+            }
         }
         Ok(())
     }

@@ -78,7 +78,7 @@ impl Hash for Number {
 
 /// A value under [`same_key`].
 #[derive(Clone, Debug)]
-pub(crate) struct SameKey(pub Atomic);
+struct SameKey(Atomic);
 
 impl PartialEq for SameKey {
     fn eq(&self, other: &SameKey) -> bool {

@@ -22,8 +22,8 @@ pub use date_time::{DateTime, days_from_civil, days_in_month};
 pub use decimal::{Decimal, Rounding};
 pub use duration::{Duration, NANOS_PER_DAY, NANOS_PER_SECOND};
 pub use floating::number;
+pub(crate) use key::hash_same_key;
 pub use key::{EqualityKey, same_key};
-pub(crate) use key::{SameKey, hash_same_key};
 
 use crate::{AtomicType, QName, Str};
 use std::borrow::Cow;
