@@ -1,5 +1,5 @@
 <!-- Each version of the map is needed after the last has been made. -->
-<xsl:stylesheet version="3.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform" xmlns:xs="http://www.w3.org/2001/XMLSchema"
+<xsl:stylesheet version="3.0" xmlns:xsl="http://www.w3.org/1999/XSL/Transform"
     xmlns:map="http://www.w3.org/2005/xpath-functions/map" exclude-result-prefixes="#all">
   <xsl:mode use-accumulators="next"/>
   <xsl:accumulator name="next" initial-value="map {}">

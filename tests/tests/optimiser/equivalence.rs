@@ -145,6 +145,9 @@ const GRAMMAR: Grammar = Grammar(&[
             "(«value», «value»)",
             "(for $v in «nodes» return «value»)",
             "(«nodes» ! «value»)",
+            "$table(«string»)",
+            "[«value», «value»](«number»)",
+            "(let $table := map { «string»: «value» } return «value»)",
         ],
     ),
     (
@@ -173,6 +176,7 @@ const DECLARATIONS: &str = "<xsl:template match='/'><xsl:for-each select='*'>«i
 <xsl:variable name='all' select='//*'/>
 <xsl:variable name='s' select=\"'1'\"/>
 <xsl:variable name='ten' select='10'/>
+<xsl:variable name='table' select=\"map { '1': //b, 't1': 2, 'a': 'a' }\"/>
 <xsl:key name='k' match='b' use='@x'/>
 <xsl:function name='f:twice'><xsl:param name='n'/><xsl:sequence select='$n + $n'/></xsl:function>
 <xsl:function name='f:children'><xsl:param name='nodes'/><xsl:sequence select='$nodes/*'/></xsl:function>";

@@ -25,11 +25,19 @@ fn unless_empty(expr: &Expr) -> Cardinality {
     if expr.operands.iter().any(|operand| operand.ty.cardinality.allows_empty()) { OPTIONAL } else { ONE }
 }
 
+/// Whether it calls a map or an array, which runs no code.
+fn looks_up(expr: &Expr) -> bool {
+    expr.op == Op::CallDynamic
+        && matches!(expr.operands[0].ty.item, ItemType::Map(_) | ItemType::Tuple(_) | ItemType::Array(_))
+        && !expr.operands.iter().any(Expr::is_absent)
+}
+
 impl Typer<'_> {
     pub fn infer(&self, expr: &mut Expr) {
         expr.ty = self.type_of(expr);
         let shape = expr.op.shape();
-        let mut traits = shape.traits | self.call_traits(expr) | self.order_of(expr);
+        let own = if looks_up(expr) { Traits::NONE } else { shape.traits };
+        let mut traits = own | self.call_traits(expr) | self.order_of(expr);
         for (index, operand) in expr.operands.iter().enumerate() {
             let has_own_focus = shape.role(index, expr.operands.len()).focus != Focus::Same;
             traits |=

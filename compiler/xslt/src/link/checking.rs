@@ -4,6 +4,7 @@ use crate::program::{Definition, Program, Summaries};
 use crate::{Streamability, parallel, patterns, streamability};
 use xslc_format::sections::Declaration;
 use xslc_format::tree::Op;
+use xslc_model::{Cardinality, ItemType, SequenceType};
 use xslc_xpath::typing::{self, Pass};
 use xslc_xpath::{Diagnostic, Expr, Written};
 
@@ -14,6 +15,19 @@ fn guard_map_keys(expr: &mut Expr) {
         || expr.operands.iter().step_by(2).filter_map(Expr::as_string).collect::<hashbrown::HashSet<_>>().len();
     if expr.op == Op::MapConstructor && expr.operands.len() > 2 && 2 * distinct() < expr.operands.len() {
         expr.wrap(Op::MergeMaps);
+    }
+}
+
+/// An accumulator always has a map if it starts with one, and each rule makes a map of a map. Then `$value($key)` is
+/// known to have no effects.
+fn infer_accumulated_map(definition: &mut Definition, roots: &mut [Expr], summaries: &Summaries) {
+    let map = SequenceType::new(ItemType::Map(None), Cardinality::ONE);
+    for assumed in [map, SequenceType::ANY] {
+        definition.value_type = assumed;
+        roots.iter_mut().for_each(|root| definition.typer(summaries).walk(root));
+        if roots.iter().step_by(2).all(|value| value.ty.is_subtype_of(&definition.value_type)) {
+            return;
+        }
     }
 }
 
@@ -28,6 +42,9 @@ fn check_one(definition: &mut Definition, summaries: &Summaries) -> (Vec<Diagnos
         if definition.is_linked || patterns::lower(root, &mut definition.locals) {
             definition.typer(summaries).walk(root);
         }
+    }
+    if matches!(definition.declaration, Declaration::Accumulator { .. }) && definition.value_type.is_any() {
+        infer_accumulated_map(definition, &mut roots, summaries);
     }
     definition.roots = roots;
     if !definition.is_linked && definition.streams() {
@@ -92,7 +109,7 @@ pub(crate) fn check(program: &mut Program, level: Streamability) -> Vec<Diagnost
         let inferred = &definition.roots[0].ty;
         if !definition.is_overridable
             && inferred.is_subtype_of(&definition.value_type)
-            && !matches!(inferred.item, xslc_model::ItemType::Function(_))
+            && !matches!(inferred.item, ItemType::Function(_))
         {
             definition.value_type = inferred.clone();
             summaries.value_types[index] = inferred.clone();

@@ -62,10 +62,9 @@ fn members(item: &Item) -> usize {
 
 impl Pass {
     fn starting_from(value: Option<Result<Sequence>>) -> Pass {
-        Pass {
-            changes: RefCell::new(value.map(|value| (BEGINNING, Some(value))).into_iter().collect()),
-            ..Pass::default()
-        }
+        let pass = Pass::default();
+        pass.changes.borrow_mut().extend(value.map(|value| (BEGINNING, Some(value))));
+        pass
     }
 
     fn known_at(&self, moment: Moment) -> Option<Result<Sequence>> {
@@ -94,6 +93,13 @@ impl Pass {
         }
         self.changes.borrow_mut().push((moment, Some(value)));
         Ok(())
+    }
+}
+
+impl Drop for Pass {
+    // Versions of a map share nodes. From the last back, these are freed in the order in which they lie in memory.
+    fn drop(&mut self) {
+        self.changes.get_mut().reverse();
     }
 }
 
