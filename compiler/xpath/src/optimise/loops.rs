@@ -61,8 +61,8 @@ fn extract(
     }
 }
 
-/// `for $i in I return f($i, E)` → `let $e := E return for $i in I return f($i, $e)`. The variable is lazy, so no
-/// new error can appear.
+/// `for $i in I return f($i, E)` → `let $e := E return for $i in I return f($i, $e)`. The variable is lazy, so `E`
+/// is evaluated only if the loop would do so; but then whole, even if `f` stops early.
 pub(super) fn lift_invariant(optimiser: &mut Optimiser, expr: &mut Expr) -> Option<()> {
     when(!expr.operands[0].is_single() && !expr.traits.any(Traits::WRITES) && !optimiser.streamed)?;
     let (mut inner, mut lifted) = (Vec::from_iter(expr.op.bound_slot()), Vec::new());
