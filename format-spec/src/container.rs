@@ -6,7 +6,7 @@ use std::fmt;
 
 const MAGIC: &[u8; 8] = b"\x89XSLP\r\n\x1a";
 /// The newest format that this code reads, and the one that it writes.
-pub const FORMAT_VERSION: u32 = 1;
+pub const FORMAT_VERSION: u32 = 2;
 const HASH_SIZE: usize = 32;
 /// Magic, format version, kind, the writer's release, section count.
 const HEADER_SIZE: usize = 8 + 4 + 4 + 16 + 4;

@@ -17,8 +17,26 @@ fn is_parenthesized(expr: &Expr) -> bool {
     expr.op == Op::Sequence && expr.operands.len() == 1
 }
 
+/// Where a part stands in a pattern.
+#[derive(Clone, Copy)]
+struct Place {
+    /// Whether a path starts here, perhaps inside parentheses.
+    is_first: bool,
+    /// Whether it is somewhere to the right of a `/`.
+    follows_step: bool,
+}
+
+impl Place {
+    const WHOLE: Place = Place { is_first: true, follows_step: false };
+    const LATER_STEP: Place = Place { is_first: false, follows_step: true };
+
+    fn start_of_branch(self) -> Place {
+        Place { is_first: true, ..self }
+    }
+}
+
 /// The first part of an expression that a pattern cannot have.
-fn offender(expr: &Expr, is_first: bool) -> Option<&Expr> {
+fn offender(expr: &Expr, place: Place) -> Option<&Expr> {
     let is_argument = |it: &Expr| {
         it.is_literal() && !matches!(it.op, Op::Boolean(_))
             || matches!(it.op, Op::Local(_) | Op::Global(_))
@@ -29,15 +47,21 @@ fn offender(expr: &Expr, is_first: bool) -> Option<&Expr> {
             Axis::Child | Axis::Descendant | Axis::Attribute | Axis::Itself | Axis::DescendantOrSelf | Axis::Namespace,
             _,
         ) => None,
-        Op::Union | Op::Intersect | Op::Except => expr.operands.iter().find_map(|operand| offender(operand, true)),
-        Op::Path => offender(&expr.operands[0], is_first).or_else(|| offender(&expr.operands[1], false)),
-        Op::Filter => offender(&expr.operands[0], is_first),
-        Op::Sequence if is_parenthesized(expr) => offender(&expr.operands[0], true),
-        Op::Root | Op::Local(_) | Op::Global(_) if is_first => None,
-        Op::Call(name) if is_first && name == "fn:root" => {
+        Op::Union | Op::Intersect | Op::Except => {
+            expr.operands.iter().find_map(|operand| offender(operand, place.start_of_branch()))
+        }
+        Op::Path => offender(&expr.operands[0], place).or_else(|| offender(&expr.operands[1], Place::LATER_STEP)),
+        // Beyond the grammar, but Saxon takes `a/(.//b)`, and generated stylesheets have it.
+        Op::ContextItem if place.follows_step => None,
+        Op::Filter => offender(&expr.operands[0], place),
+        Op::Sequence if is_parenthesized(expr) => offender(&expr.operands[0], place.start_of_branch()),
+        Op::Root | Op::Local(_) | Op::Global(_) if place.is_first => None,
+        Op::Call(name) if place.is_first && name == "fn:root" => {
             Some(expr).filter(|_| expr.operands[0].written != Written::Implicitly)
         }
-        Op::Call(name) if is_first && matches!(name.as_str(), "fn:doc" | "fn:id" | "fn:element-with-id" | "fn:key") => {
+        Op::Call(name)
+            if place.is_first && matches!(name.as_str(), "fn:doc" | "fn:id" | "fn:element-with-id" | "fn:key") =>
+        {
             expr.operands.iter().find(|argument| !is_argument(argument))
         }
         _ => Some(expr),
@@ -47,7 +71,7 @@ fn offender(expr: &Expr, is_first: bool) -> Option<&Expr> {
 /// What is wrong with an expression as a pattern.
 pub(crate) fn check(expr: &Expr) -> Option<Diagnostic> {
     let pattern = if is_bound_current(expr) { &expr.operands[1] } else { expr };
-    if let Some(part) = offender(pattern, true).filter(|_| filter_base(pattern).op != Op::ContextItem) {
+    if let Some(part) = offender(pattern, Place::WHOLE).filter(|_| filter_base(pattern).op != Op::ContextItem) {
         return Some(
             Diagnostic::error("XTSE0340", part.span, "a pattern cannot have this")
                 .with_hint("only downward steps can; put the rest in a predicate"),
@@ -222,7 +246,7 @@ pub(crate) fn invert(mut pattern: Expr, origin: Option<Expr>, locals: &mut Local
             pattern
         }
         Op::DocumentOrder | Op::RequireNodes(_) => invert(pattern.operands.remove(0), origin, locals),
-        Op::ContextItem => Expr::leaf(Op::Boolean(true), span),
+        Op::ContextItem => origin.unwrap_or_else(|| Expr::leaf(Op::Boolean(true), span)),
         Op::Root => matches(NodeTest::of_kind(NodeKind::Document), span),
         // An attribute is under its element, but is no descendant of it.
         Op::Step(Axis::DescendantOrSelf, test) if pattern.written != Written::Abbreviated && origin.is_some() => {
@@ -263,7 +287,11 @@ pub(crate) fn invert(mut pattern: Expr, origin: Option<Expr>, locals: &mut Local
         }
         Op::Intersect | Op::Except if looks_only_up(&pattern) => from_same_origin(pattern, origin, locals),
         Op::Filter | Op::ItemAt if filter_base(&pattern).op == Op::ContextItem => {
-            Expr::call("fn:exists", [pattern], span)
+            let holds = Expr::call("fn:exists", [pattern], span);
+            match origin {
+                Some(origin) => both(origin, Some(holds)),
+                None => holds,
+            }
         }
         Op::Filter if !is_positional(&pattern.operands[1]) => {
             let (base, predicate) = pair(&mut pattern);

@@ -18,6 +18,8 @@ details! { copy:
         Lazy,
         /// At once, and again by each `xsl:next-iteration`.
         Iterated,
+        /// As `Lazy`, but it keeps the items before an error, for a use under `DeferErrors`.
+        Lifted,
     }
 
     pub enum CallSite {

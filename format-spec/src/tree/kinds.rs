@@ -226,6 +226,10 @@ node_kinds! {
 
     /// A branch that is decoded only if it is taken. It has the decorations of that branch.
     Folded(EncodedBody) [] is RUN;
+
+    /// Items that are worked out together, for a parent that may stop early. An error among them is raised only if
+    /// the parent goes on past the items before it.
+    DeferErrors [items: TRANSMIT];
 }
 
 impl Op {

@@ -1,6 +1,7 @@
 //! The dynamic context. It lives on the stack, and a construct that changes it makes a changed copy.
 
 use crate::run::Run;
+use crate::specialise::deferred_errors::LiftedVariable;
 use crate::specialise::{Each, Later, Value};
 use std::cell::{Cell, Ref, RefCell};
 use std::sync::Arc;
@@ -52,9 +53,17 @@ pub(crate) struct Passed {
 pub(crate) struct Deferred<'a> {
     pub slot: Slot,
     pub value: &'a Later<Value>,
-    /// For the argument of a streamable function: how to read it from the stream.
-    pub items: Option<&'a Later<Each>>,
+    pub partly: Partly<'a>,
     pub context: &'a Context<'a>,
+}
+
+/// How a lazy variable can be read without having all of its value.
+#[derive(Clone, Copy)]
+pub(crate) enum Partly<'a> {
+    Not,
+    /// It is the argument of a streamable function, and this reads it from the stream.
+    Streamed(&'a Later<Each>),
+    Lifted(&'a LiftedVariable<'a>),
 }
 
 /// The items of the current group, which may still be in a stream.
@@ -223,9 +232,24 @@ impl<'a> Context<'a> {
 
     /// The items of a streamed argument that has not been evaluated, and the context in which to find them.
     pub fn unread_argument(&self, slot: Slot) -> Option<(&'a Later<Each>, &'a Context<'a>)> {
+        let deferred = self.unevaluated(slot)?;
+        let Partly::Streamed(items) = deferred.partly else { return None };
+        Some((items, deferred.context))
+    }
+
+    /// A lifted variable that has no whole value, and the context in which it was bound.
+    pub fn unevaluated_lifted(&self, slot: Slot) -> Option<(&'a LiftedVariable<'a>, &'a Context<'a>)> {
+        let deferred = self.unevaluated(slot)?;
+        let Partly::Lifted(variable) = deferred.partly else { return None };
+        Some((variable, deferred.context))
+    }
+
+    fn unevaluated(&self, slot: Slot) -> Option<&'a Deferred<'a>> {
+        if self.evaluated(slot).is_some() {
+            return None;
+        }
         let mut in_scope = std::iter::successors(self.deferred, |deferred| deferred.context.deferred);
-        let deferred = in_scope.find(|deferred| deferred.slot == slot).filter(|_| self.evaluated(slot).is_none())?;
-        Some((deferred.items?, deferred.context))
+        in_scope.find(|deferred| deferred.slot == slot)
     }
 
     fn force(&self, slot: Slot) -> Result<Ref<'a, Sequence>> {

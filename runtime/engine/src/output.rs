@@ -4,6 +4,7 @@ use xslc_format::tree::CopyOptions;
 use xslc_model::receiver::{AttributeRole, Note};
 use xslc_model::{Attributes, Item, Namespaces, Node, NodeKind, QName, Receiver, Result, TreeBuilder, bail, ns};
 
+#[derive(Clone, Copy)]
 enum Open {
     /// A document inside other content sends no events of its own.
     Document {
@@ -46,6 +47,16 @@ impl<'a> Output<'a> {
             attributes: Attributes::new(),
             after_atomic: false,
         }
+    }
+
+    /// An output that is as far into its innermost node as this one, and sends its events elsewhere.
+    pub fn rehearsal<'r>(&self, next: &'r mut dyn Receiver) -> Output<'r> {
+        let mut rehearsal = Output::new(next);
+        rehearsal.open.extend(self.open.last().copied());
+        rehearsal.pending = self.pending.clone();
+        rehearsal.namespaces = self.namespaces.clone();
+        rehearsal.after_atomic = self.after_atomic;
+        rehearsal
     }
 
     #[inline]

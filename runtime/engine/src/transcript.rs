@@ -2,8 +2,9 @@
 
 use crate::output::Output;
 use xslc_model::receiver::Note;
-use xslc_model::{Attributes, Item, Namespaces, QName, Receiver, Result, Str};
+use xslc_model::{Attributes, Item, Namespaces, NodeKind, QName, Receiver, Result, Str};
 
+#[derive(Clone)]
 enum Event {
     Document,
     Element(Box<(QName, Namespaces, Attributes)>),
@@ -16,13 +17,27 @@ enum Event {
     BaseUri(Str),
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Transcript(Vec<Event>);
 
 impl Transcript {
     fn add(&mut self, event: Event) -> Result<()> {
         self.0.push(event);
         Ok(())
+    }
+
+    /// Fails as [`replay`](Self::replay) would on an item that cannot go where `out` has got to, but writes nothing.
+    pub fn check_fit(&self, out: &Output) -> Result<()> {
+        let may_not_fit = |event: &Event| match event {
+            Event::Item(Item::Node(node)) => matches!(node.kind(), NodeKind::Attribute | NodeKind::Namespace),
+            Event::Item(item) => item.as_atomic().is_none(),
+            _ => false,
+        };
+        if out.is_top_level() || !self.0.iter().any(may_not_fit) {
+            return Ok(());
+        }
+        let mut discarded = Transcript::default();
+        self.clone().replay(&mut out.rehearsal(&mut discarded))
     }
 
     pub fn replay(self, out: &mut Output) -> Result<()> {

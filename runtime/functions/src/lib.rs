@@ -42,5 +42,6 @@ pub use registry::{all, find, find_by_name, is_builtin_namespace};
 pub use resources::text::each_text_line;
 pub use sequences::equality::deep_equal;
 pub use sequences::sort::stable_order;
+pub use strings::check_length;
 pub use strings::comparison::find_exactly;
 pub use uris::resolve_against_base;

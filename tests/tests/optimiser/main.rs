@@ -4,8 +4,10 @@ mod equivalence;
 mod projection;
 mod rewrites;
 
+use std::cell::RefCell;
 use std::sync::Arc;
 use xslc_engine::{Delivery, Destination, Package, Source, Transformation};
+use xslc_host::{HostOptions, LocalHost};
 use xslc_model::{Error, Result};
 use xslc_tests::harness::catalog::local_files;
 use xslc_xslt::{Compiler, Stylesheet};
@@ -28,8 +30,17 @@ fn compile(stylesheet: &Stylesheet, optimises: bool) -> Result<Package> {
     compiler().optimise(optimises).compile(stylesheet).map_err(Error::from)?.load()
 }
 
+thread_local!(static MESSAGES: RefCell<Vec<String>> = const { RefCell::new(Vec::new()) });
+
+fn run_with_messages(package: &Package, source: &str) -> (Result<String>, Vec<String>) {
+    let result = run(package, source);
+    (result, MESSAGES.take())
+}
+
 fn run(package: &Package, source: &str) -> Result<String> {
-    let run = Transformation::new(package, Arc::new(local_files())).source(Source::from_text(source, None));
+    let keep_message = |_, text: &str| MESSAGES.with_borrow_mut(|messages| messages.push(text.to_owned()));
+    let host = LocalHost::new(HostOptions { report: Some(keep_message), ..HostOptions::default() });
+    let run = Transformation::new(package, Arc::new(host)).source(Source::from_text(source, None));
     let outcome = run.plain_xml(true).run(Destination::Memory(Delivery::Serialized))?;
     outcome
         .principal

@@ -84,3 +84,50 @@ fn what_is_not_a_whole_package_has_its_own_status() {
     folder.write("flipped.xslp", bytes).run("xslrun flipped.xslp --verify").says(4, "fails its hash");
     folder.run("xslrun missing.xslp").says(1, "missing.xslp");
 }
+
+#[test]
+fn a_type_error_that_takes_inference_to_see_is_a_warning() {
+    let folder = Folder::new();
+    for unreached in [
+        "<xsl:template match='gone' as='element()'><xsl:message terminate='yes'>no</xsl:message></xsl:template>",
+        "<xsl:template name='none' as='empty-sequence()'/>
+        <xsl:template match='gone' as='node()+'>
+          <xsl:for-each select='*'><xsl:call-template name='none'/></xsl:for-each>
+        </xsl:template>",
+        "<xsl:template match='gone'><xsl:variable name='total' select='sum(*)'/>{upper-case($total)}</xsl:template>",
+    ] {
+        folder.write("main.xsl", stylesheet(&format!("<xsl:template match='kept'>fine</xsl:template>{unreached}")));
+        let run = folder.run_with_input("xslc run main.xsl -", "<kept/>");
+        assert_eq!(run.stdout, "fine");
+        run.says(0, "a run that reaches this will fail");
+        let run = folder.run_with_input("xslc run main.xsl -", "<gone><n>1</n></gone>");
+        assert_eq!(run.status, Some(1), "{run:?}");
+    }
+    folder.write("main.xsl", stylesheet("<xsl:template match='gone'>{upper-case(count(*))}</xsl:template>"));
+    folder.run("xslc check main.xsl").says(3, "error[XPTY0004]");
+}
+
+#[test]
+fn a_pattern_is_warned_of_only_if_it_cannot_match() {
+    let folder = Folder::new();
+    let check = |pattern: &str| {
+        let declarations = format!("<xsl:template match='{pattern}'/><xsl:key name='k' match='{pattern}' use='.'/>");
+        folder.write("main.xsl", stylesheet(&declarations)).run("xslc check main.xsl").stderr
+    };
+    for pattern in ["a/@b", "a/text()", "a//comment()", "@b[. = 1]", "document-node()/a", "a[b]/@c | d/text()"] {
+        assert_eq!(check(pattern), "", "{pattern}");
+    }
+    for pattern in ["@a/b", "text()/a", "a/@b[c]"] {
+        assert!(check(pattern).contains("never selects anything"), "{pattern}");
+    }
+}
+
+#[test]
+fn an_argument_that_is_not_read_still_gives_its_messages() {
+    let folder = Folder::built(&stylesheet(
+        "<xsl:function name='f:checked'><xsl:message terminate='yes'>missing</xsl:message></xsl:function>
+        <xsl:function name='f:first'><xsl:param name='a'/><xsl:param name='b'/>{$a}</xsl:function>
+        <xsl:template name='xsl:initial-template'>{f:first(1, f:checked())}</xsl:template>",
+    ));
+    folder.run("xslrun main.xslp").says(1, "XTMM9000");
+}

@@ -2,6 +2,7 @@
 //!
 //! Folding calls the same functions that the runtime does. What fails is left to fail at run time.
 
+use super::early_exit::speaks_late;
 use super::{Optimiser, when};
 use crate::Expr;
 use crate::builtins::declared;
@@ -105,6 +106,7 @@ pub(super) fn drop_conversion(_: &mut Optimiser, expr: &mut Expr) -> Option<()> 
         Op::RequireNodes(_) => operand.gives_nodes(),
         _ => operand.atomic_type().is_some(),
     })?;
+    when(!speaks_late(operand))?;
     expr.reduce_to(0);
     Some(())
 }

@@ -1,6 +1,6 @@
 //! Rewrites that keep work out of loops.
 
-use super::{Optimiser, when};
+use super::{Optimiser, early_exit, when};
 use crate::Expr;
 use crate::typing::Pass;
 use xslc_format::tree::{Binding, Focus, Op, Slot, Traits};
@@ -19,7 +19,8 @@ fn is_worth_a_variable(expr: &Expr) -> bool {
         | Op::MergeSource(_)
         | Op::OnEmpty
         | Op::OnNonEmpty => false,
-        Op::Fail(_) | Op::Range | Op::InlineFunction(_) => false,
+        Op::Fail(_) | Op::InlineFunction(_) => false,
+        _ if early_exit::runs_over_range(expr) => false,
         Op::RequireNodes(_) | Op::Convert(_) | Op::FirstString | Op::FirstNumber | Op::Atomize => {
             is_worth_a_variable(&expr.operands[0])
         }
@@ -62,7 +63,7 @@ fn extract(
 }
 
 /// `for $i in I return f($i, E)` → `let $e := E return for $i in I return f($i, $e)`. The variable is lazy, so `E`
-/// is evaluated only if the loop would do so; but then whole, even if `f` stops early.
+/// is evaluated only if the loop would do so. It is then evaluated whole, and a late error waits until `f` reaches it.
 pub(super) fn lift_invariant(optimiser: &mut Optimiser, expr: &mut Expr) -> Option<()> {
     when(!expr.operands[0].is_single() && !expr.traits.any(Traits::WRITES) && !optimiser.streamed)?;
     let (mut inner, mut lifted) = (Vec::from_iter(expr.op.bound_slot()), Vec::new());
@@ -76,6 +77,10 @@ pub(super) fn lift_invariant(optimiser: &mut Optimiser, expr: &mut Expr) -> Opti
     when(!lifted.is_empty())?;
     optimiser.typer.infer(expr);
     for (slot, value) in lifted {
+        let failing_late = &mut optimiser.lifted_and_failing_late;
+        if early_exit::fails_late(&value) || (!value.is_single() && early_exit::reads_any(&value, failing_late)) {
+            failing_late.insert(slot);
+        }
         optimiser.typer.declare(slot, value.ty.clone(), value.traits.and(Traits::ORDERED | Traits::PEERS));
         *expr = optimiser.typer.typed(Expr::bind(slot, value, expr.take()));
     }

@@ -2,6 +2,7 @@
 
 mod conditions;
 mod constants;
+mod early_exit;
 mod evaluation;
 mod loops;
 mod paths;
@@ -14,7 +15,7 @@ pub use evaluation::{choose_bindings, mark_tail_calls, tail_calls};
 use crate::parser::Locals;
 use crate::typing::{Pass, Typer};
 use crate::{Expr, Span};
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 use xslc_format::tree::{Binding, Op, Slot};
 
 /// A rewrite that was applied, for `xslc explain`.
@@ -29,15 +30,27 @@ pub struct Optimiser<'a> {
     aliases: HashMap<Slot, Expr>,
     /// Whether the body reads a stream, so that what reads the focus must not move.
     streamed: bool,
+    /// The variables that were lifted out of loops, and whose values may fail after their first item.
+    lifted_and_failing_late: HashSet<Slot>,
     applied: Vec<Applied>,
 }
 
 /// Rewrites a checked body. Nodes that stream are left as the analysis saw them.
 pub fn optimise<'a>(body: &mut Expr, typer: Typer<'a>, locals: &'a mut Locals, streamed: bool) -> Vec<Applied> {
-    let mut optimiser = Optimiser { typer, locals, aliases: HashMap::new(), streamed, applied: Vec::new() };
+    let mut optimiser = Optimiser {
+        typer,
+        locals,
+        aliases: HashMap::new(),
+        streamed,
+        lifted_and_failing_late: HashSet::new(),
+        applied: Vec::new(),
+    };
     optimiser.walk(body);
     if !streamed {
         sharing::share_subexpressions(&mut optimiser, body);
+    }
+    if !optimiser.applied.is_empty() {
+        early_exit::Deferral::mark(body, &optimiser.lifted_and_failing_late);
     }
     optimiser.applied
 }

@@ -1,6 +1,7 @@
 //! Common subexpressions: `f(E, E)` → `let $e := E return f($e, $e)`. The variable is lazy, so no new error can appear.
 
 use super::Optimiser;
+use super::early_exit::fails_late;
 use super::loops::PINNED;
 use crate::Expr;
 use std::hash::{BuildHasher, Hash, Hasher};
@@ -71,7 +72,7 @@ fn stands_alone(op: &Op) -> bool {
 
 /// Only whole values are shared: a sequence may be wanted for its first item alone, and need not be made.
 fn is_shareable(expr: &Expr) -> bool {
-    expr.is_single() && stands_alone(&expr.op) && !expr.traits.any(PINNED)
+    expr.is_single() && stands_alone(&expr.op) && !expr.traits.any(PINNED) && !fails_late(expr)
 }
 
 fn occurrences<'e>(expr: &'e mut Expr, wanted: u64, found: &mut Vec<&'e mut Expr>) {

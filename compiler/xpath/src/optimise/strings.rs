@@ -1,5 +1,6 @@
 //! Rewrites that keep text as strings rather than nodes.
 
+use super::early_exit::speaks_late;
 use super::{Optimiser, when};
 use crate::Expr;
 use xslc_format::tree::{CastTarget, Op, Slot, Traits};
@@ -18,6 +19,7 @@ pub(super) fn simple_content_to_string(_: &mut Optimiser, expr: &mut Expr) -> Op
         expr.op = Op::Concat;
     } else {
         when(items.is_single() && matches!(items.ty.item, ItemType::Atomic(_) | ItemType::Node(_)))?;
+        when(!speaks_late(items))?;
         expr.operands.truncate(1);
         expr.op = Op::FirstString;
     }

@@ -1,5 +1,6 @@
 //! Inlining of variables and functions.
 
+use super::early_exit::speaks_late;
 use super::evaluation::must_be_evaluated;
 use super::{Optimiser, when};
 use crate::Expr;
@@ -22,6 +23,8 @@ pub(super) fn inline_constant(optimiser: &mut Optimiser, expr: &mut Expr) -> Opt
 
 /// `f(A)` for a small function `f($p)` → `let $p := A return` its body.
 pub(super) fn inline_function(optimiser: &mut Optimiser, expr: &mut Expr) -> Option<()> {
+    // A call evaluates each argument and its result whole. Inlined, they are evaluated as far as they are read.
+    when(!expr.traits.any(Traits::EFFECTS))?;
     let mut body = optimiser.typer.components.inline_body(expr.op.component()?)?.clone();
     let mut slots: HashMap<Slot, Slot> = HashMap::new();
     let mut rename = |slot: Slot| *slots.entry(slot).or_insert_with(|| optimiser.locals.fresh());
@@ -53,8 +56,14 @@ fn movable(expr: &Expr) -> Option<Slot> {
     (!must_be_evaluated(&expr.operands[0])).then_some(slot)
 }
 
+/// In a streamed body, a variable may be evaluated where it is bound, and its messages are then always emitted.
+fn is_heard_at_once(optimiser: &Optimiser, value: &Expr) -> bool {
+    optimiser.streamed && value.traits.any(Traits::MESSAGES)
+}
+
 /// `let $a := A return B` → `B`, if `B` does not read `$a`.
-pub(super) fn drop_unused(_: &mut Optimiser, expr: &mut Expr) -> Option<()> {
+pub(super) fn drop_unused(optimiser: &mut Optimiser, expr: &mut Expr) -> Option<()> {
+    when(!is_heard_at_once(optimiser, &expr.operands[0]))?;
     when(uses(&expr.operands[1], movable(expr)?) == 0)?;
     expr.reduce_to(1);
     Some(())
@@ -90,6 +99,7 @@ pub(super) fn inline_single_use(optimiser: &mut Optimiser, expr: &mut Expr) -> O
     let slot = movable(expr)?;
     let [value, body] = &mut expr.operands[..] else { return None };
     when(!(optimiser.streamed && value.traits.any(Traits::FOCUS)) && uses(body, slot) == 1)?;
+    when(!speaks_late(value) && !is_heard_at_once(optimiser, value))?;
     when(move_to_use(optimiser, body, slot, value))?;
     expr.reduce_to(1);
     Some(())

@@ -4,20 +4,24 @@ use super::lattice::{overlap, possible_kinds};
 use super::{Pass, Typer};
 use crate::builtins::declared;
 use crate::{Diagnostic, Expr, Span, Written};
-use xslc_format::tree::{NodeUse, Op, Traits};
+use hashbrown::HashSet;
+use xslc_format::tree::{NodeUse, Op, Slot, Traits};
 use xslc_model::atomic::{arithmetic_type, may_cast, may_compare};
-use xslc_model::{Arithmetic, AtomicType, Cardinality, ItemType, NodeTest, SequenceType};
+use xslc_model::{Arithmetic, AtomicType, Cardinality, ItemType, KindSet, NodeKind, NodeTest, SequenceType};
 
 pub(super) struct Checker<'a> {
     pub(super) typer: Typer<'a>,
     diagnostics: Vec<Diagnostic>,
     /// Positive where a type error is left to run time: in `xsl:try`, or under XSLT 1.0 rules.
     pub(super) deferring: u32,
+    /// The variables whose types are not evident.
+    pub(super) inferred_variables: HashSet<Slot>,
 }
 
 /// Type-checks a body. With `lenient`, what must fail does so at run time instead of now.
 pub fn check(body: &mut Expr, typer: Typer, lenient: bool) -> Vec<Diagnostic> {
-    let mut checker = Checker { typer, diagnostics: Vec::new(), deferring: u32::from(lenient) };
+    let mut checker =
+        Checker { typer, diagnostics: Vec::new(), deferring: u32::from(lenient), inferred_variables: HashSet::new() };
     checker.walk(body);
     checker.diagnostics
 }
@@ -29,6 +33,14 @@ impl<'a> Pass<'a> for Checker<'a> {
 
     fn enter(&mut self, expr: &mut Expr) {
         self.deferring += u32::from(matches!(expr.op, Op::Try(_)));
+    }
+
+    fn before_operand(&mut self, parent: &Expr, index: usize) {
+        if let (Some(slot), 1) = (parent.op.bound_slot(), index)
+            && !self.has_evident_type(&parent.operands[0])
+        {
+            self.inferred_variables.insert(slot);
+        }
     }
 
     fn leave(&mut self, expr: &mut Expr) {
@@ -75,10 +87,17 @@ impl<'a> Pass<'a> for Checker<'a> {
 }
 
 impl Checker<'_> {
-    pub(super) fn type_error(&mut self, code: &str, span: Span, message: String) {
-        if self.deferring == 0 {
-            self.diagnostics.push(Diagnostic::error(code, span, message));
+    /// Reports what must fail because of the types of the `causes`.
+    pub(super) fn type_error(&mut self, code: &str, span: Span, causes: &[Expr], message: String) {
+        if self.deferring > 0 {
+            return;
         }
+        let diagnostic = if causes.iter().all(|cause| self.has_evident_type(cause)) {
+            Diagnostic::error(code, span, message)
+        } else {
+            Diagnostic::warning(code, span, message).with_hint("a run that reaches this will fail")
+        };
+        self.diagnostics.push(diagnostic);
     }
 
     fn path(&mut self, expr: &mut Expr) {
@@ -94,7 +113,9 @@ impl Checker<'_> {
         let (Op::Step(axis, test), ItemType::Node(origin)) = (&expr.op, self.typer.focus()) else { return };
         let wrong_name =
             *axis == xslc_model::Axis::Itself && !overlap(&ItemType::Node(test.clone()), self.typer.focus());
-        let is_void = axis.reaches(origin.kinds).and(test.kinds).is_empty() || wrong_name;
+        // In a pattern, `document-node()` with no axis matches the document itself.
+        let may_match_document = expr.written == Written::Abbreviated && test.kinds == KindSet::of(NodeKind::Document);
+        let is_void = (axis.reaches(origin.kinds).and(test.kinds).is_empty() && !may_match_document) || wrong_name;
         if is_void && expr.written != Written::Implicitly && !origin.kinds.is_empty() && self.deferring == 0 {
             let message =
                 format!("this step never selects anything: the {} axis of {origin} has no {test}", axis.name());
@@ -147,7 +168,12 @@ impl Checker<'_> {
         if let (Op::Arithmetic(op), Some((left, right))) = (&expr.op, Self::certain_types(expr))
             && arithmetic_type(*op, left, right).is_none()
         {
-            self.type_error("XPTY0004", expr.span, format!("`{}` is not defined for {left} and {right}", op.symbol()));
+            self.type_error(
+                "XPTY0004",
+                expr.span,
+                &expr.operands,
+                format!("`{}` is not defined for {left} and {right}", op.symbol()),
+            );
         }
     }
 
@@ -161,7 +187,12 @@ impl Checker<'_> {
         let adapts = matches!(expr.op, Op::GeneralCompare(_))
             && [left, right].iter().any(|it| matches!(it, AtomicType::Untyped | AtomicType::AnyAtomic));
         if !adapts && !may_compare(*op, left, right) {
-            self.type_error("XPTY0004", expr.span, format!("{left} and {right} cannot be compared in this way"));
+            self.type_error(
+                "XPTY0004",
+                expr.span,
+                &expr.operands,
+                format!("{left} and {right} cannot be compared in this way"),
+            );
         }
     }
 
@@ -173,7 +204,12 @@ impl Checker<'_> {
             && !matches!(from, AtomicType::AnyAtomic | AtomicType::Numeric | AtomicType::Error)
             && !may_cast(from, to.atomic_type)
         {
-            self.type_error("XPTY0004", expr.span, format!("{from} cannot be cast to {}", to.atomic_type));
+            self.type_error(
+                "XPTY0004",
+                expr.span,
+                &expr.operands,
+                format!("{from} cannot be cast to {}", to.atomic_type),
+            );
         }
     }
 

@@ -4,6 +4,7 @@ use super::checker::Checker;
 use super::inference::has_signature;
 use super::lattice::{items_of, overlap};
 use crate::Expr;
+use std::slice::from_ref;
 use std::sync::Arc;
 use xslc_format::tree::{NodeUse, Op, Requirement};
 use xslc_model::{AtomicType, Cardinality, ItemType, SequenceType};
@@ -14,7 +15,12 @@ impl Checker<'_> {
             return;
         }
         if matches!(expr.ty.item, ItemType::Map(_) | ItemType::Tuple(_)) && !expr.ty.cardinality.allows_empty() {
-            self.type_error("FOTY0013", expr.span, format!("a value of type {} cannot be atomized", expr.ty));
+            self.type_error(
+                "FOTY0013",
+                expr.span,
+                from_ref(expr),
+                format!("a value of type {} cannot be atomized", expr.ty),
+            );
         }
         self.typer.wrap(expr, Op::Atomize);
     }
@@ -35,7 +41,12 @@ impl Checker<'_> {
             && !expr.ty.cardinality.allows_empty()
         {
             let (code, subject) = purpose.failure();
-            self.type_error(code, expr.span, format!("{subject} must be nodes, but its type is {}", expr.ty));
+            self.type_error(
+                code,
+                expr.span,
+                from_ref(expr),
+                format!("{subject} must be nodes, but its type is {}", expr.ty),
+            );
         }
         self.typer.wrap(expr, Op::RequireNodes(purpose));
     }
@@ -68,7 +79,12 @@ impl Checker<'_> {
             return;
         }
         if must_fail(&expr.ty, required) {
-            self.type_error(code, expr.span, format!("{} must be {required}, but its type is {}", subject(), expr.ty));
+            self.type_error(
+                code,
+                expr.span,
+                from_ref(expr),
+                format!("{} must be {required}, but its type is {}", subject(), expr.ty),
+            );
         }
         let requirement = Requirement { required: required.clone(), code: code.into(), subject: subject().into() };
         self.typer.wrap(expr, Op::Convert(Arc::new(requirement)));

@@ -94,7 +94,7 @@ impl Typer<'_> {
             }
             Op::Union => any_number_of(joined(types())),
             Op::DocumentOrder | Op::Reverse | Op::Sort | Op::Temporary | Op::RequireFocus(_) => operand(0).clone(),
-            Op::Absorb(_) | Op::PerDocument | Op::PerNode | Op::StreamOrder => operand(0).clone(),
+            Op::Absorb(_) | Op::PerDocument | Op::PerNode | Op::StreamOrder | Op::DeferErrors => operand(0).clone(),
             Op::Switch(_) => either(types().skip(1)),
             Op::Catch(_) | Op::OnEmpty | Op::OnNonEmpty | Op::Break | Op::WithParam(..) | Op::SortKey => {
                 operand(0).clone()
@@ -196,7 +196,7 @@ impl Typer<'_> {
                 }
             }
             Op::PerDocument => of(0).without(T::SUBTREE),
-            Op::PerNode => of(0),
+            Op::PerNode | Op::DeferErrors => of(0),
             Op::Reverse | Op::DocumentOrder | Op::StreamOrder | Op::Intersect | Op::Except => of(0) | T::ORDERED,
             Op::Union if expr.operands.iter().all(selects_children) => T::RESULT,
             Op::Union => of(0).and(of(1)).and(T::SUBTREE) | T::ORDERED,

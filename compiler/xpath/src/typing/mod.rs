@@ -3,6 +3,7 @@
 mod calls;
 mod checker;
 mod conversion;
+mod evidence;
 mod inference;
 pub mod lattice;
 
@@ -118,6 +119,11 @@ impl<'a> Typer<'a> {
             _ => {}
         }
         let focus = match (parent.role(index).focus, &parent.op) {
+            // The context item is what a pattern ends at. It may start from any node.
+            (_, Op::Among) if parent.written == crate::Written::AsInstruction => match self.focus {
+                ItemType::Node(_) => ItemType::node(NodeTest::ANY),
+                _ => return None,
+            },
             (Focus::Same, _) => return None,
             (Focus::First, _) => first.ty.item.clone(),
             (Focus::Other, Op::AnalyzeString) => ItemType::Atomic(AtomicType::String),

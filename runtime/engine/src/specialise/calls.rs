@@ -1,5 +1,6 @@
 //! Calls of built-in functions. The commonest ones are specialised, to take their operands without copying.
 
+use super::deferred_errors::{Gathering, is_marked};
 use super::{Boolean, Closure, Each, Expr, First, Native, Operand, Textual, paths};
 use crate::context::{Context, Located};
 use xslc_format::tree::Op;
@@ -155,7 +156,22 @@ pub(super) fn each(expr: Expr) -> Result<Option<Closure<Each>>> {
     if !matches!(name.as_str(), "fn:subsequence" | "fn:tail") {
         return crate::stream::lazy_call(expr, name);
     }
-    let (items, start, length) = (expr.operand(0).compile::<Each>(), number(1), number(2));
+    let start = number(1);
+    let length = number(2);
+    if is_marked(expr.operand(0)) {
+        let items = Gathering::new(expr.operand(0))?;
+        return Ok(Some(Closure::<Each>::new(move |cx, sink| {
+            let start = start(cx)?.unwrap_or(2.0);
+            let end = length(cx)?.map_or(f64::INFINITY, |length| start + length);
+            if end > 1.0 && end > start {
+                // The casts saturate, which clips the range.
+                items.get(cx)?.slice((start - 1.0) as usize..(end - 1.0) as usize).each(cx, sink)
+            } else {
+                Ok(Flow::Continue)
+            }
+        })));
+    }
+    let items = expr.operand(0).compile::<Each>();
     Ok(Some(Closure::<Each>::new(move |cx, sink| {
         let start = start(cx)?.unwrap_or(2.0);
         let end = length(cx)?.map_or(f64::INFINITY, |length| start + length);

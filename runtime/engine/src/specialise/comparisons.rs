@@ -1,11 +1,14 @@
 //! Value, general and node comparisons (XPath 3.1 §3.7).
 
+use super::deferred_errors::{Gathering, Prefix, is_marked, unmarked};
 use super::operators::at_most_one;
-use super::{Each, Expr, First, Native, Operand, Textual, paths};
+use super::{Closure, Each, Entry, Expr, First, Native, Operand, Textual, paths};
 use crate::context::{Context, Located};
 use hashbrown::HashSet;
-use xslc_format::tree::{Category, Op};
-use xslc_model::{Atomic, AtomicType, Collation, Comparison, Flow, Item, Result, Sequence, StaticContext, atomic};
+use xslc_format::tree::{Category, Op, Traits};
+use xslc_model::{
+    Atomic, AtomicType, Collation, Comparison, Error, Flow, Item, Result, Sequence, StaticContext, atomic,
+};
 
 /// From this many pairs on, a hash set beats comparing each.
 const MANY_PAIRS: usize = 256;
@@ -21,14 +24,48 @@ pub(super) fn text_of(item: &Item) -> Option<&str> {
 }
 
 /// Nodes are compared where they lie, so their atomization is skipped.
-fn unatomized(expr: Expr) -> Expr {
+pub(super) fn unatomized(expr: Expr) -> Expr {
     if *expr.op() == Op::Atomize && expr.operand(0).gives_nodes() { expr.operand(0) } else { expr }
+}
+
+#[inline]
+fn is_boolean(value: &Sequence) -> bool {
+    matches!(value.as_one(), Some(Item::Atomic(Atomic::Boolean(_))))
 }
 
 fn is_textual(expr: Expr) -> bool {
     match expr.category() {
         Category::Atomic(own) => matches!(own.primitive(), AtomicType::String | AtomicType::Untyped),
         other => other == Category::Node,
+    }
+}
+
+/// The search for a pair that satisfies a general comparison. A pair that cannot be compared is an error only if no
+/// other satisfies it (XPath 3.1 §2.3.4), so the outcome does not depend on the order of the items.
+#[derive(Default)]
+struct Search {
+    first_error: Option<Error>,
+}
+
+impl Search {
+    #[inline]
+    fn note(&mut self, holds: Result<bool>) -> Result<Flow> {
+        match holds {
+            Ok(holds) => Ok(Flow::stop_if(holds)),
+            Err(error) if error.is_catchable() => {
+                self.first_error.get_or_insert(error);
+                Ok(Flow::Continue)
+            }
+            Err(error) => Err(error),
+        }
+    }
+
+    #[inline]
+    fn finish(self, flow: Flow) -> Result<bool> {
+        match self.first_error {
+            Some(error) if !flow.is_stop() => Err(error),
+            _ => Ok(flow.is_stop()),
+        }
     }
 }
 
@@ -102,13 +139,13 @@ impl Comparer {
                 .into_iter()
                 .try_fold(false, |holds, it| Ok(holds || self.items(cx, item, &it.into())?));
         }
-        <Each as super::Entry>::take(cx, right, &mut |other| self.items(cx, item, other).map(Flow::stop_if))
-            .map(Flow::is_stop)
+        let mut search = Search::default();
+        let flow = Each::take(cx, right, &mut |other| search.note(self.items(cx, item, other)))?;
+        search.finish(flow)
     }
 
     #[inline]
     pub fn sequences(&self, cx: &Context, left: &Sequence, right: &Sequence) -> Result<bool> {
-        let is_boolean = |value: &Sequence| matches!(value.as_one(), Some(Item::Atomic(Atomic::Boolean(_))));
         if self.is_compatible && (is_boolean(left) || is_boolean(right)) {
             return Ok(self.op.holds(Some(left.effective_boolean()?.cmp(&right.effective_boolean()?))));
         }
@@ -130,17 +167,36 @@ impl Comparer {
             let texts: HashSet<_> = few.iter().map(text_of).collect();
             return Ok(more.iter().any(|item| texts.contains(&text_of(item))));
         }
-        <Each as super::Entry>::take(cx, left, &mut |item| self.with_any(cx, item, right).map(Flow::stop_if))
-            .map(Flow::is_stop)
+        let mut search = Search::default();
+        let flow = Each::take(cx, left, &mut |item| search.note(self.with_any(cx, item, right)))?;
+        search.finish(flow)
+    }
+
+    /// Compares the left items as they come.
+    #[inline]
+    fn scan(&self, cx: &Context, left: &Closure<Each>, right: &Sequence) -> Result<bool> {
+        let mut search = Search::default();
+        let flow = left.each(cx, |item| search.note(self.with_any(cx, item, right)))?;
+        search.finish(flow)
+    }
+
+    /// The error that ended a side counts only if no pair before it satisfies the comparison.
+    pub fn prefixes(&self, cx: &Context, left: &Prefix, right: &Prefix) -> Result<bool> {
+        let Some(error) = left.error.as_ref().or(right.error.as_ref()) else {
+            return self.sequences(cx, &left.items, &right.items);
+        };
+        let needs_whole_sides = self.is_compatible && (is_boolean(&left.items) || is_boolean(&right.items));
+        if !needs_whole_sides && self.sequences(cx, &left.items, &right.items)? { Ok(true) } else { Err(error.clone()) }
     }
 }
 
 pub(super) fn general(expr: Expr, mut op: Comparison, is_compatible: bool) -> Result<Native> {
     let (mut left, mut right, place) = (unatomized(expr.operand(0)), unatomized(expr.operand(1)), expr.place());
     // The right side is held, and the left may be scanned.
+    let is_iterated = |side: Expr| unmarked(side).is_iterated();
     if right.consumes()
         || *left.op() == Op::Range
-        || (right.is_iterated() && !right.is_single() && left.is_single() && !left.consumes())
+        || (is_iterated(right) && !right.is_single() && left.is_single() && !left.consumes())
     {
         (left, right, op) = (right, left, op.mirrored());
     }
@@ -162,15 +218,28 @@ pub(super) fn general(expr: Expr, mut op: Comparison, is_compatible: bool) -> Re
     let may_be_boolean = |side: Expr| {
         matches!(side.category(), Category::Item | Category::Atomic(AtomicType::Boolean | AtomicType::AnyAtomic))
     };
-    let is_scanned = left.consumes() || (left.is_iterated() && !right.is_iterated());
-    if is_scanned && !(is_compatible && (may_be_boolean(left) || may_be_boolean(right))) {
-        let (left, right) = (left.compile::<Each>(), Operand::new(right));
+    let may_scan = !(is_compatible && (may_be_boolean(left) || may_be_boolean(right)));
+    // How many messages are heard must not depend on what the optimiser made of the other side.
+    let prefers_scan = !is_iterated(right) || left.has(Traits::EFFECTS);
+    let is_scanned = may_scan && (left.consumes() || (is_iterated(left) && prefers_scan));
+    if is_scanned && is_marked(right) {
+        let left = left.compile::<Each>();
+        let right = Gathering::new(right)?;
         return Ok(Native::boolean(move |cx| {
-            let right = right.borrow(cx)?;
-            left.each(cx, |item| comparer.with_any(cx, item, &right).map(Flow::stop_if))
-                .map(Flow::is_stop)
-                .at(cx, place)
+            let right = right.get(cx)?;
+            let holds = comparer.scan(cx, &left, &right.items).at(cx, place)?;
+            if holds { Ok(true) } else { right.whole().map(|_| false) }
         }));
+    }
+    if is_scanned {
+        let left = left.compile::<Each>();
+        let right = Operand::new(right);
+        return Ok(Native::boolean(move |cx| comparer.scan(cx, &left, &*right.borrow(cx)?).at(cx, place)));
+    }
+    if is_marked(left) || is_marked(right) {
+        let left = Gathering::new(left)?;
+        let right = Gathering::new(right)?;
+        return Ok(Native::boolean(move |cx| comparer.prefixes(cx, &left.get(cx)?, &right.get(cx)?).at(cx, place)));
     }
     let (left, right) = (Operand::new(left), Operand::new(right));
     Ok(Native::boolean(move |cx| comparer.sequences(cx, &*left.borrow(cx)?, &*right.borrow(cx)?).at(cx, place)))

@@ -1,7 +1,8 @@
 //! The nodes that pass on the value of an operand, variable or literal, in whatever way it is used.
 
+use super::deferred_errors::{Gathering, LiftedVariable};
 use super::{Boolean, Closure, Entry, Expr, Later, Operand, Textual, Value};
-use crate::context::{Context, Deferred, Located, Seldom};
+use crate::context::{Context, Deferred, Located, Partly, Seldom};
 use hashbrown::HashMap;
 use xslc_format::tree::{Binding, FocusRequirement, Op, ParameterKind, Presence, Slot};
 use xslc_model::{Error, QName, Result, Sequence, Str, conversion, error};
@@ -16,6 +17,7 @@ pub(super) fn specialise<E: Entry>(expr: Expr) -> Result<Option<Closure<E>>> {
             Closure::new(move |cx, input| E::take(cx, &*cx.local(slot)?, input).at(cx, place))
         }
         &Op::Global(id) => Closure::new(move |cx, input| E::take(cx, cx.run.global(id)?, input).at(cx, place)),
+        Op::Let(slot, Binding::Lifted) => bind_lifted(expr, *slot)?,
         Op::Let(slot, binding) => bind(expr, *slot, *binding),
         Op::If => conditional(expr),
         Op::Switch(cases) => switch(expr, cases),
@@ -55,7 +57,19 @@ fn bind<E: Entry>(expr: Expr, slot: Slot, binding: Binding) -> Closure<E> {
 #[inline]
 fn defer<T>(cx: &Context, slot: Slot, value: &Later<Value>, body: impl FnOnce(&Context) -> Result<T>) -> Result<T> {
     cx.set(slot, None)?;
-    body(&Context { deferred: Some(&Deferred { slot, value, context: cx, items: None }), ..*cx })
+    body(&Context { deferred: Some(&Deferred { slot, value, context: cx, partly: Partly::Not }), ..*cx })
+}
+
+fn bind_lifted<E: Entry>(expr: Expr, slot: Slot) -> Result<Closure<E>> {
+    let value = Later::<Value>::new(expr.operand(0));
+    let gathering = Gathering::deferring(expr.operand(0))?;
+    let body = expr.operand(1).compile::<E>();
+    Ok(Closure::new(move |cx, input| {
+        cx.set(slot, None)?;
+        let variable = LiftedVariable::new(&gathering);
+        let deferred = Deferred { slot, value: &value, context: cx, partly: Partly::Lifted(&variable) };
+        body.call(&Context { deferred: Some(&deferred), ..*cx }, input)
+    }))
 }
 
 /// A parameter with no type, whose supplied value needs no closure and no deferring.

@@ -1,6 +1,6 @@
 //! The ways to use a value, and the adapters between them.
 
-use super::{Expr, Later, calls, construction, conversions, filters, loops, paths, strings};
+use super::{Expr, Later, calls, construction, conversions, deferred_errors, filters, loops, paths, strings};
 use crate::collector::Collector;
 use crate::context::{Context, Located};
 use crate::output::Output;
@@ -201,6 +201,9 @@ impl Entry for Value {
     }
 
     fn shortcut(expr: Expr) -> Result<Option<Closure<Value>>> {
+        if deferred_errors::is_marked(expr) {
+            return Ok(Some(expr.operand(0).compile()));
+        }
         Ok(construction::tree(expr)?.or_else(|| loops::joined(expr)))
     }
 

@@ -1,9 +1,10 @@
 //! Predicates.
 
+use super::deferred_errors::{Gathering, Prefix, is_marked};
 use super::loops::Focusing;
 use super::{Boolean, Closure, Each, Entry, Expr, First, Native, Operand, paths};
 use crate::context::{Context, Located};
-use xslc_format::tree::{Category, Op, Traits};
+use xslc_format::tree::{Category, Op, Place, Traits};
 use xslc_model::{Atomic, AtomicType, Flow, Item, Result, Sequence};
 
 #[inline]
@@ -20,12 +21,19 @@ fn index_of(position: &Atomic) -> Option<usize> {
 /// Items of which one is wanted.
 enum Indexed {
     Held(Operand),
+    Gathered(Gathering),
     Iterated(Closure<Each>),
 }
 
 impl Indexed {
-    fn new(items: Expr) -> Indexed {
-        if items.is_iterated() { Indexed::Iterated(items.compile()) } else { Indexed::Held(Operand::new(items)) }
+    fn new(items: Expr) -> Result<Indexed> {
+        Ok(if is_marked(items) {
+            Indexed::Gathered(Gathering::new(items)?)
+        } else if items.is_iterated() {
+            Indexed::Iterated(items.compile())
+        } else {
+            Indexed::Held(Operand::new(items))
+        })
     }
 
     /// The index is worked out only if there are items.
@@ -38,6 +46,14 @@ impl Indexed {
                 } else {
                     index()?.and_then(|index| items.get(index)).map(|item| item.into_owned())
                 })
+            }
+            Indexed::Gathered(items) => {
+                let prefix = items.get(cx)?;
+                if prefix.items.is_empty() {
+                    return prefix.whole().map(|_| None);
+                }
+                let Some(index) = index()? else { return Ok(None) };
+                prefix.slice(index..index + 1).whole().map(Sequence::into_first)
             }
             Indexed::Iterated(items) => {
                 let (mut to_skip, mut found) = (None, None);
@@ -57,7 +73,7 @@ pub(super) fn item_at(expr: Expr) -> Result<Native> {
     if *expr.operand(1).op() == Op::Integer(1) {
         return Ok(Native::First(expr.operand(0).compile::<First>()));
     }
-    let (items, position) = (Indexed::new(expr.operand(0)), Operand::new(expr.operand(1)));
+    let (items, position) = (Indexed::new(expr.operand(0))?, Operand::new(expr.operand(1)));
     Ok(Native::item(move |cx| items.find(cx, || Ok(number_in(&*position.borrow(cx)?).and_then(index_of)))))
 }
 
@@ -76,19 +92,41 @@ pub(super) fn lent_item(expr: Expr) -> Option<Closure<Each>> {
 }
 
 pub(super) fn last_item(expr: Expr) -> Result<Native> {
-    Ok(match Indexed::new(expr.operand(0)) {
-        Indexed::Held(items) => {
-            Native::item(move |cx| Ok(items.borrow(cx)?.iter().next_back().map(|item| item.into_owned())))
+    if !expr.operand(0).is_iterated() {
+        let items = Operand::new(expr.operand(0));
+        return Ok(Native::item(move |cx| Ok(items.borrow(cx)?.iter().next_back().map(|item| item.into_owned()))));
+    }
+    let items = expr.operand(0).compile::<Each>();
+    Ok(Native::item(move |cx| {
+        let mut last = Sequence::EMPTY;
+        items.each(cx, |item| {
+            last.become_item(item);
+            Ok(Flow::Continue)
+        })?;
+        Ok(last.into_first())
+    }))
+}
+
+/// A filter whose predicate is the same for every item: a position, or a test that keeps all or none.
+struct FixedFilter {
+    items: Gathering,
+    predicate: Operand,
+    place: Place,
+}
+
+impl FixedFilter {
+    fn get(&self, cx: &Context) -> Result<Prefix> {
+        let prefix = self.items.get(cx)?;
+        if prefix.items.is_empty() {
+            return Ok(prefix);
         }
-        Indexed::Iterated(items) => Native::item(move |cx| {
-            let mut last = Sequence::EMPTY;
-            items.each(cx, |item| {
-                last.become_item(item);
-                Ok(Flow::Continue)
-            })?;
-            Ok(last.into_first())
-        }),
-    })
+        let value = self.predicate.borrow(cx)?;
+        Ok(match number_in(&value).map(index_of) {
+            Some(Some(index)) => prefix.slice(index..index + 1),
+            None if value.effective_boolean().at(cx, self.place)? => prefix,
+            _ => Sequence::EMPTY.into(),
+        })
+    }
 }
 
 pub(super) fn filter(expr: Expr) -> Result<Native> {
@@ -97,20 +135,13 @@ pub(super) fn filter(expr: Expr) -> Result<Native> {
         Category::Atomic(own) => own.is_numeric() || own == AtomicType::AnyAtomic,
         other => other == Category::Item,
     };
-    if !predicate.has(Traits::FOCUS | Traits::EFFECTS) && !expr.operand(0).is_iterated() {
-        let (items, predicate) = (Operand::new(expr.operand(0)), Operand::new(predicate));
-        return Ok(Native::value(move |cx| {
-            let items = items.get(cx)?;
-            if items.is_empty() {
-                return Ok(items);
-            }
-            let value = predicate.borrow(cx)?;
-            Ok(match number_in(&value) {
-                Some(position) => index_of(position).map_or(Sequence::EMPTY, |index| items.slice(index..index + 1)),
-                None if value.effective_boolean().at(cx, place)? => items,
-                None => Sequence::EMPTY,
-            })
-        }));
+    let items = expr.operand(0);
+    if !predicate.has(Traits::FOCUS | Traits::EFFECTS) && (is_marked(items) || !items.is_iterated()) {
+        let filter = FixedFilter { items: Gathering::new(items)?, predicate: Operand::new(predicate), place };
+        if is_marked(items) {
+            return Ok(Native::each(move |cx, sink| filter.get(cx)?.each(cx, sink)));
+        }
+        return Ok(Native::value(move |cx| filter.get(cx)?.whole()));
     }
     if may_be_number {
         let is_fixed = !predicate.has(Traits::FOCUS | Traits::EFFECTS);

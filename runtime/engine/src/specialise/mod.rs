@@ -7,6 +7,7 @@ mod construction;
 pub(crate) mod containers;
 mod control;
 pub(crate) mod conversions;
+pub(crate) mod deferred_errors;
 pub(crate) mod entries;
 mod filters;
 mod functions;
@@ -136,9 +137,18 @@ impl<'p> Expr<'p> {
 
     /// Whether it finds its items one by one, so that taking only some saves work.
     pub fn is_iterated(self) -> bool {
-        matches!(self.op(), Op::Step(..) | Op::Path | Op::Filter | Op::Map | Op::For(_) | Op::ForEach)
-            || matches!(self.op(), Op::Call(name) if name == "fn:unparsed-text-lines")
-            || self.consumes()
+        let mut expr = self;
+        // The optimiser puts these around loops.
+        loop {
+            expr = match expr.op() {
+                _ if expr.consumes() => return true,
+                Op::Let(..) => expr.operand(1),
+                Op::Call(name) if name == "fn:subsequence" && expr.count() > 0 => expr.operand(0),
+                Op::Call(name) => return name == "fn:unparsed-text-lines",
+                Op::Step(..) | Op::Path | Op::Filter | Op::Map | Op::For(_) | Op::ForEach => return true,
+                op => return *op == Op::DeferErrors,
+            };
+        }
     }
 
     /// What the node keeps of its static context, without the base URI and package.
@@ -213,6 +223,7 @@ impl<'p> Expr<'p> {
             Op::ItemAt => filters::item_at(self),
             Op::LastItem => filters::last_item(self),
             Op::PerDocument | Op::PerNode => memory::remembered(self),
+            Op::DeferErrors => deferred_errors::each(self),
             Op::IndexedFilter(is_compatible) => memory::indexed_filter(self, *is_compatible),
             Op::ValueCompare(op) => comparisons::value(self, *op),
             Op::GeneralCompare(op) => comparisons::general(self, *op, false),

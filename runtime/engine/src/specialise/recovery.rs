@@ -53,7 +53,7 @@ pub(super) fn attempt_pushing(expr: Expr) -> Result<Closure<Push>> {
         held.builds_items = out.starts_tree();
         let outcome = trying(cx, |cx| body.call(cx, &mut held));
         drop(held);
-        match outcome {
+        match outcome.and_then(|flow| transcript.check_fit(out).at(cx, place).map(|()| flow)) {
             Ok(flow) => transcript.replay(out).map(|()| flow).at(cx, place),
             Err(error) => catches.recover(cx, error, out),
         }

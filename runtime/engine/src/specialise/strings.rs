@@ -6,6 +6,7 @@ use crate::context::{Context, Located};
 use crate::output::Output;
 use std::cell::Ref;
 use xslc_format::tree::{ComponentId, Op, Place, Slot, Traits};
+use xslc_functions::check_length;
 use xslc_model::tree::Route;
 use xslc_model::{
     Atomic, AtomicType, Attributes, Flow, Item, ItemType, Namespaces, Node, NodeKind, QName, Receiver, Result, Str,
@@ -165,7 +166,7 @@ pub(super) fn shortcut(expr: Expr) -> Option<Closure<Text>> {
             Some(Closure::<Text>::new(move |cx, text| {
                 let mut receiver = TextOnly(|piece: &str| {
                     text.push_str(piece);
-                    Ok(())
+                    check_length(text.len())
                 });
                 let mut out = Output::new(&mut receiver);
                 out.open_document()?;
@@ -190,7 +191,14 @@ pub(super) fn shortcut(expr: Expr) -> Option<Closure<Text>> {
 
 pub(super) fn concat(expr: Expr) -> Result<Native> {
     let parts: Vec<_> = expr.operands().map(Expr::compile::<Text>).collect();
-    Ok(Native::text(move |cx, text| parts.iter().try_for_each(|part| part.call(cx, text))))
+    let place = expr.place();
+    Ok(Native::text(move |cx, text| {
+        for part in &parts {
+            part.call(cx, text)?;
+            check_length(text.len()).at(cx, place)?;
+        }
+        Ok(())
+    }))
 }
 
 /// Joins items by the rules for simple content.
@@ -215,7 +223,7 @@ impl Joiner<'_> {
         if self.depth == 0 || is_text {
             self.text.push_str(piece);
         }
-        Ok(())
+        check_length(self.text.len())
     }
 }
 

@@ -126,7 +126,28 @@ pub(super) fn apply(expr: Expr, mode: Option<ComponentId>, site: CallSite) -> Re
             })
         }));
     }
-    let items = Focusing::new(items, !items.consumes());
+    if !items.consumes() {
+        let items = Operand::new(items);
+        return Ok(Native::push(move |cx, out| {
+            let items = items.borrow(cx)?;
+            // As in the cases above, which the optimiser may turn this into, no items need no parameters.
+            if items.is_empty() {
+                return Ok(());
+            }
+            let mode = mode.unwrap_or(cx.state.mode);
+            supplied.with(cx, |cx, arguments| {
+                let mut position = 0;
+                let apply = |item: &Item| {
+                    position += 1;
+                    cx.run.check_limits()?;
+                    cx.with_focus(item, position, items.len()).apply_templates(mode, arguments, out)?;
+                    Ok(Flow::Continue)
+                };
+                items.try_each(apply).map(drop).at(cx, place)
+            })
+        }));
+    }
+    let items = Focusing::new(items, false);
     Ok(Native::push(move |cx, out| {
         let mode = mode.unwrap_or(cx.state.mode);
         supplied.with(cx, |inner, arguments| {

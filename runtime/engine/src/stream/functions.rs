@@ -1,7 +1,7 @@
 //! Calls whose arguments or results are handed on item by item.
 
 use super::order;
-use crate::context::{Context, Continuation, Deferred, Located};
+use crate::context::{Context, Continuation, Deferred, Located, Partly};
 use crate::package::wrong_kind;
 use crate::specialise::{Closure, Each, Emit, Expr, Later, Operand, Value};
 use std::sync::OnceLock;
@@ -21,7 +21,7 @@ pub(super) fn call_function<E: Emit>(expr: Expr, id: ComponentId) -> Closure<E> 
         let body = body.get_or_init(|| unit.root(cx.run.package, 0));
         let others = others.iter().map(|operand| operand.get(cx)).collect::<Result<Vec<_>>>()?;
         let mut call = |first: Option<Sequence>| {
-            let deferred = Deferred { slot: 0, value: &value, context: cx, items: Some(&items) };
+            let deferred = Deferred { slot: 0, value: &value, context: cx, partly: Partly::Streamed(&items) };
             let run_body = |inner: &Context| {
                 inner.set(0, first.clone())?;
                 (1..).zip(&others).try_for_each(|(slot, value)| inner.set(slot, Some(value.clone())))?;

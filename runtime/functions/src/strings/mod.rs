@@ -25,8 +25,9 @@ builtins![
 /// The most bytes that a function may put in one string. Without a limit, repeated doubling would end in an abort.
 const MAX_LENGTH: usize = 1 << 31;
 
+/// Fails if a string of this size would be over the limit.
 #[inline]
-pub(crate) fn check_length(bytes: usize) -> Result<()> {
+pub fn check_length(bytes: usize) -> Result<()> {
     if bytes > MAX_LENGTH { Err(Error::limit("a string would be over the limit of 2 GB")) } else { Ok(()) }
 }
 
