@@ -4,6 +4,7 @@ pub mod builtins;
 mod diagnostic;
 mod expr;
 mod flatten;
+pub mod libxslt;
 pub mod optimise;
 pub mod parser;
 pub mod standalone;

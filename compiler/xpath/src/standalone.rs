@@ -2,8 +2,8 @@
 
 use crate::optimise::{choose_bindings, optimise};
 use crate::parser::{Locals, Names, Parser, Source};
-use crate::typing::{Components, Typer, check};
-use crate::{Diagnostic, Expr, Span, flatten};
+use crate::typing::{Components, Pass, Typer, check};
+use crate::{Diagnostic, Expr, Span, flatten, libxslt};
 use std::sync::Arc;
 use xslc_format::container::{ContainerKind, encode, write_container};
 use xslc_format::sections::*;
@@ -31,6 +31,9 @@ pub fn compile<D: Names + Components>(
         let mut expr = parsed.map_err(|mut errors| errors.swap_remove(0))?;
         let typer = || Typer::new(declarations, ItemType::Item, &[]);
         check(&mut expr, typer(), true);
+        if declarations.has_libxslt_habits() {
+            libxslt::Adapter { typer: typer() }.walk(&mut expr);
+        }
         optimise(&mut expr, typer(), &mut locals, false);
         choose_bindings(&mut expr, false);
         flatten(vec![expr], variables.len() as u32, false, &|_| place)
@@ -46,6 +49,8 @@ pub struct Expression<'a> {
     pub decimal_formats: Vec<(Option<QName>, DecimalFormat)>,
     pub optimise: bool,
     pub library: Library,
+    /// Its run must then have them too.
+    pub libxslt_habits: bool,
 }
 
 /// Which built-in functions an expression may call.
@@ -68,6 +73,10 @@ impl Names for Expression<'_> {
     fn allows(&self, builtin: &xslc_functions::Builtin) -> bool {
         !xslc_functions::xslt::is_xslt_only(builtin)
             || (self.library == Library::Static && xslc_functions::xslt::is_static(builtin))
+    }
+
+    fn has_libxslt_habits(&self) -> bool {
+        self.libxslt_habits
     }
 
     fn variable_names(&self) -> Vec<QName> {
@@ -125,6 +134,7 @@ impl<'a> Expression<'a> {
             decimal_formats: Vec::new(),
             optimise: true,
             library: Library::XPath,
+            libxslt_habits: false,
         }
     }
 
@@ -140,6 +150,9 @@ impl<'a> Expression<'a> {
         let diagnostics = check(&mut expr, Typer::new(self, ItemType::Item, &[]), false);
         if diagnostics.iter().any(Diagnostic::is_error) {
             return Err(diagnostics);
+        }
+        if self.libxslt_habits {
+            libxslt::Adapter { typer: Typer::new(self, ItemType::Item, &[]) }.walk(&mut expr);
         }
         if self.optimise {
             optimise(&mut expr, Typer::new(self, ItemType::Item, &[]), &mut locals, false);
@@ -191,7 +204,7 @@ impl<'a> Expression<'a> {
         Manifest {
             portable: false,
             own_folders: Vec::new(),
-            backwards_compatible: false,
+            backwards_compatible: self.libxslt_habits,
             globals,
             components: globals + 2,
             default_mode: FIRST_COMPONENT + globals + 1,

@@ -90,6 +90,7 @@ pub struct Compiler {
     pub(crate) optimises: bool,
     pub(crate) traces_xinclude: bool,
     pub(crate) libxslt_habits: bool,
+    pub(crate) all_is_version_1: bool,
     /// Variables that are used but not declared, which libxslt takes for stylesheet parameters.
     implied_parameters: BTreeSet<String>,
     is_portable: bool,
@@ -130,6 +131,7 @@ impl Compiler {
             expands_xinclude,
             traces_xinclude: false,
             libxslt_habits: false,
+            all_is_version_1: false,
             implied_parameters: BTreeSet::new(),
             optimises,
             is_portable,
@@ -202,6 +204,13 @@ impl Compiler {
         self
     }
 
+    /// Reads a stylesheet as XSLT 1.0 whatever version it says, as libxslt does.
+    #[doc(hidden)]
+    pub fn all_as_version_1(mut self, on: bool) -> Self {
+        self.all_is_version_1 = on;
+        self
+    }
+
     /// The same settings, with another host.
     pub fn with_host(&self, host: Arc<dyn Host>) -> Compiler {
         Compiler { host, ..self.clone() }
@@ -221,6 +230,7 @@ impl Compiler {
             optimises,
             traces_xinclude: _,
             libxslt_habits,
+            all_is_version_1,
             implied_parameters: _,
             is_portable,
             embedded: _,
@@ -230,7 +240,7 @@ impl Compiler {
         // The key sorts parameters, so it would not tell which of two values came last.
         let is_plain = !is_portable && names.len() == static_parameters.len();
         let parameters = xslc_engine::static_parameter_key(static_parameters).filter(|_| is_plain)?;
-        let switches = [extensions, expands_xinclude, optimises, libxslt_habits];
+        let switches = [extensions, expands_xinclude, optimises, libxslt_habits, all_is_version_1];
         Some(format!("{:?}", (parameters, libraries, streamability, switches)))
     }
 
@@ -240,6 +250,7 @@ impl Compiler {
             static_parameters: Vec::new(),
             is_portable: false,
             libxslt_habits: false,
+            all_is_version_1: false,
             embedded: Vec::new(),
             traced_sources: Vec::new(),
             ..self.clone()
@@ -362,6 +373,7 @@ impl Compiler {
         warnings: &mut Vec<Report>,
     ) -> Result<Vec<u8>, CompileError> {
         link::optimise(&mut program, self.optimises);
+        link::evaluate_globals_first(&mut program, self.libxslt_habits);
         let is_reached = link::reachable(&mut program, false);
         program.manifest.projection = self.optimises.then(|| link::project(&program, &is_reached)).flatten();
         let numbering = link::prune(&mut program, &is_reached);

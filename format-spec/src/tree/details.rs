@@ -99,6 +99,8 @@ details! { copy:
         Xslt,
         /// `dyn:evaluate`, which sees global variables and gives nothing for a bad expression.
         Exslt,
+        /// `saxon:evaluate`, which is the same but fails on a bad expression.
+        Saxon6,
     }
 }
 

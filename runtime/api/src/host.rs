@@ -85,6 +85,13 @@ impl Host for CallerHost {
         with_stack_for_host(|| handler(&reference)).map_err(|cause| Error::write(format_args!("{reference}: {cause}")))
     }
 
+    fn append(&self, uri: &str) -> Result<Box<dyn Write + Send>> {
+        if self.callbacks.on_result.is_some() {
+            return Err(Error::write(format_args!("{uri}: a result that goes to a callback cannot be appended to")));
+        }
+        self.local.append(uri)
+    }
+
     fn now(&self) -> host::Instant {
         self.local.now()
     }

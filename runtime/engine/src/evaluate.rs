@@ -14,10 +14,10 @@ use xslc_format::sections::{Declaration, SymbolKind};
 use xslc_format::tree::{ComponentId, Evaluator, Op, Place, Traits};
 use xslc_functions::Builtin;
 use xslc_model::{
-    Atomic, FunctionType, Host, Item, QName, Result, Sequence, SequenceType, StaticContext, Str, bail, error, lexical,
-    uri,
+    Atomic, Error, FunctionType, Host, Item, QName, Result, Sequence, SequenceType, StaticContext, Str, bail, error,
+    lexical, uri,
 };
-use xslc_xpath::parser::Names;
+use xslc_xpath::parser::{FocusArguments, Names};
 use xslc_xpath::standalone::{self, Expression};
 use xslc_xpath::typing::{Components, UNKNOWN_TRAITS};
 
@@ -40,23 +40,33 @@ struct Visible<'a> {
     host: &'a dyn Host,
     library: u32,
     evaluator: Evaluator,
+    has_libxslt_habits: bool,
 }
 
 impl Visible<'_> {
     fn find(&self, kind: SymbolKind, name: &QName) -> Option<ComponentId> {
         let symbol = self.package.symbol(kind, name, self.library).ok()??;
-        (symbol.public || self.evaluator == Evaluator::Exslt).then_some(symbol.component)
+        (symbol.public || self.evaluator != Evaluator::Xslt).then_some(symbol.component)
     }
 }
 
 impl Names for Visible<'_> {
     fn variable(&self, name: &QName) -> Option<Op> {
         let global = self.find(SymbolKind::Variable, name).or_else(|| self.find(SymbolKind::Parameter, name));
-        global.filter(|_| self.evaluator == Evaluator::Exslt).map(Op::Global)
+        global.filter(|_| self.evaluator != Evaluator::Xslt).map(Op::Global)
     }
 
     fn function(&self, name: &QName, arity: usize) -> Option<ComponentId> {
         self.find(SymbolKind::Function(arity as u32), name)
+    }
+
+    fn focus_arguments(&self, function: ComponentId, arity: usize) -> FocusArguments {
+        let takes_more = self.signature(function).is_some_and(|signature| signature.parameters.len() > arity);
+        if takes_more { FocusArguments::Whole } else { FocusArguments::None }
+    }
+
+    fn has_libxslt_habits(&self) -> bool {
+        self.has_libxslt_habits
     }
 
     fn is_extension_function(&self, name: &QName, arity: usize) -> bool {
@@ -64,7 +74,7 @@ impl Names for Visible<'_> {
     }
 
     fn allows(&self, builtin: &Builtin) -> bool {
-        self.evaluator == Evaluator::Exslt || !xslc_functions::xslt::is_xslt_only(builtin)
+        self.evaluator != Evaluator::Xslt || !xslc_functions::xslt::is_xslt_only(builtin)
     }
 
     fn variable_names(&self) -> Vec<QName> {
@@ -114,7 +124,13 @@ fn compile(
     if let Some(known) = cache.borrow().get(&request) {
         return Ok(known.clone());
     }
-    let visible = Visible { package: cx.run.package, host: &**cx.run.host, library: request.scope.package, evaluator };
+    let visible = Visible {
+        package: cx.run.package,
+        host: &**cx.run.host,
+        library: request.scope.package,
+        evaluator,
+        has_libxslt_habits: cx.run.settings.libxslt_habits,
+    };
     let body =
         standalone::compile(&request.xpath, &request.scope, &request.variables, &visible, place).map_err(|cause| {
             let mut error = error!(
@@ -146,6 +162,17 @@ fn add_parameters(variables: &mut Vec<(QName, Sequence)>, parameters: &Sequence)
     Ok(())
 }
 
+/// Whether a value has the wrong type, or a function is unknown.
+fn is_misuse(error: &Error) -> bool {
+    error.code.local().starts_with("XPTY") || error.has_code("XTDE1425")
+}
+
+/// What `dyn:evaluate` gives for a bad expression.
+fn warned(cx: &Context, error: Error, place: Place) -> Sequence {
+    cx.run.host.warn(&cx.locate(error, place));
+    Sequence::EMPTY
+}
+
 pub(crate) fn specialise(expr: Expr, evaluator: Evaluator) -> Result<Native> {
     let (xpath, base_uri, schema_aware) =
         (Textual::new(expr.operand(0)), Textual::optional(expr, 2), Textual::optional(expr, 5));
@@ -173,18 +200,21 @@ pub(crate) fn specialise(expr: Expr, evaluator: Evaluator) -> Result<Native> {
         let mut variables: Vec<_> = passed.names.iter().cloned().zip(passed.values).collect();
         value_of(&parameters)?.map_or(Ok(()), |parameters| add_parameters(&mut variables, &parameters))?;
         let (variables, mut values): (Vec<_>, Vec<_>) = variables.into_iter().unzip();
-        let compiled =
-            match compile(cx, site, Request { xpath: (*xpath.get(cx)?).into(), scope, variables }, evaluator, place) {
-                Err(error) if evaluator == Evaluator::Exslt && error.is_catchable() => return Ok(Sequence::EMPTY),
-                other => other?,
-            };
+        let xpath = Str::from(&*xpath.get(cx)?);
+        if evaluator == Evaluator::Exslt && xpath.is_empty() {
+            return Ok(Sequence::EMPTY);
+        }
+        let compiled = match compile(cx, site, Request { xpath, scope, variables }, evaluator, place) {
+            Err(error) if evaluator == Evaluator::Exslt && error.is_catchable() => return Ok(warned(cx, error, place)),
+            other => other?,
+        };
         let item = value_of(&context_item)?.unwrap_or_default();
         if item.len() > 1 {
             bail!("XTTE3210", "`context-item` must be at most one item, but it is {}", item.describe());
         }
         let item = item.into_first();
-        let (position, size) = if evaluator == Evaluator::Exslt { (cx.position, cx.size) } else { (1, 1) };
-        cx.run.deeper(|| {
+        let (position, size) = if evaluator == Evaluator::Xslt { (1, 1) } else { (cx.position, cx.size) };
+        let value = cx.run.deeper(|| {
             with_slots(compiled.1, |slots| {
                 let cx = Context {
                     item: item.as_ref(),
@@ -197,7 +227,13 @@ pub(crate) fn specialise(expr: Expr, evaluator: Evaluator) -> Result<Native> {
                 cx.take_arguments(&mut values)?;
                 cx.changing(&TEMPORARY, false, |cx| compiled.0.get(cx))
             })
-        })
+        });
+        match value {
+            Err(error) if evaluator == Evaluator::Exslt && cx.run.settings.libxslt_habits && is_misuse(&error) => {
+                Ok(warned(cx, error, place))
+            }
+            other => other,
+        }
     };
     Ok(Native::value(move |cx| evaluate(cx).at(cx, place)))
 }

@@ -87,6 +87,19 @@ pub(crate) fn get_or_try_init<T>(cell: &OnceLock<T>, make: impl FnOnce() -> Resu
 }
 
 impl Package {
+    /// The name of an output definition that only says that the stylesheet calls `saxon:line-number`.
+    #[doc(hidden)]
+    pub fn line_number_mark() -> QName {
+        QName::new("xslc", xslc_model::ns::XSLC, "line-numbers")
+    }
+
+    /// Whether the documents of its runs must be parsed with their line numbers.
+    #[doc(hidden)]
+    pub fn reads_line_numbers(&self) -> bool {
+        let mark = Some(Package::line_number_mark());
+        self.0.manifest.packages.iter().flat_map(|package| &package.outputs).any(|output| output.name == mark)
+    }
+
     /// Maps a package file. Replace such a file by renaming another over it, never in place.
     pub fn load(path: impl AsRef<Path>) -> Result<Package> {
         let path = path.as_ref();

@@ -64,6 +64,8 @@ pub struct Outcome {
 pub(crate) struct Format {
     pub parameters: OutputParameters,
     build_tree: Option<bool>,
+    /// Whether the result goes after what its file holds.
+    pub appends: bool,
 }
 
 impl Format {
@@ -324,6 +326,9 @@ impl Results for Delivered<'_> {
             let open = |destination| match destination {
                 Some(Destination::Writer(writer)) => target.format.serializer(writer),
                 Some(Destination::Events(next)) => Ok(Box::new(target.format.normalizer(next)) as Box<dyn Receiver>),
+                _ if target.format.appends => {
+                    target.format.serializer(settings.host.append(target.uri.as_deref().unwrap_or_default())?)
+                }
                 _ => target.format.serializer(settings.host.create(target.uri.as_deref().unwrap_or_default())?),
             };
             let own = Opened::default();
@@ -332,6 +337,9 @@ impl Results for Delivered<'_> {
             next.take();
             return sent.map(drop);
         };
+        if target.format.appends {
+            bail!("XTDE0030", "a result that stays in memory cannot be appended to");
+        }
         let uri = target.uri.as_ref().or(settings.base_output_uri.as_ref());
         if let Some(value) = self.in_memory(delivery, &target, uri, content)? {
             let result =

@@ -18,7 +18,7 @@ use std::sync::Arc;
 use xslc_format::sections::{Declaration, FIRST_COMPONENT};
 use xslc_format::tree::ComponentId;
 use xslc_model::host::Instant;
-use xslc_model::{Error, Host, Item, Node, QName, Result, RunCache, Sequence, Str, error};
+use xslc_model::{Atomic, Error, Host, Item, Node, QName, Result, RunCache, Sequence, Str, atomic, error};
 
 /// What decides the values of a run's global variables. A function item keeps it, to work after the run.
 pub(crate) struct Origin {
@@ -105,6 +105,20 @@ impl<'a> Run<'a> {
     #[inline]
     pub fn check_limits(&self) -> Result<()> {
         if self.settings.cancellation.is_cancelled() { Err(Error::limit("the run was cancelled")) } else { Ok(()) }
+    }
+
+    /// `fn:number` of a string. Under libxslt's habits it has the syntax of XPath 1.0.
+    #[inline]
+    pub fn number_in(&self, text: &str) -> f64 {
+        if self.settings.libxslt_habits { xslc_functions::number_in_xpath_1(text) } else { atomic::number(text) }
+    }
+
+    #[inline]
+    pub fn number_of(&self, value: &Atomic) -> f64 {
+        match value {
+            Atomic::Untyped(text) | Atomic::String(text, _) => self.number_in(text),
+            other => other.number(),
+        }
     }
 
     /// The memory of one node of the code.

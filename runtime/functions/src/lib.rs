@@ -16,7 +16,7 @@ mod exslt;
 mod higher_order;
 mod identifiers;
 mod json;
-mod libxslt;
+pub mod libxslt;
 mod maps;
 mod math;
 mod nodes;
@@ -37,6 +37,7 @@ pub mod xslt;
 
 pub use builtin::{Builtin, Reads, StartFold};
 pub use call::{Call, Site};
+pub use exslt::{is_later_number_syntax, number_in_xpath_1};
 pub use json::parse_json;
 pub use registry::{all, find, find_by_name, is_builtin_namespace};
 pub use resources::text::each_text_line;

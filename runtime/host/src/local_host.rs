@@ -163,6 +163,12 @@ impl Host for LocalHost {
         self.create_principal(&path)
     }
 
+    fn append(&self, uri: &str) -> Result<Box<dyn Write + Send>> {
+        let path = self.writable_path(uri)?;
+        self.options.before_result.inspect(|prepare| prepare());
+        Ok(Box::new(self.results.append(&path)?))
+    }
+
     fn now(&self) -> Instant {
         clock::now()
     }

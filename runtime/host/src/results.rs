@@ -63,7 +63,7 @@ impl Pending {
         }
         let (file, serial) = loop {
             let serial = NEXT_SERIAL.fetch_add(1, Ordering::Relaxed);
-            match File::create_new(temporary(&target, serial)) {
+            match File::options().append(true).create_new(true).open(temporary(&target, serial)) {
                 Err(cause) if cause.kind() == ErrorKind::AlreadyExists => {}
                 outcome => break (outcome?, serial),
             }
@@ -104,6 +104,22 @@ impl Results {
         let target = real_path(path).ok_or_else(|| io::Error::other("too many levels of symbolic links"))?;
         let file = lock(self.pending()).begin(target)?;
         earlier.map_or(Ok(()), |metadata| file.set_permissions(metadata.permissions()))?;
+        Ok(file)
+    }
+
+    /// Goes on from what this run has written, or else from a copy of the file.
+    pub fn append(&self, path: &Path) -> Result<File> {
+        self.try_append(path).map_err(|cause| failure(path, cause))
+    }
+
+    fn try_append(&self, path: &Path) -> io::Result<File> {
+        if let Some(begun) = self.written(path) {
+            return File::options().append(true).open(begun);
+        }
+        let mut file = self.try_create(path)?;
+        if path.is_file() && !is_special(path) {
+            io::copy(&mut File::open(path)?, &mut file)?;
+        }
         Ok(file)
     }
 

@@ -3,6 +3,9 @@
 use crate::{Error, Function, Node, QName, Result};
 use std::io::{Read, Write};
 
+/// Stands for standard output as the URI of a result, under libxslt's habits.
+pub const STANDARD_OUTPUT: &str = "-";
+
 /// Why a resource is read. The access policy differs by purpose.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -67,6 +70,11 @@ pub trait Host: Send + Sync {
 
     /// Opens a result document. A later call with the same URI replaces it.
     fn create(&self, uri: &str) -> Result<Box<dyn Write + Send>>;
+
+    /// Opens a result document at the end of what it holds, from this run or an earlier one.
+    fn append(&self, uri: &str) -> Result<Box<dyn Write + Send>> {
+        Err(Error::write(format_args!("{uri}: only a file can be appended to")))
+    }
 
     fn now(&self) -> Instant;
 

@@ -36,6 +36,10 @@ pub struct XsltprocArguments {
     #[arg(short = 'V', long)]
     pub version: bool,
 
+    /// Run a stylesheet of any version as XSLT 1.0, as xsltproc does; so does XSLC_AS_XSLT_1=1
+    #[arg(long)]
+    as_xslt_1: bool,
+
     /// Expand XInclude in documents
     #[arg(long, help_heading = "Input")]
     pub xinclude: bool,
@@ -80,6 +84,10 @@ pub struct XsltprocArguments {
 }
 
 impl XsltprocArguments {
+    pub fn takes_all_as_version_1(&self) -> bool {
+        self.as_xslt_1 || std::env::var_os("XSLC_AS_XSLT_1").is_some_and(|value| !value.is_empty() && value != "0")
+    }
+
     /// `None` for standard output.
     pub fn output_uri(&self) -> Option<String> {
         self.output.as_deref().filter(|path| path.as_os_str() != "-").map(uri_of)

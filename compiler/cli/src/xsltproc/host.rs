@@ -6,7 +6,7 @@ use std::io::Write;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 use xslc_host::{HostOptions, LocalHost};
-use xslc_model::host::{Instant, Message, Request, Resource};
+use xslc_model::host::{Instant, Message, Request, Resource, STANDARD_OUTPUT};
 use xslc_model::{Error, Host, Result, uri};
 use xslrun::CommonArguments;
 
@@ -59,6 +59,18 @@ impl XsltprocHost {
             traced: arguments.load_trace.then(Mutex::default),
         }
     }
+
+    fn writable_path(&self, uri: &str) -> Result<PathBuf> {
+        let path = self.files.writable_path(uri)?;
+        let refusal = |option| Err(Error::denied(format!("{option} forbids writing {}", uri::for_display(uri))));
+        if self.forbids_files {
+            return refusal("--nowrite");
+        }
+        if self.forbids_folders && path.parent().is_some_and(|folder| !folder.exists()) {
+            return refusal("the folder is missing, so --nomkdir");
+        }
+        Ok(path)
+    }
 }
 
 impl Host for XsltprocHost {
@@ -78,16 +90,22 @@ impl Host for XsltprocHost {
     }
 
     fn create(&self, uri: &str) -> Result<Box<dyn Write + Send>> {
-        let path = self.files.writable_path(uri)?;
-        let refusal = |option| Err(Error::denied(format!("{option} forbids writing {}", uri::for_display(uri))));
-        if self.forbids_files {
-            return refusal("--nowrite");
+        if uri == STANDARD_OUTPUT {
+            self.writable_path(&uri::from_path(uri.as_ref()))?;
+            return Ok(Box::new(std::io::stdout()));
         }
-        if self.forbids_folders && path.parent().is_some_and(|folder| !folder.exists()) {
-            return refusal("the folder is missing, so --nomkdir");
-        }
+        let path = self.writable_path(uri)?;
         xslrun::clean_up_on_signal();
         Ok(Box::new(xslrun::ResultFile::new(self.files.clone(), path)))
+    }
+
+    fn append(&self, uri: &str) -> Result<Box<dyn Write + Send>> {
+        if uri == STANDARD_OUTPUT {
+            return self.create(uri);
+        }
+        self.writable_path(uri)?;
+        xslrun::clean_up_on_signal();
+        self.files.append(uri)
     }
 
     /// libxml2 resolves references against a source's name as it was given, and so leaves them in that form.

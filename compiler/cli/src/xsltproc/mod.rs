@@ -62,6 +62,7 @@ impl<'a> Session<'a> {
             ..ParseOptions::default()
         };
         let compiler = Compiler::new(host.clone()).libxslt_habits().xinclude(arguments.xincludestyle);
+        let compiler = compiler.all_as_version_1(arguments.takes_all_as_version_1());
         let (format, parameters) = (common.error_format, Parameters::new(arguments)?);
         Ok(Session { arguments, format, host, compiler, options, parameters })
     }
@@ -89,13 +90,15 @@ impl<'a> Session<'a> {
         read: Option<Document>,
     ) -> Result<Transformation, Failure> {
         let (arguments, host) = (self.arguments, self.host.clone() as Arc<dyn Host>);
+        let line_numbers = package.reads_line_numbers();
+        let options = ParseOptions { positions: line_numbers, line_numbers, ..self.options.clone() };
         let unreadable = |error| Status::UnreadableSource.with(error);
         let open = || Input::open(file, &*host);
         let is_streamed = read.is_none() && arguments.encoding.is_none();
         let document = || read.map_or_else(|| open()?.read(arguments.encoding.as_deref()), Ok).map_err(unreadable);
         let (source, values) = match self.parameters.values(None, &host) {
             Err(error) if error.has_code("XPDY0002") => {
-                let tree = document()?.parse(&*host, &self.options).map_err(unreadable)?;
+                let tree = document()?.parse(&*host, &options).map_err(unreadable)?;
                 (Source::from_item(tree.clone()), self.parameters.values(Some(&tree), &host))
             }
             values if is_streamed => (open().map_err(unreadable)?.into_source(), values),
@@ -103,7 +106,7 @@ impl<'a> Session<'a> {
         };
         let run = Transformation::new(package, host.clone())
             .libxslt_habits()
-            .parse_options(self.options.clone())
+            .parse_options(options)
             .xinclude(arguments.xinclude)
             .max_depth(arguments.maxdepth.map_or(Transformation::DEFAULT_MAX_DEPTH, u32::from))
             .base_output_uri(&arguments.base_output_uri())

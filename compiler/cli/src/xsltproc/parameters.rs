@@ -27,6 +27,7 @@ fn parse_name(text: &str) -> Result<QName> {
 fn compile(xpath: &str) -> Result<Package> {
     let mut expression = Expression::new(xpath);
     expression.scope.backwards_compatible = true;
+    expression.libxslt_habits = true;
     expression.scope.base_uri = Some(uri::from_folder(".".as_ref()).into());
     Package::from_bytes(expression.package().map_err(|errors| first_error(xpath, &errors))?, "")
 }
@@ -57,7 +58,7 @@ impl Parameters {
     /// Fails with `XPDY0002` if one of them needs the source, and that is not given.
     pub fn values(&self, source: Option<&Node>, host: &Arc<dyn Host>) -> Result<Vec<(QName, Sequence)>> {
         let evaluate = |(name, package): &(QName, Package)| {
-            let run = Transformation::new(package, host.clone());
+            let run = Transformation::new(package, host.clone()).libxslt_habits();
             let run = source.into_iter().fold(run, |run, source| run.context(Source::from_item(source.clone())));
             let result = run.run(Destination::Memory(Delivery::Raw))?.principal;
             Ok((name.clone(), result.map(|result| result.value).unwrap_or_default()))

@@ -26,8 +26,9 @@ impl Status {
     /// libxslt stops at a message, a limit or an error in an expression, and fails at an error in an instruction.
     /// With `-o`, all that xsltproc tells is that the file was not written.
     pub fn of_run(error: &Error, has_output_file: bool) -> Status {
-        let is_in_expression =
-            ["XP", "FO", "XTTE", "XTDE1425", "XTDE0640"].iter().any(|it| error.code.local().starts_with(it));
+        let is_in_expression = ["XP", "FO", "XTTE", "XTDE1425", "XTDE3160", "XTDE0640"]
+            .iter()
+            .any(|it| error.code.local().starts_with(it));
         let is_in_source = error.has_code("FODC0002") && error.origin.is_none() && error.stack.is_empty();
         match error.kind {
             _ if is_in_source => Status::UnreadableSource,

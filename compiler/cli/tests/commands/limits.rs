@@ -46,8 +46,8 @@ fn deep_expressions_and_instructions_are_refused() {
     let nested = |open: &str, middle: &str, close: &str| open.repeat(20_000) + middle + &close.repeat(20_000);
     for body in [
         format!("{{{}}}", nested("(", "1", ")")),
-        format!("{{{}}}", nested("", "a", "/a")),
-        format!("{{{}}}", nested("", "a", "+a")),
+        format!("{{{}}}", nested("", "a", "!a")),
+        format!("{{{}}}", nested("", "a", &"+a".repeat(10))),
         format!("{{. instance of {}}}", nested("array(", "*", ")")),
         nested("<a>", "", "</a>"),
     ] {

@@ -27,7 +27,7 @@ fn outcome(folder: &Folder, arguments: &str) -> String {
     format!("{} {stdout:?}{}\n", status.unwrap(), String::from_iter(written))
 }
 
-fn with_habit(case: &str) -> Folder {
+pub fn with_habit(case: &str) -> Folder {
     let ((declarations, body), folder) = (case.split_once('|').unwrap(), Folder::new());
     folder.write("main.xsl", fixture("frame.xsl").replace("DECLARATIONS", declarations).replace("BODY", body.trim()));
     folder.write("source.xml", fixture("source.xml"));
@@ -36,7 +36,9 @@ fn with_habit(case: &str) -> Folder {
 
 #[test]
 fn version_1_has_the_habits_of_libxslt() {
-    for topic in ["html-method", "namespaces", "recovery", "values", "xml-method"] {
+    for topic in
+        ["exslt", "files", "html-method", "namespaces", "numbers", "recovery", "stylesheet", "values", "xml-method"]
+    {
         let cases = fixture(&format!("habits/{topic}.txt"));
         let run = |(case, line)| format!("{line}: {}", outcome(&with_habit(case), "main.xsl source.xml"));
         insta::assert_snapshot!(topic, String::from_iter(cases.lines().zip(1..).skip(1).map(run)));
@@ -116,4 +118,41 @@ fn a_result_may_nest_deeply() {
     let folder = Folder::of("xsltproc/files");
     let nested = "<a>".repeat(20_000) + "x" + &"</a>".repeat(20_000);
     assert!(folder.write("deep.xml", &nested).run("xslc xsltproc show.xsl deep.xml").output().contains(&nested));
+}
+
+#[test]
+fn any_version_may_be_run_as_version_1() {
+    let folder = with_habit(
+        "<xsl:output method='text'/><xsl:function name='s:f'/>
+         | <xsl:value-of select='//w' separator='+'/><xsl:sequence select='1'><xsl:fallback>,</xsl:fallback></xsl:sequence>
+           <xsl:value-of select='1e0 div 0'/>",
+    );
+    folder.write("main.xsl", folder.read("main.xsl").replace("version=\"1.0\"", "version=\"2.0\""));
+    assert_eq!(folder.run("xslc xsltproc main.xsl source.xml").output(), "b+A+a+B+é+10+9+z1INF");
+    assert_eq!(folder.run("xslc xsltproc --as-xslt-1 main.xsl source.xml").output(), "b,Infinity");
+    assert_eq!(folder.run("env XSLC_AS_XSLT_1=1 xslc xsltproc main.xsl source.xml").output(), "b,Infinity");
+    with_habit("| <xsl:sequence select='1'/>").run("xslc xsltproc main.xsl source.xml").says(0, "is left out");
+}
+
+#[test]
+fn a_sort_follows_its_language() {
+    let sorted = |attributes: &str| {
+        let folder = with_habit(&format!(
+            "<xsl:output method='text'/>
+             | <xsl:for-each select='//w'><xsl:sort {attributes}/><xsl:value-of select='.'/></xsl:for-each>"
+        ));
+        folder.write("source.xml", "<r><w>z</w><w>ä</w><w>-c</w><w>B</w><w>b</w></r>");
+        folder.run("xslc xsltproc main.xsl source.xml").output()
+    };
+    assert_eq!(sorted("lang='de'"), "äbB-cz");
+    assert_eq!(sorted("lang='de-AT' case-order='upper-first'"), "äBb-cz");
+    assert_eq!(sorted("lang='sv'"), "bB-czä");
+    assert_eq!(sorted("lang='{/none}'"), "-cBbzä");
+}
+
+#[test]
+fn a_parameter_has_the_numbers_of_libxslt() {
+    let folder = with_habit("<xsl:output method='text'/><xsl:param name='p'/> | <xsl:value-of select='$p'/>");
+    let run = folder.run("xslc xsltproc --param p \"concat(1 div 0, '+1' + 1)\" main.xsl source.xml");
+    assert_eq!(run.output(), "InfinityNaN");
 }

@@ -7,7 +7,7 @@ use super::{Optimiser, when};
 use crate::Expr;
 use crate::builtins::declared;
 use xslc_format::tree::{Op, Traits};
-use xslc_functions::{Call, Site};
+use xslc_functions::{Call, Site, is_later_number_syntax};
 use xslc_model::{Atomic, AtomicType, Collation, Item, ItemType, Sequence, atomic, conversion};
 
 /// A literal that means the same in every time zone.
@@ -73,6 +73,8 @@ pub(super) fn fold_operator(_: &mut Optimiser, expr: &mut Expr) -> Option<()> {
             atomic::arithmetic(*op, &first, &timeless(&expr.operands[1])?, &|| 0).ok()?
         }
         Op::Sign(true) if first.is_numeric() => first.negate().ok()?,
+        // Whether this is a number depends on the habits of the run.
+        Op::FirstNumber if first.as_str().is_some_and(|text| is_later_number_syntax(text)) => return None,
         Op::FirstNumber => first.number().into(),
         Op::Cast(to) if !to.list => first.cast(to.atomic_type, expr.scope.as_deref()).ok()?,
         Op::Convert(to) => return replace(expr, &conversion::convert(Sequence::one(first), &to.required).ok()?),

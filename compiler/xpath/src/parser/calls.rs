@@ -4,7 +4,7 @@ use super::scanner::RawName;
 use super::{Parse, Parser};
 use crate::{Diagnostic, Expr, Span, Written};
 use std::sync::Arc;
-use xslc_format::tree::{CallSite, CastTarget, ComponentId, Op};
+use xslc_format::tree::{CallSite, CastTarget, ComponentId, Evaluator, Op};
 use xslc_functions::{Builtin, Reads};
 use xslc_model::{QName, ns};
 
@@ -93,7 +93,10 @@ impl Parser<'_> {
         let op = match self.callee(&name, arguments.len()) {
             Some(Callee::Builtin(builtin)) => return Ok(self.builtin_call(builtin, arguments, span)),
             Some(Callee::Constructor(target)) => Op::Cast(target),
-            Some(Callee::Declared(id)) => Op::CallFunction(id, CallSite::Nested),
+            Some(Callee::Declared(id)) => {
+                arguments.extend(self.names.focus_arguments(id, arguments.len()).expressions(span));
+                Op::CallFunction(id, CallSite::Nested)
+            }
             Some(Callee::Extension) => {
                 arguments.insert(0, self.reference(&name, arguments.len(), raw.span));
                 Op::CallDynamic
@@ -117,8 +120,18 @@ impl Parser<'_> {
             ("fn:position", _) => Op::Position,
             ("fn:last", _) => Op::Last,
             ("fn:true" | "fn:false", _) => Op::Boolean(builtin.name == "fn:true"),
-            ("fn:current", _) => Op::Local(*self.current.get_or_insert_with(|| self.locals.fresh())),
-            ("dyn:evaluate", _) => return self.exslt_evaluate(arguments.remove(0), span),
+            ("fn:current", _) => Op::Local(self.current_slot()),
+            ("dyn:evaluate", _) => return self.evaluation(Evaluator::Exslt, arguments.remove(0), span),
+            ("xslc:evaluate", _) => return self.evaluation(Evaluator::Saxon6, arguments.remove(0), span),
+            ("xslc:eval", _) => {
+                return self.evaluation(Evaluator::Saxon6, Expr::call("xslc:expression-text", arguments, span), span);
+            }
+            ("dyn:map", _) => return self.mapping(arguments.remove(0), arguments.remove(0), span),
+            // EXSLT gives a text node. Later versions of XPath have more use for a string.
+            ("str:replace", _) if self.scope.backwards_compatible => {
+                arguments = vec![Expr::call(builtin.name, arguments, span).in_scope(self.scope)];
+                Op::Call("exsl:node-set".into())
+            }
             ("fn:string-length" | "fn:normalize-space", 0) => {
                 arguments.push(Expr::call("fn:string", [implicit(Op::ContextItem)], span));
                 Op::Call(builtin.name.into())
@@ -131,18 +144,6 @@ impl Parser<'_> {
             }
         };
         Expr::new(op, arguments, span).in_scope(self.scope)
-    }
-
-    /// `dyn:evaluate` sees the focus and every local variable.
-    fn exslt_evaluate(&mut self, xpath: Expr, span: Span) -> Expr {
-        use xslc_format::tree::{Evaluator, ParameterKind};
-        let mut operands = vec![Expr::new(Op::FirstString, [xpath], span), Expr::leaf(Op::ContextItem, span)];
-        operands.resize_with(6, || Expr::absent(span));
-        for (name, slot) in self.locals.in_scope().iter().filter(|(name, slot)| self.locals.find(name) == Some(*slot)) {
-            let op = Op::WithParam(Arc::new(name.clone()), ParameterKind::Template);
-            operands.push(Expr::new(op, [Expr::leaf(Op::Local(*slot), span)], span));
-        }
-        Expr::new(Op::Evaluate(Evaluator::Exslt), operands, span).in_scope(self.scope)
     }
 
     fn reference(&mut self, name: &QName, arity: usize, span: Span) -> Expr {
@@ -160,7 +161,8 @@ impl Parser<'_> {
 
     fn callee(&self, name: &QName, arity: usize) -> Option<Callee> {
         let declared = || self.names.function(name, arity).map(Callee::Declared);
-        let aliased = || xslc_functions::find(&self.names.builtin_alias(name)?, arity);
+        let alias = || xslc_functions::libxslt::builtin_for(name).filter(|_| self.names.has_libxslt_habits());
+        let aliased = || xslc_functions::find(&alias()?, arity);
         let builtin = || {
             xslc_functions::find(name, arity).or_else(aliased).filter(|it| self.names.allows(it)).map(Callee::Builtin)
         };

@@ -1,6 +1,8 @@
 //! A recursive-descent parser for XPath 3.1. It resolves names as it goes.
 
 mod calls;
+mod chains;
+mod exslt;
 mod operators;
 mod paths;
 mod primaries;
@@ -8,13 +10,14 @@ mod scanner;
 mod types;
 
 pub use calls::constructor_target;
+pub use exslt::FocusArguments;
 
 use crate::{Diagnostic, Expr, Span};
 use std::sync::Arc;
 use xslc_format::tree::{ComponentId, Op, Slot};
 use xslc_model::{ItemType, QName, SequenceType, StaticContext};
 
-/// How deeply one expression may nest. Each operator in a chain nests the ones before it.
+/// How deeply one expression may nest.
 const MAX_NESTING: usize = 2_000;
 
 /// The declarations that are in scope, local variables aside.
@@ -44,14 +47,14 @@ pub trait Names {
         false
     }
 
-    /// Whether comparisons chain as in XPath 1.0, which compatibility mode alone does not allow.
-    fn chains_comparisons(&self) -> bool {
+    /// Whether comparisons chain as in XPath 1.0, and libxslt's own extension functions are known.
+    fn has_libxslt_habits(&self) -> bool {
         false
     }
 
-    /// The built-in function that a name which is not its own stands for.
-    fn builtin_alias(&self, _name: &QName) -> Option<QName> {
-        None
+    /// What a call passes to a declared function after its own arguments.
+    fn focus_arguments(&self, _function: ComponentId, _arity: usize) -> FocusArguments {
+        FocusArguments::None
     }
 
     fn type_alias(&self, _name: &QName) -> Option<ItemType> {
@@ -124,6 +127,8 @@ pub struct Parser<'a> {
     /// The offset after the last token.
     last_end: usize,
     nesting: usize,
+    /// A pattern must keep the shape in which it was written.
+    is_pattern: bool,
     scope: &'a Arc<StaticContext>,
     names: &'a dyn Names,
     locals: &'a mut Locals,
@@ -142,12 +147,29 @@ impl<'a> Parser<'a> {
         names: &'a dyn Names,
         locals: &'a mut Locals,
     ) -> Self {
-        Parser { source, at: 0, last_end: 0, nesting: 0, scope, names, locals, current: None, errors: Vec::new() }
+        Parser {
+            source,
+            at: 0,
+            last_end: 0,
+            nesting: 0,
+            is_pattern: false,
+            scope,
+            names,
+            locals,
+            current: None,
+            errors: Vec::new(),
+        }
     }
 
     /// The whole text as an expression.
     pub fn expression(self) -> Result<Expr, Vec<Diagnostic>> {
         self.whole(|parser| parser.expr().map(|expr| parser.bind_current(expr)))
+    }
+
+    /// The whole text as an expression that is to be a pattern.
+    pub fn pattern(mut self) -> Result<Expr, Vec<Diagnostic>> {
+        self.is_pattern = true;
+        self.expression()
     }
 
     pub fn sequence_type(self) -> Result<SequenceType, Vec<Diagnostic>> {

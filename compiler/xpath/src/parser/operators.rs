@@ -1,5 +1,6 @@
 //! Binding expressions, conditionals and operators (XPath 3.1 Appendix A.4).
 
+use super::chains::Chain;
 use super::{Parse, Parser};
 use crate::{Expr, Written};
 use std::sync::Arc;
@@ -92,7 +93,7 @@ impl Parser<'_> {
     fn peek_operator(&self) -> Option<(Op, Level, usize)> {
         use {Arithmetic::*, Comparison::*};
         let is_compatible = self.scope.backwards_compatible;
-        let general = |op| match (is_compatible, self.names.chains_comparisons()) {
+        let general = |op| match (is_compatible, self.names.has_libxslt_habits()) {
             (true, true) => (Op::CompatibleCompare(op), if op.is_equality() { Level::Equality } else { Level::Order }),
             (true, false) => (Op::CompatibleCompare(op), Level::Comparison),
             (false, _) => (Op::GeneralCompare(op), Level::Comparison),
@@ -141,7 +142,8 @@ impl Parser<'_> {
     /// The operators that bind more tightly than `floor`.
     fn binary(&mut self, floor: Level) -> Parse<Expr> {
         let (start, outer) = (self.at, self.nesting);
-        let (mut left, mut previous) = (self.typed()?, Level::None);
+        let mut chain = Chain::new(self.typed()?);
+        let mut previous = Level::None;
         while let Some((op, level, length)) = self.peek_operator().filter(|(_, level, _)| *level > floor) {
             if level == previous && matches!(level, Level::Comparison | Level::Range) {
                 return Err(self.syntax_error(self.here(), "this operator cannot be chained without parentheses"));
@@ -149,16 +151,17 @@ impl Parser<'_> {
             self.advance(length);
             let right = self.binary(level)?;
             if level == previous && matches!(level, Level::Or | Level::And | Level::Concat) {
-                left.operands.push(right);
-                left.span = self.since(start);
+                chain.extend(right);
             } else {
-                self.deepen()?;
-                left = self.scoped_node(op, [left, right], start);
+                let is_deeper = self.link(&mut chain, op, right, start);
+                if is_deeper {
+                    self.deepen()?;
+                }
             }
             previous = level;
         }
         self.nesting = outer;
-        Ok(left)
+        Ok(self.finish_chain(chain))
     }
 
     fn eat_words(&mut self, first: &str, second: &str) -> Parse<bool> {

@@ -1,5 +1,6 @@
 //! Paths, steps and postfix expressions (XPath 3.1 §3.2, §3.3).
 
+use super::chains::Runs;
 use super::scanner::ncname;
 use super::{Parse, Parser};
 use crate::{Expr, Written};
@@ -18,7 +19,9 @@ impl Parser<'_> {
             self.advance(1);
             return Ok(self.node(Op::Root, [], start));
         };
+        let mut earlier = Runs::default();
         while self.sees("/") {
+            self.cut_long_path(&mut path, &mut earlier, outer);
             self.deepen()?;
             let slash = self.at;
             if self.eat("//") {
@@ -31,7 +34,7 @@ impl Parser<'_> {
             path = self.node(Op::Path, [path, step], start);
         }
         self.nesting = outer;
-        Ok(path)
+        Ok(earlier.bind_around(path))
     }
 
     fn step(&mut self) -> Parse<Expr> {
@@ -41,13 +44,21 @@ impl Parser<'_> {
             return self.postfix(primary, start);
         };
         let is_reverse = matches!(step.op, Op::Step(axis, _) if axis.is_reverse() && axis != Axis::Parent);
-        while self.sees("[") {
-            step = self.predicate(step, start)?;
-        }
+        step = self.predicates(step, start)?;
         if is_reverse {
             step.wrap(Op::Reverse);
         }
         Ok(step)
+    }
+
+    fn predicates(&mut self, mut base: Expr, start: usize) -> Parse<Expr> {
+        let outer = self.nesting;
+        let mut earlier = Runs::default();
+        while self.sees("[") {
+            self.cut_long_path(&mut base, &mut earlier, outer);
+            base = self.predicate(base, start)?;
+        }
+        Ok(earlier.bind_around(base))
     }
 
     fn predicate(&mut self, base: Expr, start: usize) -> Parse<Expr> {
@@ -61,7 +72,7 @@ impl Parser<'_> {
     fn postfix(&mut self, mut expr: Expr, start: usize) -> Parse<Expr> {
         loop {
             expr = match self.rest().as_bytes().first() {
-                Some(b'[') => self.predicate(expr, start)?,
+                Some(b'[') => self.predicates(expr, start)?,
                 Some(b'(') => self.dynamic_call(vec![expr], start)?,
                 Some(b'?') => self.lookup(expr, start)?,
                 _ => return Ok(expr),

@@ -54,6 +54,10 @@ impl Parser<'_> {
         if runs_on && !self.scope.backwards_compatible {
             return Err(self.expected("a space after the number"));
         }
+        // XPath 1.0 has only doubles. A small integer behaves as one, and is quicker.
+        if self.scope.backwards_compatible && self.names.has_libxslt_habits() && rest[..end].parse::<i32>().is_err() {
+            atomic_type = AtomicType::Double;
+        }
         let value = Atomic::parse(&rest[..end], atomic_type)
             .map_err(|error| Diagnostic::from_error(&error, self.since(start)))?;
         Ok(Expr::literal(&value, self.since(start)))

@@ -4,7 +4,7 @@ use super::Typer;
 use super::lattice::{atomized, filtered};
 use crate::Expr;
 use crate::builtins::declared;
-use xslc_format::tree::{Op, Traits};
+use xslc_format::tree::{Evaluator, Op, Traits};
 use xslc_functions::Reads;
 use xslc_model::{AtomicType, Cardinality, ItemType, SequenceType};
 
@@ -80,7 +80,7 @@ impl Typer<'_> {
             Op::CallFunction(id, _) => of(Some(*id)).without(Traits::FOCUS | Traits::STATE),
             Op::ApplyTemplates(mode, _) => of(*mode).without(Traits::FOCUS) | Traits::CREATES_NODES,
             Op::NextMatch | Op::ApplyImports => of(None) | Traits::CREATES_NODES,
-            Op::Evaluate(xslc_format::tree::Evaluator::Exslt) => Traits::FOCUS,
+            Op::Evaluate(Evaluator::Exslt | Evaluator::Saxon6) => Traits::FOCUS,
             _ => Traits::NONE,
         }
     }

@@ -10,6 +10,7 @@ use std::sync::Arc;
 use xslc_format::sections::Declaration;
 use xslc_format::tree::{Op, ParameterKind, Presence};
 use xslc_model::{Item, ItemType, QName, Sequence};
+use xslc_xpath::parser::FocusArguments;
 use xslc_xpath::{Expr, Span, Written};
 
 /// The definition, and the pattern of a template rule.
@@ -140,21 +141,21 @@ fn function(body: &mut Body, task: &Task, element: &Element, name: QName) -> Def
         Arc::new(xslc_model::FunctionType { parameters: Vec::new(), result: task.contract.value_type.clone() })
     });
     let (parameters, is_exslt) = (body.local_parameters(element), is_exslt_function(element));
-    let (supplied, defaulted) = parameters.split_at(signature.parameters.len() - usize::from(is_exslt));
+    body.is_in_exslt_function = is_exslt;
+    let focus_arguments = if is_exslt { FocusArguments::COUNT } else { 0 };
+    let (supplied, defaulted) = parameters.split_at(signature.parameters.len() - focus_arguments);
     supplied.iter().for_each(|(name, _)| _ = body.locals.declare(name.clone()));
-    let focus = is_exslt.then(|| Expr::leaf(Op::Local(body.locals.fresh()), element.span));
+    let focus: Vec<_> =
+        (0..focus_arguments).map(|_| Expr::leaf(Op::Local(body.locals.fresh()), element.span)).collect();
     let default = |(name, parameter): &(QName, &Element)| {
         let value = body.variable_value(parameter, "XTTE0600");
         (body.locals.declare(name.clone()), value)
     };
     let defaults = defaulted.iter().map(default).collect();
     let mut root = bind_all(defaults, body.constructor(element, after(element, &["param"])));
-    if let Some(focus) = focus {
-        let mut has_result = false;
-        element.for_each(&mut |it| has_result |= it.name.is(super::EXSLT_FUNCTIONS, "result"));
-        let result =
-            if has_result { root } else { instruction(Op::Sequence, [root, Expr::string("", element.span)], element) };
-        root = instruction(Op::ForEach, [focus, result], element);
+    if is_exslt {
+        let result = Expr::call("xslc:function-result", [root], element.span);
+        root = instruction(Op::ForEach, [Expr::call("xslc:focus", focus, element.span), result], element);
     }
     let root = converted(root, &signature.result, "XTTE0780", || format!("the result of {name}"));
     let memo = element.is("cache") || task.contract.new_each_time == Some(false);

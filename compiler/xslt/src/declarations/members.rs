@@ -10,6 +10,7 @@ use xslc_format::library::{Contract, Member, MemberKind, Visibility};
 use xslc_format::sections::{Declaration, Symbol, SymbolKind};
 use xslc_format::tree::{ComponentId, Op};
 use xslc_model::{FunctionType, QName, SequenceType};
+use xslc_xpath::parser::FocusArguments;
 
 pub(super) fn is_exslt_function(element: &Element) -> bool {
     element.name.is(EXSLT_FUNCTIONS, "function")
@@ -86,8 +87,10 @@ impl<'a> Builder<'a> {
     fn contract(&self, element: &Element, kind: MemberKind) -> Contract {
         match kind {
             MemberKind::Function(arity) if is_exslt_function(element) => {
-                let signature =
-                    FunctionType { parameters: vec![SequenceType::ANY; arity as usize + 1], result: SequenceType::ANY };
+                let signature = FunctionType {
+                    parameters: vec![SequenceType::ANY; arity as usize + FocusArguments::COUNT],
+                    result: SequenceType::ANY,
+                };
                 Contract { signature: Some(Arc::new(signature)), ..Contract::default() }
             }
             _ => contracts::contract(&mut self.body(), element),
@@ -238,11 +241,7 @@ impl<'a> Builder<'a> {
     pub(super) fn symbols(&mut self) -> Vec<Symbol> {
         let symbol = |member: &Member| {
             let kind = match member.kind {
-                _ if member.visibility == Visibility::Abstract
-                    || self.scope.takes_focus.contains(&member.component) =>
-                {
-                    return None;
-                }
+                _ if member.visibility == Visibility::Abstract => return None,
                 MemberKind::Template => SymbolKind::Template,
                 MemberKind::Function(arity) => SymbolKind::Function(arity),
                 MemberKind::Mode => SymbolKind::Mode,
@@ -252,6 +251,8 @@ impl<'a> Builder<'a> {
             };
             let public = matches!(member.visibility, Visibility::Public | Visibility::Final)
                 || (kind == SymbolKind::Mode && self.initial_modes.contains(&member.name));
+            // Only `dyn:evaluate` knows to pass the focus.
+            let public = public && !self.scope.takes_focus.contains(&member.component);
             Some(Symbol { kind, name: member.name.clone(), package: 0, public, component: member.component })
         };
         let own: Vec<_> = self.scope.visible_members().filter_map(symbol).collect();

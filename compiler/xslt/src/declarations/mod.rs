@@ -4,6 +4,7 @@ mod character_maps;
 mod components;
 mod contracts;
 mod decimal_formats;
+mod exslt;
 mod keys;
 mod members;
 mod modes;
@@ -203,6 +204,7 @@ pub(crate) fn compile(
         exposures: Vec::new(),
         initial_modes: Vec::new(),
     };
+    builder.scope.focus_arguments = exslt::focus_arguments(&own);
     builder.declare_type_aliases();
     builder.declare_namespace_aliases();
     builder.declare_character_maps();
@@ -234,6 +236,9 @@ pub(crate) fn compile(
     }
     builder.add_rules(rules);
     builder.check_attribute_sets();
+    if *builder.scope.asks_object_type.get_mut() {
+        exslt::make_node_sets_distinct(&mut builder.used.definitions);
+    }
 
     let manifest = Manifest {
         portable: false,

@@ -5,9 +5,11 @@ use crate::Compiler;
 use crate::sources::Sources;
 use crate::stylesheet::{Element, Errors, grammar};
 use hashbrown::{HashMap, HashSet};
+use std::sync::atomic::AtomicBool;
 use xslc_format::library::{Member, MemberKind};
 use xslc_format::tree::ComponentId;
 use xslc_model::{ItemType, QName, Sequence, Str, lexical};
+use xslc_xpath::parser::FocusArguments;
 use xslc_xpath::{Diagnostic, Span};
 
 pub(crate) struct Scope<'a> {
@@ -20,8 +22,11 @@ pub(crate) struct Scope<'a> {
     pub unnamed_mode: ComponentId,
     /// The modes that are used, but that must be declared and are not.
     pub(super) undeclared_modes: HashSet<ComponentId>,
-    /// EXSLT functions, which get the context item as one more argument.
+    /// EXSLT functions, which get the focus as further arguments.
     pub takes_focus: HashSet<ComponentId>,
+    pub focus_arguments: FocusArguments,
+    /// Whether some expression calls `exsl:object-type`.
+    pub asks_object_type: AtomicBool,
     pub type_aliases: HashMap<QName, ItemType>,
     /// From a namespace in the stylesheet to a prefix and namespace in the result.
     pub namespace_aliases: HashMap<Str, (Str, Str)>,
@@ -58,6 +63,8 @@ impl<'a> Scope<'a> {
             unnamed_mode: 0,
             undeclared_modes,
             takes_focus,
+            focus_arguments: FocusArguments::Item,
+            asks_object_type: AtomicBool::new(false),
             type_aliases,
             namespace_aliases,
             character_maps,

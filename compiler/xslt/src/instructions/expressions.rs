@@ -5,11 +5,12 @@ use crate::declarations::Scope;
 use crate::patterns;
 use crate::stylesheet::{Attribute, Element};
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use xslc_format::library::{Member, MemberKind, Visibility};
 use xslc_format::tree::{ComponentId, Op, Requirement};
 use xslc_model::host::extension_function;
 use xslc_model::{ItemType, QName, SequenceType, lexical, ns};
-use xslc_xpath::parser::{Names, Parser, Source, constructor_target};
+use xslc_xpath::parser::{FocusArguments, Names, Parser, Source, constructor_target};
 use xslc_xpath::{Diagnostic, Expr, Span, Written};
 
 pub(crate) fn instruction(op: Op, operands: impl Into<Vec<Expr>>, element: &Element) -> Expr {
@@ -74,12 +75,12 @@ impl Names for Visible<'_> {
         self.scope.compiler.extensions
     }
 
-    fn chains_comparisons(&self) -> bool {
+    fn has_libxslt_habits(&self) -> bool {
         self.scope.compiler.libxslt_habits
     }
 
-    fn builtin_alias(&self, name: &QName) -> Option<QName> {
-        crate::libxslt::builtin_for(name).filter(|_| self.scope.compiler.libxslt_habits)
+    fn focus_arguments(&self, function: ComponentId, _arity: usize) -> FocusArguments {
+        if self.scope.takes_focus.contains(&function) { self.scope.focus_arguments } else { FocusArguments::None }
     }
 
     fn type_alias(&self, name: &QName) -> Option<ItemType> {
@@ -121,14 +122,12 @@ impl Body<'_> {
     /// Settles what only the stylesheet around an expression can.
     pub(super) fn in_stylesheet(&self, mut expr: Expr) -> Expr {
         expr.for_each_mut(&mut |expr| match &expr.op {
-            Op::CallFunction(id, _) if self.scope.takes_focus.contains(id) => {
-                expr.operands.push(Expr::leaf(Op::ContextItem, expr.span))
-            }
             Op::Call(name) => match name.as_str() {
                 "fn:function-available" => self
                     .availability(expr)
                     .into_iter()
                     .for_each(|known| *expr = Expr::leaf(Op::Boolean(known), expr.span)),
+                "exsl:object-type" => self.scope.asks_object_type.store(true, Ordering::Relaxed),
                 "fn:current-merge-group" if !self.is_in_merge_action => {
                     *expr = Expr::fail("XTDE3480", "there is no current merge group here", expr.span)
                 }
@@ -159,7 +158,10 @@ impl Body<'_> {
             ns::FN,
         )
         .ok()?;
-        let name = crate::libxslt::builtin_for(&name).filter(|_| self.scope.compiler.libxslt_habits).unwrap_or(name);
+        let has_habits = self.scope.compiler.libxslt_habits && call.is_compatible();
+        if let Some(is_known) = xslc_functions::libxslt::has_function(&name).filter(|_| has_habits) {
+            return Some(is_known);
+        }
         // Only the run knows whether its host supplies the function.
         if extension_function(&*self.scope.compiler.host, &name, None).is_some() {
             return None;
@@ -218,8 +220,9 @@ impl Body<'_> {
         let restate = |error: Diagnostic| {
             if error.code == "XPST0003" { Diagnostic { code: "XTSE0340".into(), ..error } } else { error }
         };
+        let written = element.attribute(name)?;
         let pattern = self
-            .parse(element, element.attribute(name)?)
+            .with_parser(element, &written.value, written.span, |parser| parser.pattern())
             .map_err(|errors| self.errors.extend(errors.into_iter().map(restate)))
             .ok()?;
         match patterns::check(&pattern) {

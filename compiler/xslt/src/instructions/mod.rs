@@ -29,6 +29,7 @@ pub(crate) struct Body<'a> {
     /// A global variable is not in scope in its own declaration.
     pub own_variable: Option<QName>,
     pub is_overriding_rule: bool,
+    pub is_in_exslt_function: bool,
     /// The parameters of the innermost `xsl:iterate`.
     iterated: Option<Vec<(QName, Slot, SequenceType)>>,
     is_in_merge_action: bool,
@@ -56,6 +57,7 @@ impl<'a> Body<'a> {
             original: None,
             own_variable: None,
             is_overriding_rule: false,
+            is_in_exslt_function: false,
             iterated: None,
             is_in_merge_action: false,
         }
@@ -134,9 +136,12 @@ impl<'a> Body<'a> {
         let wrap = |op, operand| instruction(op, [operand], element);
         match element.kind() {
             "" if element.name.is(crate::declarations::EXSLT_FUNCTIONS, "result") => {
-                self.variable_value(element, "XPTY0004")
+                if !self.is_in_exslt_function {
+                    self.errors.report("XTSE0010", element.span, "`func:result` belongs in `func:function`");
+                }
+                wrap(Op::SquareArray, self.variable_value(element, "XPTY0004"))
             }
-            "" if element.is_extension() && xslc_functions::xslt::is_instruction(&element.name) => {
+            "" if element.is_extension() && xslc_functions::libxslt::file_attributes(&element.name).is_some() => {
                 self.exslt_document(element)
             }
             "" if element.is_extension() => self.fallback(element),

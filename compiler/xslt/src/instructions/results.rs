@@ -18,9 +18,8 @@ impl Body<'_> {
         )
     }
 
-    fn result(&mut self, element: &Element, exslt: bool) -> Expr {
-        let mut operands =
-            vec![self.template(element, "href"), self.template(element, "format"), self.content(element)];
+    fn result(&mut self, element: &Element, href: Expr, exslt: bool) -> Expr {
+        let mut operands = vec![href, self.template(element, "format"), self.content(element)];
         let mut attributes: Vec<_> = element.attributes.iter().filter(|it| !it.name.has_uri()).collect();
         // The other attributes override what a parameter document says.
         attributes.sort_by_key(|it| it.name.local() != "parameter-document");
@@ -28,6 +27,7 @@ impl Body<'_> {
         for attribute in attributes {
             let name = match attribute.name.local() {
                 "version" if !exslt => continue,
+                "append" if exslt => "append",
                 "output-version" => "version",
                 name if is_property(name) || name == "parameter-document" => name,
                 _ => continue,
@@ -49,13 +49,39 @@ impl Body<'_> {
     }
 
     pub(super) fn result_document(&mut self, element: &Element) -> Expr {
-        self.result(element, false)
+        let href = self.template(element, "href");
+        self.result(element, href, false)
     }
 
-    pub(super) fn exslt_document(&mut self, element: &Element) -> Expr {
-        if !element.has("href") {
-            self.errors.report("XTSE0010", element.span, format!("`{}` needs an `href` attribute", element.name));
+    /// Whether an attribute of `exsl:document` says how the file is written.
+    fn is_honoured(&self, attribute: &str) -> bool {
+        if self.scope.compiler.libxslt_habits {
+            attribute == "append" || crate::libxslt::OUTPUT_ATTRIBUTES.contains(&attribute)
+        } else {
+            is_property(attribute)
+                || matches!(attribute, "append" | "output-version" | "parameter-document" | "use-character-maps")
         }
-        self.result(element, true)
+    }
+
+    /// `exsl:document`, and the instructions of other processors that do the same.
+    pub(super) fn exslt_document(&mut self, element: &Element) -> Expr {
+        let file_attributes = xslc_functions::libxslt::file_attributes(&element.name).unwrap_or_default();
+        let href = match file_attributes.iter().find(|name| element.has(name)) {
+            Some(&"select") => instruction(Op::FirstString, [self.required(element, "select")], element),
+            Some(name) => self.template(element, name),
+            None => {
+                self.errors.report("XTSE0010", element.span, format!("`{}` needs an `href` attribute", element.name));
+                Expr::string("", element.span)
+            }
+        };
+        for attribute in element.attributes.iter().filter(|it| !it.name.has_uri()) {
+            let name = attribute.name.local();
+            // Only if it is reached, since a stylesheet may have a branch for each processor.
+            if !file_attributes.contains(&name) && !self.is_honoured(name) {
+                let message = format!("the attribute `{name}` of `{}` is not supported", element.name);
+                return Expr::fail("XTSE0090", message, attribute.span);
+            }
+        }
+        self.result(element, href, true)
     }
 }

@@ -2,8 +2,9 @@
 
 use super::EXSLT_COMMON;
 use super::namespaces::{Exclusions, choose_result_namespaces};
+use super::vocabulary;
 use crate::sources::Sources;
-use crate::stylesheet::{Attribute, Child, Declared, Element, grammar};
+use crate::stylesheet::{Attribute, Child, Declared, Element};
 use std::sync::Arc;
 use xslc_model::{QName, ns};
 use xslc_xpath::Span;
@@ -68,9 +69,12 @@ fn drop_late_parameters(template: &mut Element) {
     });
 }
 
-/// Text is compared by code point, as libxslt does where no locale is installed.
+/// A key is compared as text, whatever its type.
 fn adapt_sort(sort: &mut Element) {
-    remove(sort, &["lang", "case-order"]);
+    // As a template it escapes the grammar's check. In libxslt, what names no language is no error.
+    if let Some(lang) = sort.attributes.iter_mut().find(|it| it.name.lexical() == "lang") {
+        lang.value.push_str("{''}");
+    }
     if sort.token("data-type").is_none_or(|given| given != "number" && !given.contains('{')) {
         remove(sort, &["data-type"]);
         sort.attributes.push(attribute("data-type", "text", sort.span));
@@ -88,6 +92,20 @@ fn supply_prefix(instruction: &mut Element) {
     }
 }
 
+/// An instruction that libxslt does not know gives way to its fallback, or else to a warning.
+fn fall_back(instruction: &mut Element) {
+    instruction.children.retain(|child| child.kind() == "fallback");
+    if instruction.children.is_empty() {
+        let warning = format!("warning: `{}` is not XSLT 1.0 and has no fallback, so it is left out", instruction.name);
+        let mut message = instruction_like(instruction, "message", Vec::new());
+        message.children.push(Child::Text(warning.into(), instruction.span));
+        let mut fallback = instruction_like(instruction, "fallback", Vec::new());
+        fallback.children.push(Child::Element(message));
+        instruction.children.push(Child::Element(fallback));
+    }
+    make_extension(instruction, instruction.name.clone());
+}
+
 fn adapt(element: &mut Element) {
     if element.has("disable-output-escaping") && element.is_xslt && !element.is("disable-output-escaping") {
         remove(element, &["disable-output-escaping"]);
@@ -98,7 +116,9 @@ fn adapt(element: &mut Element) {
         "template" if !element.has("match") => remove(element, &["mode", "priority"]),
         "sort" => adapt_sort(element),
         "attribute" => supply_prefix(element),
-        "document" if element.has("href") => make_extension(element, QName::new("exsl", EXSLT_COMMON, "document")),
+        "document" if vocabulary::is_file_instruction(element) => {
+            make_extension(element, QName::new("exsl", EXSLT_COMMON, "document"))
+        }
         _ => {}
     }
     if element.kind() == "template" && element.all("context-item").next().is_none() {
@@ -108,10 +128,13 @@ fn adapt(element: &mut Element) {
     element.children.retain(|child| !child.element().is_some_and(|it| it.kind() == "text" && it.children.is_empty()));
     for child in &mut element.children {
         if let Child::Element(child) = child {
-            if child.is_xslt && !grammar::is_known(child.kind()) {
-                make_extension(child, child.name.clone());
+            // What says that it is of a later version keeps the meaning of that version.
+            if child.is_backwards_compatible() || vocabulary::is_file_instruction(child) {
+                if vocabulary::is_later(child) {
+                    fall_back(child);
+                }
+                adapt(child);
             }
-            adapt(child);
         }
     }
     // These give a string, in which marks would be items to separate.

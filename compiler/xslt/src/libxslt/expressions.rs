@@ -1,30 +1,18 @@
-//! Rewrites typed expressions to do what libxslt does.
+//! Rewrites typed instructions to do what libxslt does. The XPath compiler rewrites the expressions in them.
 
 use crate::parallel;
-use crate::program::{Program, Summaries};
+use crate::program::{Definition, Program, Summaries};
 use std::sync::Arc;
+use xslc_format::sections::{Declaration, OutputDefinition};
 use xslc_format::tree::{ElementTag, NumberLevel, Op};
-use xslc_model::{AtomicType, ItemType, QName, lexical, ns};
+use xslc_model::{QName, lexical};
+use xslc_xpath::Expr;
 use xslc_xpath::typing::{Pass, Typer};
-use xslc_xpath::{Expr, Written};
-
-/// Stylesheets ask for these to choose the code that works in libxslt.
-const PROPERTIES: [(&str, &str); 3] =
-    [("version", "1.0"), ("vendor", "libxslt"), ("vendor-url", "http://xmlsoft.org/XSLT/")];
 
 struct Adapter<'a> {
-    typer: Typer<'a>,
+    xpath: xslc_xpath::libxslt::Adapter<'a>,
     keys: &'a [QName],
-}
-
-/// Whether it may give a number that libxslt writes in its own way.
-fn may_give_odd_number(expr: &Expr) -> bool {
-    match (&expr.op, &expr.ty.item) {
-        (Op::Integer(number), _) => i32::try_from(*number).is_err(),
-        (Op::Typed(typed), _) => typed.0.is_numeric(),
-        (_, ItemType::Atomic(it)) => *it == AtomicType::AnyAtomic || (it.is_numeric() && *it != AtomicType::Integer),
-        (_, item) => *item == ItemType::Item,
-    }
+    reads_line_numbers: bool,
 }
 
 /// The name that the first argument of a call spells, if it is a literal.
@@ -33,114 +21,107 @@ fn literal_name(call: &Expr) -> Option<QName> {
 }
 
 impl Adapter<'_> {
-    fn call(&self, name: &str, argument: Expr) -> Expr {
-        let span = argument.span;
-        self.typer.typed(Expr::call(name, [argument], span))
+    fn typed(&self, expr: Expr) -> Expr {
+        self.xpath.typer.typed(expr)
     }
 
-    fn context_item(&self, expr: &Expr) -> Expr {
-        self.typer.typed(Expr::leaf(Op::ContextItem, expr.span).written(Written::Implicitly))
+    /// Takes the value of an attribute from its instruction.
+    fn take_attribute(&self, attribute: &mut Expr) -> Expr {
+        let value = std::mem::replace(attribute, self.typed(Expr::absent(attribute.span)));
+        if value.is_absent() { self.typed(Expr::string("", value.span)) } else { value }
     }
 
     /// `xsl:copy` → the same with no namespaces, and then those that the element declares.
     fn copy(&self, copy: &mut Expr) {
-        let declared = self.call("xslc:declared-namespaces", self.context_item(copy));
+        let declared = self.xpath.call("xslc:declared-namespaces", self.xpath.context_item(copy));
         let parts = [declared, copy.operands[1].take()];
-        copy.operands[1] = self.typer.typed(Expr::new(Op::Sequence, parts, copy.span));
+        copy.operands[1] = self.typed(Expr::new(Op::Sequence, parts, copy.span));
     }
 
-    /// `true() < 2` → `number(true()) < 2`. Compatibility mode would make both booleans.
-    fn order_booleans(&self, comparison: &mut Expr) {
-        if comparison.operands.iter().all(|operand| operand.is_one(AtomicType::AnyAtomic)) {
-            let booleans = comparison.operands.iter_mut().filter(|operand| operand.is_one(AtomicType::Boolean));
-            booleans.for_each(|boolean| self.typer.wrap(boolean, Op::FirstNumber));
+    /// Where `xsl:number` counts no node, it gives 0 with `level="any"`.
+    fn number(&self, instruction: &mut Expr) {
+        let [numbers, format, .., separator, size] = &mut instruction.operands[..] else { return };
+        let mut numbers = numbers.take();
+        if numbers.op == Op::NumberNode(NumberLevel::Any) {
+            numbers = self.xpath.call("fn:sum", numbers);
+        }
+        let arguments =
+            [numbers, self.take_attribute(format), self.take_attribute(separator), self.take_attribute(size)];
+        *instruction = Expr::call("xslc:format-numbers", arguments, instruction.span);
+    }
+
+    /// With no language, text is compared by code point whatever the case order.
+    fn sort_key(&self, sort: &mut Expr) {
+        let [key, _, data_type, case_order, lang, collation, _] = &mut sort.operands[..] else { return };
+        if data_type.as_string().is_some_and(|given| given == "text") {
+            self.xpath.write_numbers(key);
+        }
+        let case_order = self.take_attribute(case_order);
+        if !lang.is_absent() {
+            let arguments = [self.take_attribute(lang), case_order];
+            *collation = self.typed(Expr::call("xslc:sort-collation", arguments, sort.span));
         }
     }
 
-    /// `sum(E)` → `sum(E ! number(.))`, which gives NaN and not an error.
-    fn sum(&mut self, sum: &mut Expr) {
-        let number = Expr::new(Op::FirstNumber, [self.context_item(sum)], sum.span);
-        let mut numbers = Expr::new(Op::Map, [sum.operands[0].take(), number], sum.span);
-        self.typer.walk(&mut numbers);
-        sum.operands[0] = numbers;
-    }
-
-    /// In XSLT 1.0 the ancestor that `from` matches is not itself counted.
-    fn exclude_start(&self, marker: &mut Expr) {
-        let tests = [marker.operands[1].take(), self.call("fn:not", marker.operands[2].clone())];
-        marker.operands[1] = self.typer.typed(Expr::new(Op::And, tests, marker.span));
-    }
-
-    /// Where `xsl:number` counts no node, it gives 0 with `level="any"`, and otherwise not even its punctuation.
-    fn number(&self, format: &mut Expr, level: NumberLevel) {
-        let is_bare = |it: &Expr| it.as_string().is_some_and(|text| text.chars().all(char::is_alphanumeric));
-        if level == NumberLevel::Any {
-            format.operands[0] = self.call("fn:sum", format.operands[0].take());
-        } else if !format.operands[1].is_absent() && !is_bare(&format.operands[1]) {
-            let (span, test) = (format.span, self.call("fn:exists", format.operands[0].clone()));
-            let (then, otherwise) = (self.typer.typed(format.take()), self.typer.typed(Expr::string("", span)));
-            *format = Expr::new(Op::If, [test, then, otherwise], span);
-        }
+    fn is_unknown_key(&self, call: &Expr) -> bool {
+        call.is_call("fn:key") && literal_name(call).is_some_and(|key| !self.keys.contains(&key))
     }
 }
 
 impl<'a> Pass<'a> for Adapter<'a> {
     fn typer(&mut self) -> &mut Typer<'a> {
-        &mut self.typer
+        &mut self.xpath.typer
     }
 
     fn leave(&mut self, expr: &mut Expr) {
+        self.reads_line_numbers |= expr.is_call("xslc:line-number");
+        if self.is_unknown_key(expr) {
+            *expr = Expr::empty(expr.span);
+        }
         match &mut expr.op {
-            Op::FirstString if may_give_odd_number(&expr.operands[0]) => expr.op = Op::Call("xslc:string".into()),
             // The namespace of `xsl:element` is declared before those of its content.
             Op::Element(tag) if tag.name.has_uri() && tag.namespaces.is_empty() => {
                 let ElementTag { name, namespaces, .. } = Arc::make_mut(tag);
                 namespaces.bind(name.prefix(), name.uri());
             }
-            Op::CopyOf(_) => expr.operands[0] = self.call("xslc:copied", expr.operands[0].take()),
+            Op::CopyOf(_) => expr.operands[0] = self.xpath.call("xslc:copied", expr.operands[0].take()),
             Op::Copy(options) if options.copy_namespaces => {
                 options.copy_namespaces = false;
                 self.copy(expr);
             }
-            Op::NumberNode(NumberLevel::Single | NumberLevel::Multiple)
-                if !expr.operands.iter().any(Expr::is_absent) =>
-            {
-                self.exclude_start(expr)
-            }
-            Op::CompatibleCompare(op) if !op.is_equality() => self.order_booleans(expr),
-            Op::FormatNumbers => {
-                if let Op::NumberNode(level) = expr.operands[0].op {
-                    self.number(expr, level);
-                }
-            }
-            Op::Call(name) => match name.clone().as_str() {
-                "fn:format-number" => expr.op = Op::Call("xslc:format-number".into()),
-                "fn:sum" if expr.operands[0].atomic_type().is_some_and(|it| !it.is_numeric()) => self.sum(expr),
-                "fn:key" if literal_name(expr).is_some_and(|key| !self.keys.contains(&key)) => {
-                    *expr = Expr::empty(expr.span)
-                }
-                "fn:unparsed-entity-uri" => *expr = self.call("xslc:as-given", self.typer.typed(expr.take())),
-                "fn:system-property" => {
-                    let name = literal_name(expr).filter(|name| name.uri() == ns::XSL);
-                    if let Some((_, value)) = name.and_then(|name| PROPERTIES.iter().find(|it| it.0 == name.local())) {
-                        *expr = Expr::string(*value, expr.span);
-                    }
-                }
-                _ => {}
-            },
+            Op::FormatNumbers => self.number(expr),
+            Op::SortKey => self.sort_key(expr),
             _ => {}
         }
-        self.typer.infer(expr);
+        self.xpath.leave(expr);
     }
+}
+
+/// Gives whether the definition calls `saxon:line-number`.
+fn adapt(definition: &mut Definition, summaries: &Summaries, keys: &[QName]) -> bool {
+    let mut reads_line_numbers = false;
+    let mut roots = std::mem::take(&mut definition.roots);
+    for (index, root) in roots.iter_mut().enumerate() {
+        let xpath = xslc_xpath::libxslt::Adapter { typer: definition.typer(summaries) };
+        let mut adapter = Adapter { xpath, keys, reads_line_numbers };
+        adapter.walk(root);
+        let is_key_value = matches!(definition.declaration, Declaration::Key { .. }) && index % 2 == 1;
+        if is_key_value {
+            adapter.xpath.write_numbers(root);
+        }
+        reads_line_numbers = adapter.reads_line_numbers;
+    }
+    definition.roots = roots;
+    reads_line_numbers
 }
 
 pub(crate) fn adapt_program(program: &mut Program) {
     let summaries = Summaries::new(&program.definitions);
     let keys = Vec::from_iter(program.manifest.packages[0].keys.iter().map(|(name, _)| name.clone()));
     let of_version_1 = Vec::from_iter(program.definitions.iter_mut().filter(|it| it.is_lenient && !it.is_linked));
-    parallel::map(of_version_1.into_iter(), |definition| {
-        let mut roots = std::mem::take(&mut definition.roots);
-        roots.iter_mut().for_each(|root| Adapter { typer: definition.typer(&summaries), keys: &keys }.walk(root));
-        definition.roots = roots;
-    });
+    let read_line_numbers = parallel::map(of_version_1.into_iter(), |definition| adapt(definition, &summaries, &keys));
+    if read_line_numbers.contains(&true) {
+        let name = Some(xslc_engine::Package::line_number_mark());
+        program.manifest.packages[0].outputs.push(OutputDefinition { name, ..OutputDefinition::default() });
+    }
 }

@@ -1,27 +1,25 @@
 //! The habits of libxslt that are settled at compile time, for XSLT 1.0 stylesheets under `xslc xsltproc`.
 //!
 //! They are rewrites, of elements before they are compiled and of expressions once they have types. So the other
-//! passes and the evaluator know nothing of them.
+//! passes know nothing of them.
 
 mod attribute_sets;
 mod elements;
 mod expressions;
 mod namespaces;
+mod vocabulary;
 
 pub(crate) use elements::{adapt_declaration, adapt_root};
 pub(crate) use expressions::adapt_program;
 pub(crate) use namespaces::Exclusions;
+pub(crate) use vocabulary::{OUTPUT_ATTRIBUTES, is_later, restrict_attributes, set_version_1};
 
 use crate::sources::Sources;
 use crate::stylesheet::{Element, Modules};
 use std::collections::BTreeSet;
-use xslc_model::{QName, ns};
 use xslc_xpath::Diagnostic;
 
 const EXSLT_COMMON: &str = "http://exslt.org/common";
-const LIBXSLT: &str = "http://xmlsoft.org/XSLT/namespace";
-const SAXON_6: &str = "http://icl.com/saxon";
-const XT: &str = "http://www.jclark.com/xt";
 
 /// What libxslt passes over. In each case the compiler has gone on as libxslt does.
 const IGNORED: &[&str] = &[
@@ -49,16 +47,6 @@ pub(crate) fn adapt_modules(Modules { root, declarations, .. }: &mut Modules, im
     let mut seen = hashbrown::HashSet::new();
     declarations.retain(|it| it.element.kind() != "param" || seen.insert((it.element.qname("name"), it.precedence)));
     attribute_sets::flatten(declarations);
-}
-
-/// The built-in function that does the work of one of libxslt's own extension functions.
-pub(crate) fn builtin_for(name: &QName) -> Option<QName> {
-    Some(match (name.uri(), name.local()) {
-        (LIBXSLT | SAXON_6 | XT, "node-set") => QName::new("exsl", EXSLT_COMMON, "node-set"),
-        (SAXON_6, "evaluate") => QName::new("dyn", "http://exslt.org/dynamic", "evaluate"),
-        (SAXON_6, "systemId") => QName::new("xslc", ns::XSLC, "system-id"),
-        _ => return None,
-    })
 }
 
 pub(crate) fn is_ignored(error: &Diagnostic) -> bool {

@@ -106,6 +106,9 @@ impl Host for Recorder {
     fn create(&self, _: &str) -> Result<Box<dyn Write + Send>> {
         Ok(Box::new(std::io::sink()))
     }
+    fn append(&self, uri: &str) -> Result<Box<dyn Write + Send>> {
+        self.create(uri)
+    }
     fn now(&self) -> Instant {
         self.compiler.host.now()
     }

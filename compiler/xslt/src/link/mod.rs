@@ -1,6 +1,7 @@
 //! The passes over a whole program, from trees as written to package bytes.
 
 mod checking;
+mod eager_globals;
 mod effects;
 pub(crate) mod embedding;
 pub(crate) mod export;
@@ -9,6 +10,7 @@ mod projection;
 mod pruning;
 
 pub(crate) use checking::check;
+pub(crate) use eager_globals::evaluate_globals_first;
 pub(crate) use effects::Call;
 pub(crate) use optimising::optimise;
 pub(crate) use projection::project;

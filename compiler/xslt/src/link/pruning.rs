@@ -30,7 +30,7 @@ impl Reach {
             root.for_each_mut(&mut |expr| {
                 expr.op.relink(&mut |target| reach.components.push(*target));
                 reach.any_function |= finds_functions(expr);
-                reach.any_variable |= matches!(expr.op, Op::Evaluate(Evaluator::Exslt));
+                reach.any_variable |= matches!(expr.op, Op::Evaluate(Evaluator::Exslt | Evaluator::Saxon6));
             });
         }
         reach

@@ -75,10 +75,6 @@ static SYNTAX: LazyLock<HashMap<&'static str, Syntax>> = LazyLock::new(|| {
     include_str!("syntax.txt").lines().filter(|line| !line.starts_with('#')).filter_map(entry).collect()
 });
 
-pub(crate) fn is_known(kind: &str) -> bool {
-    SYNTAX.contains_key(kind)
-}
-
 pub(crate) fn is_declaration(kind: &str) -> bool {
     SYNTAX.get(kind).is_some_and(|syntax| syntax.is_declaration)
 }

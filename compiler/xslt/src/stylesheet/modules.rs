@@ -146,6 +146,13 @@ impl Loader<'_> {
         let is_from_later_version =
             |element: &Element, is_forwards| element.is_xslt && is_forwards && !grammar::is_declaration(element.kind());
         let is_ignored = is_from_later_version(&element, root.is_forwards_compatible() && !element.has("version"));
+        if self.has_habits(&element, &root.settings) && libxslt::is_later(&element) {
+            let is_forwards_compatible = self.compiler.all_is_version_1 || root.settings.version > 1.0;
+            if !is_forwards_compatible {
+                self.errors.report("XTSE0010", element.span, format!("XSLT 1.0 has no element `{}`", element.name));
+            }
+            return;
+        }
         if is_ignored
             || (!element.is_xslt && element.name.has_uri() && !is_ours)
             || !self.prepare(&mut element, &root.settings)

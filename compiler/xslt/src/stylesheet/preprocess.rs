@@ -33,6 +33,11 @@ pub(super) fn is_reserved(uri: &str) -> bool {
     [ns::XSL, ns::FN, ns::MATH, ns::MAP, ns::ARRAY, ns::XML, ns::XS, ns::XSI, ns::ERR, ns::XMLNS].contains(&uri)
 }
 
+/// Whether its `version` is that of a result, and not of XSLT.
+fn has_output_version(element: &Element) -> bool {
+    element.kind() == "output" || (element.kind() == "document" && element.has("href"))
+}
+
 fn strip_whitespace(element: &mut Element) {
     let is_blank = |child: &Child| matches!(child, Child::Text(text, _) if lexical::is_blank(text));
     if element.kind() == "text" {
@@ -85,7 +90,7 @@ impl Loader<'_> {
             self.errors.report("XTSE0020", attribute.span, format!("`{}` must be {expected}", attribute.name))
         };
         match attribute.name.local() {
-            "version" if element.kind() != "output" => match attribute.as_decimal() {
+            "version" if !has_output_version(element) => match attribute.as_decimal() {
                 Some(version) => {
                     (settings.version, Arc::make_mut(&mut settings.scope).backwards_compatible) =
                         (version, version < 2.0)
@@ -170,8 +175,17 @@ impl Loader<'_> {
         }
     }
 
+    /// Whether an element that is not prepared yet is to be read as libxslt reads it.
+    pub(super) fn has_habits(&self, element: &Element, parent: &Settings) -> bool {
+        let version = || element.standard_attribute("version").filter(|_| !has_output_version(element));
+        self.compiler.libxslt_habits && version().and_then(Attribute::as_decimal).unwrap_or(parent.version) < 2.0
+    }
+
     /// Prepares one element, but not its children. Gives whether it is included.
     pub(super) fn prepare(&self, element: &mut Element, parent: &Arc<Settings>) -> bool {
+        if self.has_habits(element, parent) {
+            crate::libxslt::restrict_attributes(element);
+        }
         let has_shadows = element.is_xslt && element.attributes.iter().any(|it| it.name.lexical().starts_with('_'));
         if has_shadows || element.standard_attribute("use-when").is_some() {
             // What is wrong with an element that is left out does not count.

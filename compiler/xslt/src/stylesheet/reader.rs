@@ -2,7 +2,7 @@
 
 use super::{Attribute, Child, Element, Settings};
 use crate::sources::{SourceModule, SourceText, Sources};
-use crate::{Compiler, Stylesheet};
+use crate::{Compiler, Stylesheet, libxslt};
 use std::io::Read;
 use std::sync::Arc;
 use xslc_model::host::{Purpose, Request};
@@ -15,7 +15,7 @@ use xslc_xpath::Span;
 const MAX_DEPTH: usize = 1_000;
 
 struct Reader<'a> {
-    host: &'a dyn Host,
+    compiler: &'a Compiler,
     sources: &'a mut Sources,
     /// The module's own file, and then its external entities.
     files: Vec<(Str, Arc<SourceText>)>,
@@ -26,6 +26,8 @@ struct Reader<'a> {
     position: SourcePosition,
     entity_base: Option<Str>,
     unset: Arc<Settings>,
+    /// Whether the next text stays apart from any just before it.
+    is_text_ended: bool,
 }
 
 pub(crate) fn read_bytes(host: &dyn Host, request: &Request) -> Result<(String, Vec<u8>)> {
@@ -38,6 +40,12 @@ pub(crate) fn read_bytes(host: &dyn Host, request: &Request) -> Result<(String, 
 }
 
 impl Reader<'_> {
+    /// The text on both sides of a comment or processing instruction is one. But libxslt strips each side on its own.
+    fn pass_over_markup(&mut self) {
+        let is_version_1 = |root| self.compiler.all_is_version_1 || libxslt::applies_to(root);
+        self.is_text_ended = self.compiler.libxslt_habits && self.open.first().is_some_and(is_version_1);
+    }
+
     fn module_for(&mut self, own_base: Option<&str>) -> u32 {
         let parent = self.open.last().map_or(self.outer, |parent| parent.span.module);
         let known = &self.sources.0[parent as usize];
@@ -53,7 +61,7 @@ impl Reader<'_> {
             .or(outer_base);
         let file = if self.position.uri.is_empty() { known.uri.clone() } else { self.position.uri.clone() };
         let text = self.files.iter().find(|(own, _)| *own == file).map(|(_, text)| text.clone()).unwrap_or_else(|| {
-            let read = read_bytes(self.host, &Request::new(&file, Purpose::Stylesheet))
+            let read = read_bytes(&*self.compiler.host, &Request::new(&file, Purpose::Stylesheet))
                 .and_then(|(_, bytes)| decode_xml(&bytes, &file));
             let text = SourceText::new(read.unwrap_or_default());
             self.files.push((file.clone(), text.clone()));
@@ -114,8 +122,9 @@ impl Receiver for Reader<'_> {
 
     fn text(&mut self, text: &str) -> Result<()> {
         let (Some(parent), at) = (self.open.last_mut(), &self.position.span) else { return Ok(()) };
+        let is_ended = std::mem::take(&mut self.is_text_ended);
         match parent.children.last_mut() {
-            Some(Child::Text(earlier, span)) => {
+            Some(Child::Text(earlier, span)) if !is_ended => {
                 earlier.push_str(text);
                 span.end = span.end.max(at.end);
             }
@@ -127,10 +136,12 @@ impl Receiver for Reader<'_> {
     }
 
     fn comment(&mut self, _: &str) -> Result<()> {
+        self.pass_over_markup();
         Ok(())
     }
 
     fn processing_instruction(&mut self, _: &str, _: &str) -> Result<()> {
+        self.pass_over_markup();
         self.entity_base = None;
         Ok(())
     }
@@ -205,7 +216,7 @@ pub(crate) fn read_module(
     });
     let (files, position) = (vec![(file, text.clone())], SourcePosition::default());
     let mut reader = Reader {
-        host,
+        compiler,
         sources,
         files,
         outer,
@@ -214,6 +225,7 @@ pub(crate) fn read_module(
         position,
         entity_base: None,
         unset: Arc::default(),
+        is_text_ended: false,
     };
     match stylesheet {
         Stylesheet::Node { node, .. } => node.copy_to(&mut reader)?,
@@ -224,7 +236,10 @@ pub(crate) fn read_module(
             Parser::from_text(&text.text, location.as_deref(), host, &options).run(&mut reader)?;
         }
     }
-    let root = reader.root.and_then(|root| if let Some(id) = fragment { find_id(root, id) } else { Some(root) });
+    let mut root = reader.root.and_then(|root| if let Some(id) = fragment { find_id(root, id) } else { Some(root) });
+    if let Some(root) = root.as_mut().filter(|_| compiler.all_is_version_1) {
+        libxslt::set_version_1(root);
+    }
     root.ok_or_else(|| {
         error!("XTSE0165", "{} has no such stylesheet", uri::for_display(location.as_deref().unwrap_or("the input")))
     })

@@ -107,7 +107,7 @@ impl Comparer {
         match (a, b) {
             (Item::Atomic(a), Item::Atomic(b)) => self.values(cx, a, b),
             (Item::Node(a), Item::Atomic(b)) if self.is_compatible && b.is_numeric() => {
-                Ok(self.op.holds(atomic::number(a.string_value()).partial_cmp(&b.number())))
+                Ok(self.op.holds(cx.run.number_in(a.string_value()).partial_cmp(&b.number())))
             }
             _ => a.atomize(&mut |a| b.atomize(&mut |b| self.values(cx, &a, &b).map(Flow::stop_if))).map(Flow::is_stop),
         }
@@ -116,7 +116,7 @@ impl Comparer {
     fn values(&self, cx: &Context, a: &Atomic, b: &Atomic) -> Result<bool> {
         let is_string = |value: &Atomic| matches!(value, Atomic::String(..));
         if self.is_compatible && (!self.op.is_equality() || a.is_numeric() || b.is_numeric()) {
-            Ok(self.op.holds(a.number().partial_cmp(&b.number())))
+            Ok(self.op.holds(cx.run.number_of(a).partial_cmp(&cx.run.number_of(b))))
         } else if self.is_compatible && (is_string(a) || is_string(b)) {
             Ok(self.collation.equals(&a.lexical(), &b.lexical()) == (self.op == Comparison::Equal))
         } else {
@@ -147,6 +147,13 @@ impl Comparer {
     #[inline]
     pub fn sequences(&self, cx: &Context, left: &Sequence, right: &Sequence) -> Result<bool> {
         if self.is_compatible && (is_boolean(left) || is_boolean(right)) {
+            // XPath 1.0 orders two values as numbers, where compatibility mode makes both booleans.
+            if let (Some(Item::Atomic(a)), Some(Item::Atomic(b))) = (left.as_one(), right.as_one())
+                && cx.run.settings.libxslt_habits
+                && !self.op.is_equality()
+            {
+                return self.values(cx, a, b);
+            }
             return Ok(self.op.holds(Some(left.effective_boolean()?.cmp(&right.effective_boolean()?))));
         }
         match left.as_one() {

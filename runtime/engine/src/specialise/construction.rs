@@ -171,12 +171,19 @@ fn add_attribute(cx: &Context, name: &QName, value: &str, out: &mut Output) -> R
     out.add_attribute(name, value, AttributeRole::Plain).or_else(|error| recover(cx, error))
 }
 
-fn add_instruction(name: &str, data: &str, out: &mut Output) -> Result<()> {
+/// An attribute in a namespace needs a prefix, which libxslt makes up in its own way.
+#[inline]
+fn with_made_up_prefix(cx: &Context, name: QName) -> QName {
+    if cx.run.settings.libxslt_habits && name.has_uri() && !name.has_prefix() { name.with_prefix("ns_1") } else { name }
+}
+
+fn add_instruction(cx: &Context, name: &str, data: &str, out: &mut Output) -> Result<()> {
     let target = lexical::trim(name);
     if !lexical::is_ncname(target) || target.eq_ignore_ascii_case("xml") {
         bail!("XTDE0890", "\"{name}\" is not a valid name for a processing instruction");
     }
-    out.processing_instruction(target, &data.trim_start_matches(lexical::is_space).replace("?>", "? >"))
+    let data = if cx.run.settings.libxslt_habits { data } else { data.trim_start_matches(lexical::is_space) };
+    out.processing_instruction(target, &data.replace("?>", "? >"))
 }
 
 fn add_namespace(prefix: &str, uri: &str, out: &mut Output) -> Result<()> {
@@ -211,13 +218,15 @@ pub(super) fn leaf(expr: Expr) -> Result<Native> {
         }
         (Op::ComputedAttribute, _) => {
             let name = computed_name(expr, NodeKind::Attribute, ["XTDE0850", "XTDE0860", "XTDE0865"]);
-            Native::push(move |cx, out| add_attribute(cx, &name(cx)?, &value.get(cx)?, out).at(cx, place))
+            Native::push(move |cx, out| {
+                add_attribute(cx, &with_made_up_prefix(cx, name(cx)?), &value.get(cx)?, out).at(cx, place)
+            })
         }
         (Op::ProcessingInstruction, _) => {
             let (name, base_uri) = (Textual::new(expr.operand(0)), expr.base_uri()?);
             Native::push(move |cx, out| {
                 give_base(out, &base_uri)?;
-                add_instruction(&name.get(cx)?, &value.get(cx)?, out).at(cx, place)
+                add_instruction(cx, &name.get(cx)?, &value.get(cx)?, out).at(cx, place)
             })
         }
         _ => {

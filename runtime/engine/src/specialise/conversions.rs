@@ -2,12 +2,12 @@
 
 use super::operators::at_most_one;
 use super::{Closure, Each, Expr, First, Native, Operand, Value, paths};
-use crate::context::Located;
+use crate::context::{Context, Located};
 use std::sync::Arc;
 use xslc_format::tree::{CastTarget, NodeUse, Op, Requirement};
 use xslc_model::{
-    Atomic, AtomicType, Cardinality, Error, Flow, Item, ItemType, Result, Sequence, SequenceType, StaticContext,
-    atomic, bail, conversion, error, lexical,
+    Atomic, AtomicType, Cardinality, Error, Flow, Item, ItemType, Result, Sequence, SequenceType, StaticContext, bail,
+    conversion, error, lexical,
 };
 
 fn atomized_each(expr: Expr) -> Closure<Each> {
@@ -47,10 +47,10 @@ pub(super) fn atomize(expr: Expr) -> Result<Native> {
 }
 
 pub(super) fn first_number(expr: Expr) -> Result<Native> {
-    let number = |item: Option<&Item>| match item {
+    let number = |cx: &Context, item: Option<&Item>| match item {
         None => Ok(f64::NAN),
-        Some(Item::Atomic(value)) => Ok(value.number()),
-        Some(Item::Node(node)) => Ok(atomic::number(node.string_value())),
+        Some(Item::Atomic(value)) => Ok(cx.run.number_of(value)),
+        Some(Item::Node(node)) => Ok(cx.run.number_in(node.string_value())),
         Some(other) => {
             let first = Sequence::from(other.clone()).atomized()?.into_first();
             Ok(first.as_ref().and_then(Item::as_atomic).map_or(f64::NAN, Atomic::number))
@@ -59,10 +59,10 @@ pub(super) fn first_number(expr: Expr) -> Result<Native> {
     let place = expr.place();
     if expr.operand(0).is_iterated() {
         let first = expr.operand(0).compile::<First>();
-        return Ok(Native::value(move |cx| number(first.get(cx)?.as_ref()).map(Sequence::one).at(cx, place)));
+        return Ok(Native::value(move |cx| number(cx, first.get(cx)?.as_ref()).map(Sequence::one).at(cx, place)));
     }
     let items = Operand::new(expr.operand(0));
-    Ok(Native::value(move |cx| number(items.borrow(cx)?.get(0).as_deref()).map(Sequence::one).at(cx, place)))
+    Ok(Native::value(move |cx| number(cx, items.borrow(cx)?.get(0).as_deref()).map(Sequence::one).at(cx, place)))
 }
 
 /// Restates the error of a conversion for the value that it was about.

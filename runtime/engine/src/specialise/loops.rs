@@ -52,6 +52,22 @@ impl Focusing {
     }
 }
 
+/// The body of a `func:function`, which has the focus of its caller.
+fn given_focus<E: Emit>(expr: Expr) -> Result<Closure<E>> {
+    let focus = expr.operand(0);
+    super::calls::find("xslc:focus", focus.count())?;
+    let [item, position, size] = [0, 1, 2].map(|index| Operand::new(focus.operand(index)));
+    let body = expr.operand(1).compile::<E>();
+    let integer = |value: Sequence| value.as_one().and_then(Item::as_atomic).map_or(1, |it| it.number() as usize);
+    Ok(Closure::new(move |cx, input| {
+        let Some(item) = item.get(cx)?.into_first() else { return Ok(Flow::Continue) };
+        let position = integer(position.get(cx)?);
+        let size = integer(size.get(cx)?);
+        let state = State { rule: None, ..*cx.state };
+        body.call(&cx.with_state(&state).with_focus(&item, position, size), input)
+    }))
+}
+
 pub(super) fn specialise<E: Emit>(expr: Expr) -> Result<Option<Closure<E>>> {
     if let Some(streamed) = crate::stream::emitting(expr)? {
         return Ok(Some(streamed));
@@ -63,6 +79,7 @@ pub(super) fn specialise<E: Emit>(expr: Expr) -> Result<Option<Closure<E>>> {
             let (items, body) = (Focusing::of(expr), expr.operand(1).compile::<E>());
             Closure::new(move |cx, input| items.each(cx, cx, |cx, _| body.call(cx, input)))
         }
+        Op::ForEach if matches!(expr.operand(0).op(), Op::Call(name) if name == "xslc:focus") => given_focus(expr)?,
         Op::ForEach => {
             let (items, body) = (Focusing::of(expr), expr.operand(1).compile::<E>());
             Closure::new(move |cx, input| {

@@ -72,6 +72,11 @@ impl Counter<'_> {
     fn by_ancestors(&self, level: NumberLevel) -> Result<Sequence> {
         let mut numbers = Vec::new();
         self.origin.walk(Axis::AncestorOrSelf, &NodeTest::ANY, |item| {
+            // libxslt counts neither the ancestor that `from` matches nor a document.
+            let is_document = || item.as_node().is_some_and(|node| node.kind() == NodeKind::Document);
+            if self.cx.run.settings.libxslt_habits && (is_document() || self.starts_at(item)?) {
+                return Ok(Flow::Stop);
+            }
             if let Some(node) = item.as_node().filter(|_| level == NumberLevel::Multiple || numbers.is_empty())
                 && self.counts(item)?
             {

@@ -1,7 +1,7 @@
 //! The focus, logic, ranges and arithmetic.
 
 use super::{Boolean, Each, Expr, Native, Operand};
-use crate::context::Located;
+use crate::context::{Context, Located};
 use xslc_format::tree::{Op, Slot};
 use xslc_model::{Arithmetic, Atomic, AtomicType, Flow, Item, Result, Sequence, XsltContext, atomic, bail};
 
@@ -78,10 +78,10 @@ pub(super) fn range(expr: Expr) -> Result<Native> {
 }
 
 /// An operand under the rules of XPath 1.0: what looks like a number becomes a double.
-fn compatible(value: &Sequence) -> Atomic {
+fn compatible(cx: &Context, value: &Sequence) -> Atomic {
     match value.get(0).as_deref() {
         Some(Item::Atomic(date @ (Atomic::DateTime(..) | Atomic::Duration(..)))) => date.clone(),
-        Some(Item::Atomic(other)) => other.number().into(),
+        Some(Item::Atomic(other)) => cx.run.number_of(other).into(),
         _ => f64::NAN.into(),
     }
 }
@@ -94,7 +94,7 @@ pub(super) fn arithmetic(expr: Expr, op: Arithmetic) -> Result<Native> {
             if left.is_empty() || right.is_empty() {
                 return Ok(Sequence::one(f64::NAN));
             }
-            atomic::arithmetic(op, &compatible(&left), &compatible(&right), &|| cx.run.timezone())
+            atomic::arithmetic(op, &compatible(cx, &left), &compatible(cx, &right), &|| cx.run.timezone())
                 .map(Sequence::one)
                 .at(cx, place)
         }));

@@ -109,7 +109,7 @@ impl SortKey {
         Ok(match order.data_type {
             DataType::Own => value,
             DataType::Text => Some(value.map(|value| value.to_str()).unwrap_or_default().into()),
-            DataType::Number => Some(value.map_or(f64::NAN, |value| value.number()).into()),
+            DataType::Number => Some(value.map_or(f64::NAN, |value| cx.run.number_of(&value)).into()),
         })
     }
 }

@@ -1,18 +1,19 @@
-//! EXSLT, as libxslt has it. This file is the common module.
+//! EXSLT, as libxslt has it. This file converts the arguments.
 //!
 //! A function takes what XPath 1.0 would convert, so most parameters are `item()*`.
 
+pub(crate) mod common;
+pub(crate) mod crypto;
 pub(crate) mod dates;
+pub(crate) mod dynamic;
+pub(crate) mod functions;
 pub(crate) mod math;
 pub(crate) mod sets;
 pub(crate) mod strings;
 
 use crate::argument::Argument;
 use std::borrow::Cow;
-use xslc_macros::{builtin, builtins};
-use xslc_model::{Atomic, Item, NodeKind, Result, Sequence, TreeBuilder};
-
-builtins![node_set, object_type];
+use xslc_model::{Atomic, Item, Result, Sequence, lexical};
 
 /// An argument as the `string` function of XPath 1.0 converts it; `None` if it was left out or is empty.
 struct Text<'a>(Option<Cow<'a, str>>);
@@ -21,8 +22,8 @@ impl<'a> Argument<'a> for Text<'a> {
     fn view(value: &'a Sequence) -> Option<Self> {
         Some(Text(match value.get(0) {
             None => None,
-            Some(Cow::Borrowed(item)) => Some(item.string_value().ok()?),
-            Some(Cow::Owned(item)) => Some(item.string_value().ok()?.into_owned().into()),
+            Some(Cow::Borrowed(item)) => Some(text_of(item).ok()?),
+            Some(Cow::Owned(item)) => Some(text_of(&item).ok()?.into_owned().into()),
         }))
     }
 
@@ -37,6 +38,17 @@ impl Text<'_> {
     }
 }
 
+/// XPath 1.0 writes a number with no exponent, and a zero with no sign (§4.2).
+fn text_of(item: &Item) -> Result<Cow<'_, str>> {
+    let Item::Atomic(Atomic::Double(number)) = item else { return item.string_value() };
+    Ok(match *number {
+        f64::INFINITY => "Infinity".into(),
+        f64::NEG_INFINITY => "-Infinity".into(),
+        0.0 => "0".into(),
+        other => other.to_string().into(),
+    })
+}
+
 /// An argument as the `number` function of XPath 1.0 converts it.
 struct Number(f64);
 
@@ -46,34 +58,22 @@ impl Argument<'_> for Number {
     }
 }
 
+/// Whether a text has a plus sign or `INF`, which make a number only since XPath 2.0.
+/// An exponent is as new, but libxml2 reads it.
+pub fn is_later_number_syntax(text: &str) -> bool {
+    let text = lexical::trim(text);
+    text.starts_with('+') || text.ends_with("INF")
+}
+
+/// The `number` function of XPath 1.0 (§4.4), on a string.
+pub fn number_in_xpath_1(text: &str) -> f64 {
+    if is_later_number_syntax(text) { f64::NAN } else { xslc_model::atomic::number(text) }
+}
+
 fn number_of(item: &Item) -> f64 {
     match item {
-        Item::Node(node) => xslc_model::atomic::number(node.string_value()),
-        _ => item.as_atomic().map_or(f64::NAN, Atomic::number),
-    }
-}
-
-#[builtin("exsl:node-set($object as item()*) as node()*", usage = "T", reads = CREATES_NODES)]
-fn node_set(object: &Sequence) -> Result<Sequence> {
-    if object.iter().all(|item| item.as_node().is_some()) {
-        return Ok(object.clone());
-    }
-    let as_node = |item: &Item| match item {
-        Item::Node(node) => Ok(node.clone()),
-        _ => TreeBuilder::leaf(NodeKind::Text, None, &item.string_value()?, None),
-    };
-    object.items()?.iter().map(as_node).collect()
-}
-
-#[builtin("exsl:object-type($object as item()*) as xs:string", usage = "I")]
-fn object_type(object: &Sequence) -> &'static str {
-    match object.as_one() {
-        Some(Item::Atomic(Atomic::Boolean(_))) => "boolean",
-        Some(Item::Atomic(value)) if value.is_numeric() => "number",
-        Some(Item::Atomic(_)) => "string",
-        // What XSLT 1.0 calls a result tree fragment is a document that came from no URI.
-        Some(Item::Node(node)) if node.kind() == NodeKind::Document && node.document_uri().is_none() => "RTF",
-        _ if object.iter().all(|item| item.as_node().is_some()) => "node-set",
-        _ => "external",
+        Item::Node(node) => number_in_xpath_1(node.string_value()),
+        Item::Atomic(value) => value.as_str().map_or_else(|| value.number(), |text| number_in_xpath_1(text)),
+        _ => f64::NAN,
     }
 }

@@ -1,10 +1,10 @@
 //! EXSLT strings.
 
-use super::{Number, Text};
+use super::{Number, Text, text_of};
 use crate::strings::{check_length, offset_of};
 use crate::uris::escape;
 use xslc_macros::{builtin, builtins};
-use xslc_model::{Attributes, Item, Namespaces, Node, QName, Receiver, Result, Sequence, Str, TreeBuilder, uri};
+use xslc_model::{Attributes, Namespaces, Node, QName, Receiver, Result, Sequence, Str, TreeBuilder, uri};
 
 builtins![
     tokenize_at_whitespace,
@@ -61,8 +61,8 @@ fn replace(text: Text, search: &Sequence, replacements: &Sequence) -> Result<Str
     let (search, replacements) = (search.items()?, replacements.items()?);
     let mut pairs = Vec::new();
     for (index, wanted) in search.iter().enumerate() {
-        let replacement = replacements.get(index).map(Item::string_value).transpose()?;
-        pairs.push((wanted.string_value()?, replacement.unwrap_or_default()));
+        let replacement = replacements.get(index).map(text_of).transpose()?;
+        pairs.push((text_of(wanted)?, replacement.unwrap_or_default()));
     }
     pairs.sort_by_key(|(wanted, _)| std::cmp::Reverse(wanted.len()));
     let (mut replaced, mut rest, mut follows_character) = (String::new(), text.or(""), false);
@@ -102,7 +102,7 @@ fn align(text: Text, padding: Text, alignment: Text) -> String {
 
 #[builtin("str:concat($nodes as item()*) as xs:string", usage = "A")]
 fn concat(nodes: &Sequence) -> Result<String> {
-    nodes.items()?.iter().map(Item::string_value).collect()
+    nodes.items()?.iter().map(text_of).collect()
 }
 
 /// Only UTF-8 is supported, and any other encoding gives the empty string.

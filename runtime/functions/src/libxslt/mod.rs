@@ -1,12 +1,21 @@
 //! What the compiler calls to give a stylesheet libxslt's habits.
 
+pub(crate) mod availability;
+mod names;
+pub(crate) mod numbering;
 pub(crate) mod numbers;
+pub(crate) mod saxon;
+
+pub use availability::has_function;
+pub use names::{builtin_for, file_attributes};
 
 use crate::Call;
 use xslc_macros::{builtin, builtins};
-use xslc_model::{Attributes, Item, Namespaces, Node, NodeKind, QName, Receiver, Result, Sequence, Str, TreeBuilder};
+use xslc_model::{
+    Attributes, Collation, Item, Namespaces, Node, NodeKind, QName, Receiver, Result, Sequence, Str, TreeBuilder,
+};
 
-builtins![copied, declared_namespaces, as_given, system_id];
+builtins![copied, declared_namespaces, as_given, value_as_text, sort_collation];
 
 fn declarations(node: &Node) -> Vec<(Str, Str)> {
     let (own, parent) = (node.namespaces(), node.parent());
@@ -70,9 +79,27 @@ fn as_given(call: &Call, uri: &str) -> String {
     call.context.host().as_given(uri)
 }
 
-/// Where the context node's document was read from.
-#[builtin("xslc:system-id() as xs:string", reads = FOCUS | RUN)]
-fn system_id(call: &Call) -> Result<String> {
-    let root = call.context.item()?.as_node().map(Node::root);
-    Ok(root.as_ref().and_then(Node::document_uri).map(|uri| as_given(call, uri)).unwrap_or_default())
+/// A string for an atomic value. Nodes stay as they are.
+#[builtin("xslc:value-as-text($items as item()*) as item()*", usage = "T")]
+fn value_as_text(items: &Sequence) -> Sequence {
+    match items.as_one() {
+        Some(Item::Atomic(value)) => Sequence::one(numbers::text_of(value)),
+        _ => items.clone(),
+    }
+}
+
+/// Whether libxslt would look for a locale, as it does for `de` and `de-AT`.
+fn names_locale(lang: &str) -> bool {
+    let mut parts = lang.split('-');
+    parts.all(|part| (2..=8).contains(&part.len()) && part.bytes().all(|byte| byte.is_ascii_alphanumeric()))
+}
+
+/// The collation for the attributes of `xsl:sort`. As in glibc's locales, punctuation counts only to break a tie.
+#[builtin("xslc:sort-collation($lang as xs:string, $case-order as xs:string) as xs:string")]
+fn sort_collation(lang: &str, case_order: &str) -> String {
+    if !names_locale(lang) {
+        return Collation::CODEPOINT_URI.into();
+    }
+    let first = if case_order == "upper-first" { "upper" } else { "lower" };
+    format!("http://www.w3.org/2013/collation/UCA?lang={lang};alternate=shifted;strength=4;caseFirst={first}")
 }

@@ -32,7 +32,7 @@ fn number_text(number: f64) -> String {
     }
 }
 
-pub(super) fn text_of(value: &Atomic) -> Str {
+pub(crate) fn text_of(value: &Atomic) -> Str {
     if value.is_numeric() { number_text(value.number()).into() } else { value.to_str() }
 }
 

@@ -43,9 +43,7 @@ pub fn property(name: &QName) -> Option<&'static str> {
 pub fn is_instruction(name: &QName) -> bool {
     match name.uri() {
         ns::XSL => INSTRUCTIONS.split(' ').any(|local| local == name.local()),
-        // The same as `exsl:document`, as in libxslt. DocBook puts its chunks in `base.dir` only if it is available.
-        "http://icl.com/saxon" => name.local() == "output",
-        _ => name.is("http://exslt.org/common", "document") || name.is("http://exslt.org/functions", "result"),
+        _ => crate::libxslt::file_attributes(name).is_some() || name.is("http://exslt.org/functions", "result"),
     }
 }
 
@@ -80,6 +78,9 @@ fn available_system_properties() -> Vec<QName> {
 #[builtin("fn:function-available($name as xs:string, $arity as xs:integer := ()) as xs:boolean", reads = NAMESPACES | RUN)]
 fn function_available(call: &Call, name: &str, arity: Option<i64>) -> Result<bool> {
     let name = name_in(call, name, ns::FN, "XTDE1400")?;
+    if let Some(is_known) = crate::libxslt::has_function(&name).filter(|_| call.context.has_libxslt_habits()) {
+        return Ok(is_known);
+    }
     let arity = arity.map(|arity| usize::try_from(arity).unwrap_or(usize::MAX));
     // No built-in function needs more arguments than this.
     let mut arities = arity.map_or(0..=5, |arity| arity..=arity);

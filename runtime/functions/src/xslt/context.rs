@@ -21,7 +21,8 @@ builtins![
     copy_of,
     snapshot,
     transform,
-    evaluate
+    evaluate,
+    map
 ];
 
 #[builtin("fn:position() as xs:integer", reads = FOCUS | RUN)]
@@ -119,4 +120,9 @@ fn transform(call: &Call, options: &Map) -> Result<Sequence> {
 #[builtin("dyn:evaluate($xpath as xs:string) as item()*", reads = RUN)]
 fn evaluate(_xpath: &str) -> Result<Sequence> {
     bail!("XTDE1425", "`dyn:evaluate` cannot be called as a function item")
+}
+
+#[builtin("dyn:map($nodes as node()*, $xpath as xs:string) as node()*", reads = RUN)]
+fn map(_nodes: &Sequence) -> Result<Sequence> {
+    bail!("XTDE1425", "`dyn:map` cannot be called as a function item")
 }

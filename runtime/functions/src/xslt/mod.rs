@@ -28,7 +28,7 @@ pub fn is_static(builtin: &Builtin) -> bool {
 }
 
 /// The name that an argument spells.
-fn name_in(call: &Call, text: &str, default_uri: &str, code: &str) -> Result<QName> {
+pub(crate) fn name_in(call: &Call, text: &str, default_uri: &str, code: &str) -> Result<QName> {
     lexical::resolve_eqname(lexical::trim(text), &call.scope.namespaces, default_uri).map_err(|cause| match cause {
         lexical::NameError::Malformed => error!(code, "\"{text}\" is not a valid name"),
         lexical::NameError::UnboundPrefix => error!(code, "the prefix of \"{text}\" is not declared"),

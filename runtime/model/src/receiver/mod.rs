@@ -32,6 +32,8 @@ pub enum Note<'a> {
     BaseUri(&'a str),
     /// Where the next element or text was written. Sent only on request.
     Position(&'a SourcePosition),
+    /// The line on which the markup of the next node ends. Sent only on request.
+    Line(u32),
     /// The sender may now wait for input, so what is held back should go on.
     Waiting,
     /// Some content of the open element is being left out, and nothing will ask whether it has any.

@@ -252,6 +252,12 @@ impl Receiver for TreeBuilder {
                 bases.pop_if(|last| last.0 == next);
                 bases.push((next, uri.into()));
             }
+            Note::Line(line) => {
+                // Attributes come with no note, and are on the line of their element.
+                let lines = &mut self.tree.rarities.get_or_insert_default().lines;
+                lines.resize(next as usize, lines.last().copied().unwrap_or(0));
+                lines.push(line);
+            }
             Note::Position(_) | Note::Waiting | Note::Omission => {}
         }
         Ok(())

@@ -91,6 +91,8 @@ struct Rarities {
     unparsed_entities: Vec<UnparsedEntity>,
     /// The nodes that start another entity, in order.
     entity_bases: Vec<(u32, Str)>,
+    /// The line of each node by its index, if the parser was asked for them.
+    lines: Vec<u32>,
 }
 
 #[derive(Debug, Default)]

@@ -245,6 +245,12 @@ impl Node {
     }
 
     /// Those of this node's tree.
+    /// The line on which its markup ends, if the parser was asked for that.
+    pub fn line_number(&self) -> Option<u32> {
+        let lines = &self.tree.rarities.as_ref()?.lines;
+        lines.get(self.index as usize).or(lines.last()).copied().filter(|line| *line > 0)
+    }
+
     pub fn unparsed_entities(&self) -> &[UnparsedEntity] {
         self.tree.rarities.as_ref().map_or(&[], |rarities| &rarities.unparsed_entities)
     }

@@ -45,6 +45,7 @@ impl Node {
         tree.records = chunks.iter().map(record).collect();
         tree.names = stored.names.into_iter().map(entry).collect();
         tree.rarities = Some(Box::new(Rarities {
+            lines: Vec::new(),
             unparsed_entities: stored.unparsed_entities.into_iter().map(entity).collect(),
             entity_bases: stored.entity_bases.into_iter().map(|(index, uri)| (index, relocate(&uri))).collect(),
         }));

@@ -4,6 +4,7 @@ use super::dtd::Dtd;
 use super::entities::{Definition, Growth};
 use super::fast_path;
 use super::fault::{Scan, malformed};
+use super::lines::LineCounter;
 use super::names::{NameCache, Scope};
 use super::options::ParseOptions;
 use super::short_name::ShortName;
@@ -28,6 +29,8 @@ pub(super) struct Window<'w> {
     pub base_floor: Option<usize>,
     /// Where the text starts in that entity.
     pub offset: u64,
+    /// The line on which it starts, from 0.
+    pub line: u64,
     /// For an internal entity, the place of the reference in the external one.
     pub reference: Option<Range<u32>>,
 }
@@ -79,6 +82,7 @@ pub(super) struct Content {
     pub attributes: Attributes,
     pub value: String,
     pub position: SourcePosition,
+    lines: LineCounter,
     /// Whether the current text node is in element-only content and has been blank so far.
     pub is_ignorable: bool,
     /// That blank text.
@@ -107,6 +111,7 @@ impl Content {
             attributes: Attributes::new(),
             value: String::new(),
             position: SourcePosition::default(),
+            lines: LineCounter::default(),
             is_ignorable: false,
             held: String::new(),
             refused_tag: None,
@@ -293,7 +298,16 @@ impl Content {
         Ok(true)
     }
 
+    /// What an internal entity holds stays on the line of the node before it.
+    pub fn send_line(&mut self, window: &Window, end: usize, out: &mut dyn Receiver) -> Scan<()> {
+        if self.options.line_numbers && window.reference.is_none() {
+            out.note(Note::Line(self.lines.line_at(window, end)))?;
+        }
+        Ok(())
+    }
+
     pub fn send_position(&mut self, window: &Window, span: Range<usize>, out: &mut dyn Receiver) -> Scan<()> {
+        self.send_line(window, span.end, out)?;
         (self.position.uri, self.position.span) = (window.uri.clone(), window.span(span));
         Ok(out.note(Note::Position(&self.position))?)
     }

@@ -58,7 +58,7 @@ pub(super) fn over_limit(offset: usize, what: &str, limit: usize) -> Fault {
 pub(super) struct Place {
     pub uri: Str,
     pub offset: u64,
-    line: u64,
+    pub line: u64,
     column: u64,
 }
 

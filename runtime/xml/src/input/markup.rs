@@ -61,6 +61,7 @@ impl Content {
                 syntax::check_name_length(target.len(), start, self.growth.limits.name_length)?;
                 self.end_text();
                 self.send_base(window, out)?;
+                self.send_line(window, end, out)?;
                 out.processing_instruction(target, data)?;
             }
             (b'!', _) => {
@@ -69,6 +70,7 @@ impl Content {
                     found => return Err(malformed(start + 4 + found.unwrap_or(0), "a comment cannot contain `--`")),
                 }
                 self.end_text();
+                self.send_line(window, end, out)?;
                 out.comment(&text[start + 4..end - 3])?;
             }
             _ => {

@@ -11,6 +11,7 @@ mod entities;
 mod familiar;
 mod fast_path;
 mod fault;
+mod lines;
 mod markup;
 mod names;
 mod options;

@@ -7,6 +7,8 @@ pub struct ParseOptions {
     pub xinclude: bool,
     /// Sends `Note::Position` before each element and each piece of text.
     pub positions: bool,
+    /// With `positions`, also sends `Note::Line` before each node.
+    pub line_numbers: bool,
     /// Reads an external parsed entity instead of a document.
     pub fragment: bool,
     /// Reads the external subset and external parameter entities. On by default.
@@ -28,6 +30,7 @@ impl Default for ParseOptions {
             trusted: false,
             xinclude: false,
             positions: false,
+            line_numbers: false,
             fragment: false,
             load_dtd: true,
             skip_missing_dtd: false,

@@ -153,6 +153,7 @@ impl<'a> Reader<'a> {
             uri: &source.place.uri,
             base_floor: (!self.outer.is_empty()).then_some(cursor.floor),
             offset: source.place.offset,
+            line: source.place.line,
             reference: None,
         };
         let Some((text, cursor)) = internal.last_mut() else {
