@@ -1,0 +1,1 @@
+"""Random XSLT 1.0 stylesheets with EXSLT, and documents for them."""
