@@ -59,6 +59,7 @@ impl<'a> Session<'a> {
             skip_missing_dtd: true,
             default_attributes: !arguments.novalid && !arguments.nodtdattr,
             keep_ignorable_whitespace: true,
+            libxml2_habits: true,
             ..ParseOptions::default()
         };
         let compiler = Compiler::new(host.clone()).libxslt_habits().xinclude(arguments.xincludestyle);

@@ -19,6 +19,8 @@ pub struct ParseOptions {
     pub default_attributes: bool,
     /// Keeps whitespace in elements that the DTD declares to hold elements only.
     pub keep_ignorable_whitespace: bool,
+    /// Does as libxml2 does where it departs from the standards, or from Java.
+    pub libxml2_habits: bool,
     /// The base URI of a document that has no URI of its own.
     pub base_uri: Option<String>,
     pub limits: XmlLimits,
@@ -36,6 +38,7 @@ impl Default for ParseOptions {
             skip_missing_dtd: false,
             default_attributes: true,
             keep_ignorable_whitespace: false,
+            libxml2_habits: false,
             base_uri: None,
             limits: XmlLimits::default(),
         }

@@ -67,7 +67,8 @@ impl<'a> External<'a> {
 impl<'a> Reader<'a> {
     pub fn new(bytes: Bytes<'a>, is_decoded: bool, fetcher: Fetcher<'a>) -> Self {
         let uri = fetcher.document.clone().or(fetcher.options.base_uri.as_deref().map(Str::from));
-        let source = Source::new(bytes, uri.unwrap_or_default(), is_decoded);
+        let source =
+            Source::new(bytes, uri.unwrap_or_default(), is_decoded).following_iconv(fetcher.options.libxml2_habits);
         Reader {
             content: Content::new(fetcher.options.clone()),
             fetcher,
@@ -195,7 +196,8 @@ impl<'a> Reader<'a> {
             Definition::External(id) => {
                 let resource = self.fetcher.open(&id, false).map_err(|error| Fault::at(offset, error))?;
                 let is_repeated = growth.reopens(&resource.uri, offset)?;
-                let mut source = Source::new(resource.reader, resource.uri.into(), false);
+                let mut source = Source::new(resource.reader, resource.uri.into(), false)
+                    .following_iconv(self.fetcher.options.libxml2_habits);
                 let declaration = source.begin(false)?;
                 if declaration.is_version_1_1 && !self.is_version_1_1 {
                     return Err(malformed(offset, "an XML 1.0 document cannot use an XML 1.1 entity"));

@@ -53,6 +53,11 @@ impl<'a> Source<'a> {
         }
     }
 
+    pub fn following_iconv(mut self, follows_iconv: bool) -> Self {
+        self.transcoder.follows_iconv = follows_iconv;
+        self
+    }
+
     /// Settles the encoding and reads the declaration, which stays at the start of `text`.
     pub fn begin(&mut self, of_document: bool) -> Result<Declaration> {
         let signature = self.choose_charset()?;

@@ -1,7 +1,6 @@
 //! Turns a stream of bytes into pieces of text.
 
-use crate::charset::Charset;
-use encoding_rs::DecoderResult;
+use crate::charset::{Charset, Decoder};
 use std::io::{ErrorKind, Read};
 
 const FIRST_READ: usize = 8 << 10;
@@ -11,7 +10,7 @@ const LONGEST_DECLARATION: usize = 4 << 10;
 
 pub(super) type Bytes<'a> = Box<dyn Read + Send + 'a>;
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub(super) enum Undecodable {
     Io(String),
     Bytes(Charset),
@@ -39,7 +38,9 @@ pub(super) struct Transcoder<'a> {
     at_end: bool,
     finished: bool,
     charset: Charset,
-    decoder: Option<encoding_rs::Decoder>,
+    /// Reads as libxml2 does where iconv and Java disagree.
+    pub follows_iconv: bool,
+    decoder: Option<Decoder>,
     decoded: String,
     /// Reported once the text before it has been given out.
     failure: Option<Undecodable>,
@@ -56,6 +57,7 @@ impl<'a> Transcoder<'a> {
             at_end: false,
             finished: false,
             charset: Charset::Utf8,
+            follows_iconv: false,
             decoder: None,
             decoded: String::new(),
             failure: None,
@@ -68,13 +70,7 @@ impl<'a> Transcoder<'a> {
 
     pub fn set_charset(&mut self, charset: Charset) {
         self.charset = charset;
-        let encoding = match charset {
-            Charset::Utf16 { big_endian: true } => Some(encoding_rs::UTF_16BE),
-            Charset::Utf16 { big_endian: false } => Some(encoding_rs::UTF_16LE),
-            Charset::Legacy(encoding) => Some(encoding),
-            _ => None,
-        };
-        self.decoder = encoding.map(|encoding| encoding.new_decoder_without_bom_handling());
+        self.decoder = Decoder::new(if self.follows_iconv { charset.following_iconv() } else { charset });
     }
 
     /// Skips a byte-order mark, and gives the encoding that it or the first characters of a declaration show.
@@ -83,9 +79,10 @@ impl<'a> Transcoder<'a> {
             self.read()?;
         }
         let (charset, mark) = match &self.raw[..self.filled] {
-            [0, 0, 0xFE, 0xFF, ..] | [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0, b'<', ..] | [b'<', 0, 0, 0, ..] => {
-                return Err(Undecodable::Unsupported("UTF-32".into()));
-            }
+            [0, 0, 0xFE, 0xFF, ..] => (Charset::Utf32 { big_endian: true }, 4),
+            [0xFF, 0xFE, 0, 0, ..] => (Charset::Utf32 { big_endian: false }, 4),
+            [0, 0, 0, b'<', ..] => (Charset::Utf32 { big_endian: true }, 0),
+            [b'<', 0, 0, 0, ..] => (Charset::Utf32 { big_endian: false }, 0),
             [0x4C, 0x6F, 0xA7, 0x94, ..] => return Err(Undecodable::Unsupported("EBCDIC".into())),
             [0xEF, 0xBB, 0xBF, ..] => (Charset::Utf8, 3),
             [0xFE, 0xFF, ..] => (Charset::Utf16 { big_endian: true }, 2),
@@ -116,8 +113,8 @@ impl<'a> Transcoder<'a> {
             return Ok(None);
         };
         match Charset::named(name) {
-            // These bytes are not UTF-16, whatever they say.
-            Some(Charset::Utf16 { .. }) => Ok(None),
+            // These bytes are not UTF-16 or UTF-32, whatever they say.
+            Some(charset) if charset.is_wide() => Ok(None),
             None => Err(Undecodable::Unsupported(format!("`{name}`"))),
             charset => Ok(charset),
         }
@@ -154,21 +151,13 @@ impl<'a> Transcoder<'a> {
         let bytes = &self.raw[self.taken..self.filled];
         (self.fresh, self.finished, self.taken) = (false, self.at_end, self.filled);
         self.decoded.clear();
-        let (text, is_valid) = match (&mut self.decoder, self.charset) {
-            (Some(decoder), _) => {
-                self.decoded.reserve(bytes.len() * 3 + 16);
-                let (outcome, _) = decoder.decode_to_string_without_replacement(bytes, &mut self.decoded, self.at_end);
-                (self.decoded.as_str(), outcome == DecoderResult::InputEmpty)
+        let (text, is_valid) = match &mut self.decoder {
+            Some(decoder) => {
+                let decoded = decoder.decode(bytes, &mut self.decoded);
+                self.taken -= bytes.len() - decoded.length;
+                (self.decoded.as_str(), decoded.is_valid && (decoded.length == bytes.len() || !self.at_end))
             }
-            (None, Charset::Latin1) => {
-                self.decoded.push_str(&encoding_rs::mem::decode_latin1(bytes));
-                (self.decoded.as_str(), true)
-            }
-            (None, Charset::Ascii) => {
-                let length = encoding_rs::Encoding::ascii_valid_up_to(bytes);
-                (valid_prefix(&bytes[..length]).0, length == bytes.len())
-            }
-            (None, _) => {
+            None => {
                 let (text, may_go_on) = valid_prefix(bytes);
                 self.taken -= bytes.len() - text.len();
                 (text, text.len() == bytes.len() || (may_go_on && !self.at_end))

@@ -23,11 +23,13 @@ impl<R: Receiver> ContentType<R> {
         ContentType { next, dialect, content, depth: 0, head: None, dropped: None }
     }
 
+    /// HTML allows a page one declaration of its encoding, in either form.
     fn is_superseded(&self, name: &QName, attributes: &Attributes) -> bool {
         self.dialect.is(name, "meta")
             && attributes.iter().any(|attribute| {
                 let is = |local: &str| attribute.name.lexical().eq_ignore_ascii_case(local);
-                is("http-equiv") && lexical::trim(attribute.value).eq_ignore_ascii_case("Content-Type")
+                is("charset")
+                    || (is("http-equiv") && lexical::trim(attribute.value).eq_ignore_ascii_case("Content-Type"))
             })
     }
 

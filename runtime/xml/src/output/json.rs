@@ -7,6 +7,7 @@ use super::sink::Destination;
 use super::special::Context;
 use super::text::TextWriter;
 use std::collections::HashSet;
+use std::fmt::{Display, LowerExp};
 use xslc_model::{Atomic, Error, Item, Map, Receiver, Result, Sequence, bail, error, with_stack};
 
 /// Deeper values line up with those at this depth.
@@ -24,6 +25,18 @@ pub(super) struct JsonWriter<'a> {
 fn several_items() -> Error {
     error!("SERE0023", "JSON has no form for a sequence of several items")
         .with_hint("put them in an array: `array { … }`")
+}
+
+/// As JavaScript and Saxon write it, so that a whole number is still one to a reader that tells them apart.
+fn floating_point<N: Copy + Into<f64> + Display + LowerExp>(number: N) -> String {
+    let size = number.into().abs();
+    if size >= 1e21 {
+        format!("{number:e}").replace('e', "e+")
+    } else if size < 1e-6 && size != 0.0 {
+        format!("{number:e}")
+    } else {
+        number.to_string()
+    }
 }
 
 impl<'a> JsonWriter<'a> {
@@ -114,12 +127,11 @@ impl<'a> JsonWriter<'a> {
             Item::Atomic(value) => match value {
                 Atomic::Double(number) if !number.is_finite() => bail!("SERE0020", "JSON has no {}", value.lexical()),
                 Atomic::Float(number) if !number.is_finite() => bail!("SERE0020", "JSON has no {}", value.lexical()),
-                Atomic::Boolean(_)
-                | Atomic::Integer(..)
-                | Atomic::BigInteger(..)
-                | Atomic::Decimal(_)
-                | Atomic::Float(_)
-                | Atomic::Double(_) => self.token(&value.lexical()),
+                Atomic::Double(number) => self.token(&floating_point(*number)),
+                Atomic::Float(number) => self.token(&floating_point(*number)),
+                Atomic::Boolean(_) | Atomic::Integer(..) | Atomic::BigInteger(..) | Atomic::Decimal(_) => {
+                    self.token(&value.lexical())
+                }
                 _ => self.string(&value.lexical()),
             },
         }

@@ -1,43 +1,15 @@
 //! The last phase: buffering and encoding.
 
 use super::parameters::OutputParameters;
-use crate::charset::Charset;
+use crate::charset::{Charset, Encoder, usual_name};
 use crate::input::is_encoding_name;
-use encoding_rs::{Encoder, EncoderResult, Encoding};
 use std::io::Write;
 use xslc_model::receiver::Note;
 use xslc_model::{Error, Result, error};
 
+pub(super) use crate::charset::Repertoire;
+
 const FLUSH_AT: usize = 60 << 10;
-
-/// The characters that an encoding can write.
-#[derive(Clone)]
-pub(super) enum Repertoire {
-    Unicode,
-    /// Those below a code point.
-    Below(u32),
-    /// ASCII and these, which are sorted.
-    Listed(Vec<char>),
-    MultiByte(&'static Encoding),
-}
-
-impl Repertoire {
-    pub fn has(&self, c: char) -> bool {
-        match self {
-            Repertoire::Unicode => true,
-            _ if c.is_ascii() => true,
-            Repertoire::Below(bound) => (c as u32) < *bound,
-            Repertoire::Listed(characters) => characters.binary_search(&c).is_ok(),
-            // Some encoders write a look-alike, so the character must come back as itself.
-            Repertoire::MultiByte(encoding) => {
-                let mut room = [0; 4];
-                let text: &str = c.encode_utf8(&mut room);
-                let (bytes, _, is_lossy) = encoding.encode(text);
-                !is_lossy && encoding.decode_without_bom_handling(&bytes).0 == text
-            }
-        }
-    }
-}
 
 /// The output encoding, and its characters.
 pub(super) fn output_charset(parameters: &OutputParameters) -> Result<(Charset, Repertoire)> {
@@ -45,23 +17,23 @@ pub(super) fn output_charset(parameters: &OutputParameters) -> Result<(Charset, 
     let charset = Charset::named(name)
         .filter(|_| is_encoding_name(name))
         .ok_or_else(|| error!("SESU0007", "the output encoding \"{name}\" is not supported").with_hint("use UTF-8"))?;
-    let repertoire = match charset {
-        Charset::Utf8 | Charset::Utf16 { .. } => Repertoire::Unicode,
-        Charset::Latin1 => Repertoire::Below(0x100),
-        Charset::Ascii => Repertoire::Below(0x80),
-        Charset::Legacy(encoding) if encoding.is_single_byte() => {
-            // encoding_rs serves some ISO encodings with a Windows one, which has more characters below 0xA0.
-            let is_windows = name.to_ascii_lowercase().contains("windows") || name.contains("125");
-            let first = if encoding.name().starts_with("windows") && !is_windows { 0xA0 } else { 0x80 };
-            let bytes: Vec<u8> = (first..=0xFF).collect();
-            let text = encoding.decode_without_bom_handling(&bytes).0;
-            let mut characters: Vec<char> = text.chars().filter(|c| !c.is_control() && *c != '\u{FFFD}').collect();
-            characters.sort_unstable();
-            Repertoire::Listed(characters)
-        }
-        Charset::Legacy(encoding) => Repertoire::MultiByte(encoding),
+    let charset = match usual_name(name) {
+        _ if !parameters.libxslt_habits => charset,
+        // iconv takes the byte order of the machine.
+        Some("UTF-16") => Charset::Utf16 { big_endian: false },
+        Some("UTF-32") => Charset::Utf32 { big_endian: false },
+        _ => charset.following_iconv(),
     };
-    Ok((charset, repertoire))
+    Ok((charset, Repertoire::of(charset)))
+}
+
+fn has_byte_order_mark(parameters: &OutputParameters, charset: Charset) -> bool {
+    let by_default = match usual_name(parameters.encoding()) {
+        Some("UTF-16") => true,
+        Some("UTF-32") => parameters.libxslt_habits,
+        _ => false,
+    };
+    parameters.flag("byte-order-mark", by_default) && (charset.is_wide() || matches!(charset, Charset::Utf8))
 }
 
 /// Where the result goes.
@@ -75,21 +47,17 @@ pub(super) struct Destination<'a> {
 pub(super) struct Sink<'a> {
     pub buffer: String,
     writer: Box<dyn Write + 'a>,
-    charset: Charset,
-    encoder: Option<Encoder>,
-    encoded: Vec<u8>,
+    encoder: Encoder,
 }
 
 impl<'a> Sink<'a> {
     pub fn new(parameters: &OutputParameters, charset: Charset, destination: Destination<'a>) -> Self {
         let mut buffer = String::with_capacity(if destination.is_string { 256 } else { 8 << 10 });
-        let has_mark = parameters.flag("byte-order-mark", parameters.encoding().eq_ignore_ascii_case("UTF-16"));
-        if has_mark && !destination.is_string && matches!(charset, Charset::Utf8 | Charset::Utf16 { .. }) {
+        if !destination.is_string && has_byte_order_mark(parameters, charset) {
             buffer.push('\u{FEFF}');
         }
-        let charset = if destination.is_string { Charset::Utf8 } else { charset };
-        let encoder = if let Charset::Legacy(encoding) = charset { Some(encoding.new_encoder()) } else { None };
-        Sink { buffer, writer: destination.writer, charset, encoder, encoded: Vec::new() }
+        let encoder = Encoder::new(if destination.is_string { Charset::Utf8 } else { charset });
+        Sink { buffer, writer: destination.writer, encoder }
     }
 
     #[inline]
@@ -99,28 +67,12 @@ impl<'a> Sink<'a> {
 
     #[inline(never)]
     fn write(&mut self, is_last: bool) -> Result<()> {
-        let Sink { buffer, encoded, .. } = self;
-        encoded.clear();
-        match (&mut self.encoder, self.charset) {
-            (Some(encoder), _) => {
-                let room = encoder.max_buffer_length_from_utf8_without_replacement(buffer.len());
-                encoded.reserve(room.unwrap_or_default());
-                let (outcome, _) = encoder.encode_from_utf8_to_vec_without_replacement(buffer, encoded, is_last);
-                if outcome != EncoderResult::InputEmpty {
-                    return Err(error!("SERE0008", "the result cannot be written in {}", self.charset.name()));
-                }
-            }
-            (None, Charset::Utf16 { big_endian }) => {
-                let order = if big_endian { u16::to_be_bytes } else { u16::to_le_bytes };
-                encoded.extend(buffer.encode_utf16().flat_map(order));
-            }
-            (None, Charset::Latin1) if !buffer.is_ascii() => {
-                encoded.extend_from_slice(&encoding_rs::mem::encode_latin1_lossy(buffer));
-            }
-            _ => {}
-        }
-        self.writer.write_all(if encoded.is_empty() { buffer.as_bytes() } else { encoded }).map_err(Error::write)?;
-        buffer.clear();
+        let charset = self.encoder.charset();
+        let Some(bytes) = self.encoder.encode(&self.buffer, is_last) else {
+            return Err(error!("SERE0008", "the result cannot be written in {}", charset.name()));
+        };
+        self.writer.write_all(bytes).map_err(Error::write)?;
+        self.buffer.clear();
         Ok(())
     }
 

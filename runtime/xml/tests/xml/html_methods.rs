@@ -81,3 +81,11 @@ fn errors() {
     check_output("method=html", "<?p a>b?>", "SERE0015");
     check_output("method=html;encoding=US-ASCII", "<script>é</script>", "SERE0008");
 }
+
+#[test]
+fn a_page_declares_its_encoding_once() {
+    let page = "<head><title/><meta CharSet='koi8-r'/></head>";
+    let declaration = r#"<meta http-equiv="Content-Type" content="text/html; charset=UTF-8">"#;
+    check_output("method=html", page, &format!("<head>{declaration}<title></title></head>"));
+    check_output("method=html;include-content-type=no", page, r#"<head><title></title><meta CharSet="koi8-r"></head>"#);
+}

@@ -69,3 +69,18 @@ fn adaptive_writes_any_item() {
     );
     assert_eq!(write(&parameters("method=adaptive"), Sequence::range(1, 2).unwrap()), "1\n2");
 }
+
+#[test]
+fn json_numbers_have_an_exponent_only_where_javascript_has_one() {
+    for (number, text) in [
+        (2e6, "2000000"),
+        (-9876543.25, "-9876543.25"),
+        (1e20, "100000000000000000000"),
+        (1e21, "1e+21"),
+        (1e-6, "0.000001"),
+        (2.5e-7, "2.5e-7"),
+        (0.0, "0"),
+    ] {
+        assert_eq!(write(&parameters("method=json"), Sequence::one(xslc_model::Atomic::Double(number))), text);
+    }
+}

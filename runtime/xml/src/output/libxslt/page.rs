@@ -1,7 +1,6 @@
 //! Text on its way to the encoder.
 
 use super::tree::Element;
-use crate::charset::Charset;
 use crate::output::parameters::OutputParameters;
 use crate::output::sink::{Destination, Repertoire, Sink, output_charset};
 use xslc_model::Result;
@@ -24,8 +23,6 @@ pub(super) fn markup_reference(byte: u8) -> Option<&'static str> {
 impl<'a> Page<'a> {
     pub fn new(parameters: &OutputParameters, destination: Destination<'a>) -> Result<Self> {
         let (charset, repertoire) = output_charset(parameters)?;
-        let is_plain_utf16 = parameters.encoding().eq_ignore_ascii_case("UTF-16");
-        let charset = if is_plain_utf16 { Charset::Utf16 { big_endian: false } } else { charset };
         Ok(Page { sink: Sink::new(parameters, charset, destination), repertoire })
     }
 
