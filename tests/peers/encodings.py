@@ -3,7 +3,7 @@
 import ctypes
 import re
 from collections.abc import Iterator
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from itertools import product
 from pathlib import Path
 
@@ -20,13 +20,15 @@ LIBC.iconv.argtypes = [ctypes.c_void_p] * 5
 CODE_POINTS = [*range(0x7F, 0xD800), *range(0xE000, 0xFFFE), *range(0x10000, 0x30000), 0xE0001, 0x10FFFD]
 # C libraries differ on these, by the edition of the standard that they follow.
 UNSETTLED = {"GB18030": {*range(0x9FB4, 0x9FBC), *range(0xE78D, 0xE797), *range(0xE816, 0xE865), *range(0xFE10, 0xFE1A)}}
+# The GNU C library also splits an accented letter into two codes of these, and joins them again.
+COMPOSING = {"windows-1255", "windows-1258"}
 
 STYLESHEET = """<xsl:stylesheet version="{version}" xmlns:xsl="http://www.w3.org/1999/XSL/Transform">
   <xsl:output method="text" encoding="{encoding}"/>
   <xsl:template match="/">{body}</xsl:template>
 </xsl:stylesheet>"""
-# A code is a line of a source. To test each that iconv refuses, it is a file of its own.
 COPY = '<xsl:value-of select="."/>'
+# Each code that iconv refuses is a file of its own, since one would end the reading of a source.
 READABLE = """<xsl:value-of select="uri-collection('refused')[unparsed-text-available(., '{encoding}')]"/>"""
 
 
@@ -62,11 +64,13 @@ def encode(text: str, encoding: str) -> bytes | None:
     return converter("UTF-8", encoding).convert(text.encode())
 
 
-@cache
+@lru_cache(maxsize=1)
 def repertoire(encoding: str) -> dict[str, bool]:
     """Whether iconv writes each character so that it reads it back."""
     characters = (chr(point) for point in CODE_POINTS if point not in UNSETTLED.get(encoding, ()))
-    return {it: decode(encode(it, encoding) or b"", encoding) == it for it in characters}
+    codes = {it: encode(it, encoding) or b"" for it in characters}
+    longest = 1 if encoding in COMPOSING else 8
+    return {it: len(code) <= longest and decode(code, encoding) == it for it, code in codes.items()}
 
 
 def transform(setting: Setting, folder: Path, source: bytes, version: str, encoding: str, body: str) -> bytes:

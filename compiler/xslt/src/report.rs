@@ -60,6 +60,11 @@ impl Report {
         }
     }
 
+    /// A warning that was rendered earlier.
+    pub fn rendered_warning(error: Error, plain: String, coloured: String) -> Report {
+        Report { is_warning: true, error: error.with_kind(ErrorKind::Static), rendered: [plain, coloured] }
+    }
+
     /// As it is displayed, with the colours of a terminal.
     pub fn coloured(&self) -> &str {
         &self.rendered[1]

@@ -14,6 +14,7 @@ mod keys;
 mod output;
 mod package;
 mod per_tree;
+mod pointers;
 mod profile;
 mod projection;
 mod resources;
@@ -43,5 +44,6 @@ pub use transformation::{Cancellation, EntryPoint, Transformation};
 #[doc(hidden)]
 pub mod for_compiler {
     pub use crate::documents::{Stripping, read_document};
+    pub use crate::pointers::path_evaluator;
     pub use crate::stored_keys::index_keys;
 }

@@ -39,6 +39,14 @@ impl DynamicContext for Context<'_> {
         self.run.document(uri, scope.package)
     }
 
+    fn select_by_pointer(&self, document: &Node, pointer: &str) -> Result<Vec<Node>> {
+        xslc_xml::select_by_pointer(document, pointer, &self.run.settings.options_with_xpath())
+    }
+
+    fn random_seed(&self) -> Option<u64> {
+        self.run.settings.random_seed
+    }
+
     fn open(&self, uri: &str) -> Result<Resource> {
         self.run.open(uri)
     }

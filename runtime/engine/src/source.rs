@@ -90,9 +90,10 @@ impl Source {
 
     /// Builds the tree once, for any number of runs. No whitespace is stripped until a run asks for that.
     pub fn parse(self, host: &dyn Host, expands_xinclude: bool) -> Result<Node> {
+        let path_evaluator = crate::pointers::path_evaluator(&crate::Cancellation::default());
         self.open(host)?.build(
             host,
-            &ParseOptions { xinclude: expands_xinclude, ..ParseOptions::default() },
+            &ParseOptions { xinclude: expands_xinclude, path_evaluator, ..ParseOptions::default() },
             &Stripping::new(&[]),
             None,
         )

@@ -96,10 +96,8 @@ impl Transformation {
             Some(source) if streams && !source.is_in_memory() => (Some(source), None),
             other => (None, other),
         };
-        let (options, stripping) = (
-            ParseOptions { xinclude: self.expands_xinclude, ..settings.document_options.clone() },
-            package.stripping(0)?,
-        );
+        let (options, stripping) =
+            (ParseOptions { xinclude: self.expands_xinclude, ..settings.options_with_xpath() }, package.stripping(0)?);
         let is_default =
             matches!(start, Start::Mode(id) if id == package.manifest.default_mode) && self.selection.is_none();
         let projection = package.manifest.projection.as_ref().filter(|_| is_default);

@@ -56,6 +56,15 @@ pub(crate) struct Settings {
     pub checks_assertions: bool,
     pub reads_all: bool,
     pub window: usize,
+    pub random_seed: Option<u64>,
+}
+
+impl Settings {
+    /// The options for documents, with all of XPath for their pointers.
+    pub fn options_with_xpath(&self) -> ParseOptions {
+        let path_evaluator = crate::pointers::path_evaluator(&self.cancellation);
+        ParseOptions { path_evaluator, ..self.document_options.clone() }
+    }
 }
 
 pub(crate) enum Selection {
@@ -101,6 +110,7 @@ impl Transformation {
             checks_assertions: false,
             reads_all: false,
             window: crate::stream::DEFAULT_WINDOW,
+            random_seed: None,
         };
         Transformation {
             package: package.clone(),
@@ -218,6 +228,13 @@ impl Transformation {
 
     pub fn xml_limits(mut self, limits: XmlLimits) -> Self {
         self.settings.document_options.limits = limits;
+        self
+    }
+
+    /// Makes EXSLT's `math:random` give the same numbers on each run.
+    #[doc(hidden)]
+    pub fn random_seed(mut self, seed: Option<u64>) -> Self {
+        self.settings.random_seed = seed;
         self
     }
 

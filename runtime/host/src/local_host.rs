@@ -120,6 +120,11 @@ impl Observer for LocalHost {
 
 impl Host for LocalHost {
     fn open(&self, request: &Request) -> Result<Resource> {
+        // Whoever can follow a fragment has taken it off.
+        if uri::split_fragment(request.uri).1.is_some_and(|fragment| !fragment.is_empty()) {
+            let error = error!("FODC0002", "a fragment is not supported here, in {}", request.written);
+            return Err(error.with_hint("write a `#` in a file name as `%23`"));
+        }
         let uri = absolute(request.uri);
         let path = uri::to_path(&uri);
         if let Some(catalogued) = self.locator.find(&self.options, request, path.as_deref(), self)? {

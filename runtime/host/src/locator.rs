@@ -63,6 +63,20 @@ fn load(catalog: &str, is_required: bool, may_be_sgml: bool, observer: &dyn Obse
     })
 }
 
+/// The names under which a catalog may list what is asked for.
+fn references(options: &HostOptions, request: &Request) -> Vec<String> {
+    let mut references = vec![request.written.to_owned(), request.uri.to_owned()];
+    // libxml2 resolves a reference against a path as the command line has it, relative or absolute.
+    if options.libxml2_catalogs
+        && let Some(path) = request.uri.strip_prefix("file://")
+    {
+        references.push(uri::relativize(request.uri, &uri::from_folder(".".as_ref())));
+        references.push(path.to_owned());
+    }
+    references.dedup();
+    references
+}
+
 impl Locator {
     /// The URI that a catalog maps the request to. `path` is the local file that it names, if any.
     pub fn find(
@@ -72,6 +86,9 @@ impl Locator {
         path: Option<&Path>,
         observer: &dyn Observer,
     ) -> Result<Option<String>> {
+        if options.libxml2_catalogs && !options.sandbox && path.is_some_and(Path::exists) {
+            return Ok(None);
+        }
         let roots = self.roots.get_or_init(|| roots(options));
         let is_plain_file = request.public_id.is_none() && path.is_some_and(Path::exists);
         let uris = if is_plain_file { &roots.uris[..roots.named] } else { &roots.uris };
@@ -81,17 +98,20 @@ impl Locator {
         let is_required = |catalog: &str| uris[..options.catalogs.len()].iter().any(|it| it == catalog);
         let load = |catalog: &str| load(catalog, is_required(catalog), !options.sgml_catalogs.is_empty(), observer);
         let is_entity = request.public_id.is_some() || matches!(request.purpose, Purpose::Entity { .. });
-        let resolved = (request.uri != request.written).then_some(request.uri);
+        let references = references(options, request);
         // Catalogs in the field list a resource under one kind of entry or the other, so both are tried.
         for as_entity in [is_entity, !is_entity] {
-            for reference in [request.written].into_iter().chain(resolved) {
+            for reference in &references {
                 let found = match as_entity {
                     true => self.catalogs.resolve_external(uris, request.public_id, reference, &load)?,
                     false => self.catalogs.resolve_uri(uris, reference, &load)?,
                 };
-                if found.is_some() {
-                    return Ok(found);
+                let Some(found) = found else { continue };
+                // libxml2 looks what it found up again, as a URI.
+                if options.libxml2_catalogs && !uri::to_path(&found).is_some_and(|path| path.exists()) {
+                    return Ok(Some(self.catalogs.resolve_uri(uris, &found, &load)?.unwrap_or(found)));
                 }
+                return Ok(Some(found));
             }
         }
         Ok(None)

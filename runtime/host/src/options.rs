@@ -25,6 +25,8 @@ pub struct HostOptions {
     pub search_path: Vec<PathBuf>,
     /// A document's entities and inclusions may be any local file.
     pub trust_documents: bool,
+    /// Consults catalogs as libxml2 does: only for what is not a file that exists, and by its path too.
+    pub libxml2_catalogs: bool,
     pub write_anywhere: bool,
     /// Called before each secondary result is begun.
     pub before_result: Option<fn()>,

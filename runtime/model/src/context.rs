@@ -25,6 +25,14 @@ pub trait DynamicContext {
     /// The document at an absolute URI: the same node for the whole run, with whitespace stripped.
     fn document(&self, uri: &str, scope: &StaticContext) -> Result<Node>;
 
+    /// The nodes of a document that an XPointer selects.
+    fn select_by_pointer(&self, document: &Node, pointer: &str) -> Result<Vec<Node>>;
+
+    /// The seed of EXSLT's `math:random`, if the user gave one.
+    fn random_seed(&self) -> Option<u64> {
+        None
+    }
+
     /// Opens a data file at an absolute URI, from the package if it is embedded there.
     fn open(&self, uri: &str) -> Result<Resource>;
 

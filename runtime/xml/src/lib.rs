@@ -8,5 +8,8 @@ mod input;
 mod output;
 
 pub use closed_host::ClosedHost;
-pub use input::{ParseOptions, Parser, Stripper, TextReader, XmlLimits, decode_any_text, decode_text, decode_xml};
+pub use input::{
+    ParseOptions, Parser, PathEvaluator, Stripper, TextReader, XmlLimits, decode_any_text, decode_text, decode_xml,
+    decode_xml_as, read_failure, select_by_pointer,
+};
 pub use output::{Normalizer, OutputParameters, UNESCAPED_TEXT_MARKS, serialize_to_string, serializer};

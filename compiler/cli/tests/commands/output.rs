@@ -126,3 +126,13 @@ mod on_linux {
         }
     }
 }
+
+#[test]
+fn what_cannot_shape_the_output_is_not_passed_over_in_silence() {
+    let check = |attributes: &str| {
+        let declaration = format!("<xsl:output xmlns:saxon='http://saxon.sf.net/' {attributes}/>");
+        Folder::new().write("main.xsl", crate::folder::stylesheet(&declaration)).run("xslc check main.xsl")
+    };
+    check("saxon:next-in-chain='next.xsl'").says(3, "`saxon:next-in-chain` is not supported");
+    check("parameter-document='missing.xml'").says(0, "a parameter document is ignored: cannot read missing.xml");
+}

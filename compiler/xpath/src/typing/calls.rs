@@ -6,7 +6,7 @@ use crate::Expr;
 use crate::builtins::declared;
 use xslc_format::tree::{Evaluator, Op, Traits};
 use xslc_functions::Reads;
-use xslc_model::{AtomicType, Cardinality, ItemType, SequenceType};
+use xslc_model::{AtomicType, Cardinality, ItemType, KindSet, SequenceType};
 
 /// The type of the result of a function like `fn:abs` on this operand.
 pub(super) fn numeric_base(operand: &Expr) -> AtomicType {
@@ -53,6 +53,10 @@ impl Typer<'_> {
             }
             "fn:tail" | "fn:subsequence" | "fn:remove" | "fn:filter" | "fn:distinct-values" | "fn:outermost"
             | "fn:innermost" => SequenceType::new(item, filtered(length)),
+            // A fragment gives an element, whatever the signature says.
+            "fn:doc" if first.as_string().is_none_or(|reference| reference.contains('#')) => {
+                SequenceType::new(super::lattice::kinds(KindSet::PARENTS), result.cardinality)
+            }
             "fn:data" => atomized(&first.ty),
             "fn:abs" | "fn:floor" | "fn:ceiling" | "fn:round" | "fn:round-half-to-even" => SequenceType::atomic(
                 numeric_base(first),

@@ -46,8 +46,15 @@ pub(crate) fn property_value(element: &Element, name: &str, attribute: &Attribut
 impl<'a> Builder<'a> {
     fn parameter_document(&self, location: &str) -> Result<Option<OutputParameters>> {
         let host = &*self.scope.compiler.host;
-        // One that cannot be found is ignored.
-        let Ok((uri, bytes)) = read_bytes(host, &Request::new(location, Purpose::Stylesheet)) else { return Ok(None) };
+        let (uri, bytes) = match read_bytes(host, &Request::new(location, Purpose::Stylesheet)) {
+            Ok(found) => found,
+            // The standard has one that cannot be found ignored.
+            Err(mut cause) => {
+                cause.message = format!("a parameter document is ignored: {}", cause.message);
+                host.warn(&cause);
+                return Ok(None);
+            }
+        };
         let document = read_document(
             Box::new(&bytes[..]),
             Some(&uri),
@@ -61,6 +68,16 @@ impl<'a> Builder<'a> {
             .as_ref()
             .map(OutputParameters::read_parameter_document)
             .transpose()
+    }
+
+    /// Other foreign attributes change only the layout, but without this one the result would be another.
+    fn refuse_chaining(&self, element: &Element) {
+        let chain = element.attributes.iter().find(|it| it.name.is("http://saxon.sf.net/", "next-in-chain"));
+        if let Some(attribute) = chain.filter(|_| !self.scope.compiler.libxslt_habits) {
+            let message =
+                "`saxon:next-in-chain` is not supported; run the next stylesheet with `--then` or `fn:transform`";
+            self.errors.report("XTSE0090", attribute.span, message);
+        }
     }
 
     fn output(&self, name: Option<QName>, group: &[Own<'a>]) -> OutputDefinition {
@@ -79,6 +96,9 @@ impl<'a> Builder<'a> {
                 self.prevailing(group, name, "XTSE1560", value).flatten()
             };
             properties.extend(merged.map(|value| (Str::from(*name), value)));
+        }
+        for own in group {
+            self.refuse_chaining(own.element);
         }
         group.iter().for_each(|own| characters.extend(self.scope.character_maps.used_by(own.element, self.errors)));
         if let Some(location) =

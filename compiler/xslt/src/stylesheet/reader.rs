@@ -197,7 +197,7 @@ pub(crate) fn read_module(
                 return Err(Error::usage(format!("{} is a package, not a stylesheet", uri::for_display(&location)))
                     .with_hint("run it with `xslrun`"));
             }
-            let text = decode_xml(&bytes, &location)?;
+            let text = xslc_xml::decode_xml_as(&bytes, &location, compiler.libxslt_habits)?;
             (Some(location), text, fragment)
         }
         Stylesheet::Text { text, base_uri } => {
@@ -231,8 +231,15 @@ pub(crate) fn read_module(
         Stylesheet::Node { node, .. } => node.copy_to(&mut reader)?,
         _ => {
             let (xinclude, skip_missing_dtd) = (compiler.expands_xinclude, compiler.libxslt_habits);
-            let options =
-                ParseOptions { trusted: true, positions: true, xinclude, skip_missing_dtd, ..ParseOptions::default() };
+            let options = ParseOptions {
+                trusted: true,
+                positions: true,
+                xinclude,
+                skip_missing_dtd,
+                libxml2_habits: compiler.libxslt_habits,
+                path_evaluator: xslc_engine::for_compiler::path_evaluator(&Default::default()),
+                ..ParseOptions::default()
+            };
             Parser::from_text(&text.text, location.as_deref(), host, &options).run(&mut reader)?;
         }
     }

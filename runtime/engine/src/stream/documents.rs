@@ -64,6 +64,7 @@ pub(crate) fn with_document<T>(
         .map_err(|error| error.with_code("FODC0005"))
         .at(cx, place)?;
     let (location, fragment) = uri::split_fragment(&absolute);
+    let fragment = fragment.filter(|id| !id.is_empty());
     let mut body = |cx: &Context| cx.changing(cx.state.seldom, false, &mut *body);
     if options.streamed && fragment.is_none() {
         let resource = cx.run.open(location).at(cx, place)?;

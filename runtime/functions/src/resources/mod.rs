@@ -6,7 +6,7 @@ pub(crate) mod text;
 
 use crate::{Call, resolve_against_base};
 use xslc_macros::{builtin, builtins};
-use xslc_model::{Node, Result, TreeBuilder, uri};
+use xslc_model::{Node, Result, TreeBuilder, bail, uri};
 use xslc_xml::{ParseOptions, Parser};
 
 builtins![doc, doc_available, parse_xml, parse_xml_fragment];
@@ -23,12 +23,20 @@ fn is_available<T>(attempt: Result<T>) -> Result<bool> {
 fn doc(call: &Call, reference: Option<&str>) -> Result<Option<Node>> {
     let Some(reference) = reference else { return Ok(None) };
     let absolute = resolve_against_base(reference, call.scope)?;
-    let document = call.context.document(uri::split_fragment(&absolute).0, call.scope);
-    document.map(Some).map_err(|error| error.with_code("FODC0002"))
+    let (location, fragment) = uri::split_fragment(&absolute);
+    let document = call.context.document(location, call.scope).map_err(|error| error.with_code("FODC0002"))?;
+    // As on Saxon, a fragment gives the element with that ID, in its document.
+    match fragment {
+        None | Some("") => Ok(Some(document)),
+        Some(id) => match document.element_with_id(id) {
+            None => bail!("FODC0002", "no element of {} has the ID `{id}`", uri::for_display(location)),
+            element => Ok(element),
+        },
+    }
 }
 
 #[builtin("fn:doc-available($uri as xs:string?) as xs:boolean", reads = BASE_URI | RUN)]
-fn doc_available(call: &Call, reference: Option<&str>) -> Result<bool> {
+pub(crate) fn doc_available(call: &Call, reference: Option<&str>) -> Result<bool> {
     Ok(reference.is_some() && is_available(doc(call, reference))?)
 }
 

@@ -7,7 +7,7 @@ use std::cell::RefCell;
 use std::io::Read;
 use std::rc::Rc;
 use xslc_macros::{builtin, builtins};
-use xslc_model::{Flow, Item, Result, Sequence, Str, bail, error, uri};
+use xslc_model::{Flow, Item, Result, Sequence, Str, bail, uri};
 
 builtins![unparsed_text, unparsed_text_lines, unparsed_text_available];
 
@@ -25,7 +25,8 @@ pub(crate) fn read_bytes(call: &Call, href: &str) -> Result<Rc<Vec<u8>>> {
         // A device can be endless.
         let length = resource.reader.take(1 << 31 | 1).read_to_end(&mut bytes);
         check_length(
-            length.map_err(|cause| error!("FOUT1170", "cannot read {}: {cause}", uri::for_display(absolute)))?,
+            length
+                .map_err(|cause| xslc_xml::read_failure(&uri::for_display(absolute), &cause).with_code("FOUT1170"))?,
         )?;
         Ok(Rc::new(bytes))
     };

@@ -8,7 +8,7 @@ use xslc_xml::{ParseOptions, Parser};
 
 builtins![document, unparsed_entity_uri, unparsed_entity_public_id, stream_available];
 
-fn retrieve(call: &Call, reference: &str, base: Option<Str>) -> Result<Option<Node>> {
+fn retrieve(call: &Call, reference: &str, base: Option<Str>) -> Result<Vec<Node>> {
     let reference = lexical::trim(reference);
     let absolute = match base {
         _ if uri::is_absolute(reference) => reference.to_owned(),
@@ -16,11 +16,16 @@ fn retrieve(call: &Call, reference: &str, base: Option<Str>) -> Result<Option<No
         None => bail!("XTDE1162", "there is no base URI to resolve \"{reference}\" against"),
     };
     let (location, fragment) = uri::split_fragment(&absolute);
-    if fragment.is_some_and(|id| !lexical::is_ncname(id)) {
-        bail!("XTDE1160", "the fragment of \"{reference}\" is not the ID of an element");
+    let document = || call.context.document(location, call.scope);
+    match fragment {
+        None => Ok(vec![document()?]),
+        Some(pointer) if call.context.has_libxslt_habits() => {
+            call.context.select_by_pointer(&document()?, &String::from_utf8_lossy(&uri::percent_decode(pointer)))
+        }
+        Some("") => Ok(vec![document()?]),
+        Some(id) if lexical::is_ncname(id) => Ok(document()?.element_with_id(id).into_iter().collect()),
+        Some(_) => bail!("XTDE1160", "the fragment of \"{reference}\" is not the ID of an element"),
     }
-    let document = call.context.document(location, call.scope)?;
-    Ok(fragment.map_or_else(|| Some(document.clone()), |id| document.element_with_id(id)))
 }
 
 #[builtin("fn:document($references as item()*, $base as node() := ()) as node()*", reads = BASE_URI | RUN, usage = "AI")]
@@ -68,6 +73,10 @@ fn unparsed_entity_public_id(call: &Call, name: &str, node: Option<&Node>) -> Re
 #[builtin("fn:stream-available($uri as xs:string?) as xs:boolean", reads = BASE_URI | RUN)]
 fn stream_available(call: &Call, reference: Option<&str>) -> Result<bool> {
     let Some(reference) = reference else { return Ok(false) };
+    // A fragment can be looked for only in the whole document.
+    if reference.contains('#') {
+        return crate::resources::doc_available(call, Some(reference));
+    }
     let mut start = TreeBuilder::new(None);
     let read = resolve_against_base(reference, call.scope).and_then(|absolute| call.context.open(&absolute)).and_then(
         |resource| {

@@ -33,6 +33,9 @@ impl DynamicContext for NoRun {
     fn document(&self, _: &str, _: &StaticContext) -> Result<Node> {
         unknown()
     }
+    fn select_by_pointer(&self, _: &Node, _: &str) -> Result<Vec<Node>> {
+        unknown()
+    }
     fn open(&self, _: &str) -> Result<Resource> {
         unknown()
     }

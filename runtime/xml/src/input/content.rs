@@ -89,6 +89,8 @@ pub(super) struct Content {
     pub held: String,
     /// The offset of a start tag that the Receiver failed on.
     pub refused_tag: Option<usize>,
+    /// The catalogs that instructions have named, until the reader takes them.
+    pub catalogs: Vec<String>,
 }
 
 impl Content {
@@ -98,6 +100,7 @@ impl Content {
             options,
             uses_fast_path: true,
             dtd: Dtd::default(),
+            catalogs: Vec::new(),
             has_root: false,
             in_cdata: false,
             open: Vec::new(),

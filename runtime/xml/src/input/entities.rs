@@ -1,5 +1,6 @@
 //! Entities: what they stand for, how they are fetched, and how far they may grow a document.
 
+use super::document_catalogs;
 use super::fault::{Fault, Scan, malformed, over_limit};
 use super::options::{ParseOptions, XmlLimits};
 use super::syntax::{self, Reference};
@@ -42,10 +43,21 @@ pub(super) struct Fetcher<'a> {
     pub document: Option<Str>,
     /// The document at the top of the inclusions, whose folder an included one may read too.
     pub includer: Option<Str>,
+    /// The catalogs that the document names itself, as written.
+    pub catalogs: Vec<String>,
 }
 
 impl Fetcher<'_> {
     pub fn open(&self, id: &ExternalId, is_inclusion: bool) -> Result<Resource> {
+        let outcome = self.ask_host(id, is_inclusion);
+        // As in libxml2, a file that exists comes before the document's catalogs, and they before all others.
+        if self.catalogs.is_empty() || outcome.as_ref().is_ok_and(|resource| resource.uri == id.uri) {
+            return outcome;
+        }
+        document_catalogs::open(self, id)?.map_or(outcome, Ok)
+    }
+
+    pub fn ask_host(&self, id: &ExternalId, is_inclusion: bool) -> Result<Resource> {
         let open_for = |document: Option<&str>| {
             let purpose = match is_inclusion {
                 _ if self.options.trusted => Purpose::Stylesheet,

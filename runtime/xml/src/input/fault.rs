@@ -32,6 +32,12 @@ pub(super) fn unreadable(message: impl Into<String>) -> Error {
     Error::new("FODC0002", message)
 }
 
+/// A reader says with `FileTooLarge` that it is over a limit, which must not be caught.
+pub fn read_failure(what: &str, cause: &std::io::Error) -> Error {
+    let message = format!("cannot read {what}: {cause}");
+    if cause.kind() == std::io::ErrorKind::FileTooLarge { Error::limit(message) } else { unreadable(message) }
+}
+
 #[cold]
 pub(super) fn malformed(offset: usize, message: impl Into<String>) -> Fault {
     Fault::at(offset, unreadable(message))

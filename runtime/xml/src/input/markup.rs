@@ -1,6 +1,7 @@
 //! Markup of any form: quick-xml finds where it ends, and the checks here say what is wrong with it.
 
 use super::content::{Content, Pause, Progress, Window};
+use super::document_catalogs;
 use super::fault::{Scan, expected, malformed, over_limit};
 use super::start_tag::{Tag, WrittenAttribute};
 use super::syntax::{self, name_end, skip_space};
@@ -59,6 +60,9 @@ impl Content {
             (b'?', _) => {
                 let (target, data) = syntax::instruction(text, start, end)?;
                 syntax::check_name_length(target.len(), start, self.growth.limits.name_length)?;
+                if self.options.libxml2_habits && !self.has_root && target == document_catalogs::TARGET {
+                    self.catalogs.extend(document_catalogs::reference_in(data).map(String::from));
+                }
                 self.end_text();
                 self.send_base(window, out)?;
                 self.send_line(window, end, out)?;

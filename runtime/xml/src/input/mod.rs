@@ -6,6 +6,7 @@
 
 mod content;
 mod declaration;
+mod document_catalogs;
 mod dtd;
 mod entities;
 mod familiar;
@@ -28,8 +29,10 @@ mod xinclude;
 
 pub(crate) use declaration::is_encoding_name;
 pub(crate) use dtd::is_public_id_char;
+pub use fault::read_failure;
 pub use options::{ParseOptions, XmlLimits};
 pub use parser::Parser;
-pub use source::decode_xml;
+pub use source::{decode_xml, decode_xml_as};
 pub use strip::Stripper;
 pub use text::{TextReader, decode_any_text, decode_text};
+pub use xinclude::{PathEvaluator, select_by_pointer};

@@ -9,7 +9,10 @@ use xslc_model::{Namespaces, QName, lexical};
 
 /// The cache starts afresh when it holds about this many bytes, so ever-new names take flat memory.
 const CAPACITY: usize = 512 << 10;
-pub(super) const XINCLUDE: &str = "http://www.w3.org/2001/XInclude";
+/// A draft of 2003 had a namespace of its own, which documents still use.
+pub(super) fn is_xinclude(uri: &str) -> bool {
+    matches!(uri, "http://www.w3.org/2001/XInclude" | "http://www.w3.org/2003/XInclude")
+}
 
 /// A set of in-scope namespaces, with a number that no other set of the document has.
 #[derive(Clone, Default)]
@@ -134,7 +137,7 @@ impl NameCache {
         if uri != entry.name.uri() {
             self.size += uri.len();
             entry.name = QName::new(prefix, uri, entry.name.local());
-            entry.is_xinclude = uri == XINCLUDE;
+            entry.is_xinclude = is_xinclude(uri);
         }
         entry.scope = scope.serial;
         Ok(())

@@ -1,10 +1,15 @@
 //! How a document is read.
 
+use super::xinclude::PathEvaluator;
+use std::sync::Arc;
+
 #[derive(Clone, Debug)]
 pub struct ParseOptions {
     /// The document is a stylesheet, whose DTD and entities may be any local file.
     pub trusted: bool,
     pub xinclude: bool,
+    /// Without one, `xpointer()` takes only plain location paths.
+    pub path_evaluator: Option<Arc<dyn PathEvaluator>>,
     /// Sends `Note::Position` before each element and each piece of text.
     pub positions: bool,
     /// With `positions`, also sends `Note::Line` before each node.
@@ -31,6 +36,7 @@ impl Default for ParseOptions {
         ParseOptions {
             trusted: false,
             xinclude: false,
+            path_evaluator: None,
             positions: false,
             line_numbers: false,
             fragment: false,

@@ -34,8 +34,13 @@ impl<'a> Parser<'a> {
         host: &'a dyn Host,
         options: &ParseOptions,
     ) -> Self {
-        let fetcher =
-            Fetcher { host, options: Arc::new(options.clone()), document: uri.map(Str::from), includer: None };
+        let fetcher = Fetcher {
+            host,
+            options: Arc::new(options.clone()),
+            document: uri.map(Str::from),
+            includer: None,
+            catalogs: Vec::new(),
+        };
         let reader = Box::new(Reader::new(bytes, is_decoded, fetcher.clone()));
         Parser(match options.xinclude {
             true => Driver::Including(Box::new(Includer::new(reader, fetcher))),

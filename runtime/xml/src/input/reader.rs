@@ -84,6 +84,11 @@ impl<'a> Reader<'a> {
         &self.outer.first().unwrap_or(&self.current).source.place.uri
     }
 
+    /// Fails if the input cannot be read at all, or is in an encoding that is not supported.
+    pub fn check_readable(&mut self) -> Result<()> {
+        self.current.source.choose_charset().map(drop)
+    }
+
     /// The place of the inclusion at which the last step ended.
     pub fn location(&self) -> Location {
         let External { source, internal, paused_at, .. } = &self.current;
@@ -124,6 +129,7 @@ impl<'a> Reader<'a> {
         while self.content.growth.added - added < LARGEST_READ as u64 {
             let start = self.current.innermost().position;
             let pause = self.scan(out)?;
+            self.fetcher.catalogs.append(&mut self.content.catalogs);
             has_progressed |= self.current.innermost().position != start;
             match pause {
                 Pause::Drained if self.current.source.complete || !self.current.internal.is_empty() => {

@@ -11,6 +11,8 @@ pub(super) struct Source<'a> {
     transcoder: Transcoder<'a>,
     /// The bytes come from a string, so the declared encoding says nothing about them.
     is_decoded: bool,
+    /// Once the encoding is chosen, whether the first bytes showed it.
+    has_signature: Option<bool>,
     after_return: bool,
     /// The character that follows `text`, if XML does not allow it.
     illegal: Option<char>,
@@ -45,6 +47,7 @@ impl<'a> Source<'a> {
         Source {
             transcoder: Transcoder::new(reader),
             is_decoded,
+            has_signature: None,
             after_return: false,
             illegal: None,
             text: String::new(),
@@ -60,7 +63,7 @@ impl<'a> Source<'a> {
 
     /// Settles the encoding and reads the declaration, which stays at the start of `text`.
     pub fn begin(&mut self, of_document: bool) -> Result<Declaration> {
-        let signature = self.choose_charset()?;
+        let has_signature = self.choose_charset()?;
         while !self.complete && "<?xml".starts_with(&self.text) {
             self.fill()?;
         }
@@ -76,7 +79,7 @@ impl<'a> Source<'a> {
         let actual = self.transcoder.charset();
         match &declaration.encoding {
             Some(name) if !self.is_decoded && Charset::named(name).map(Charset::name) != Some(actual.name()) => {
-                let saved = if signature.is_some() { actual.name() } else { "an 8-bit encoding or UTF-8" };
+                let saved = if has_signature { actual.name() } else { "an 8-bit encoding or UTF-8" };
                 let error = unreadable(format!("the declaration says {name}, but the file is saved in {saved}"));
                 Err(self.error_at(0, error.with_hint(format!("declare `encoding=\"{}\"`", actual.name()))))
             }
@@ -84,7 +87,11 @@ impl<'a> Source<'a> {
         }
     }
 
-    fn choose_charset(&mut self) -> Result<Option<Charset>> {
+    /// Gives whether the first bytes showed the encoding.
+    pub fn choose_charset(&mut self) -> Result<bool> {
+        if let Some(known) = self.has_signature {
+            return Ok(known);
+        }
         let signature = self.transcoder.signature().map_err(|cause| self.undecodable(cause))?;
         if !self.is_decoded {
             let charset = match signature {
@@ -93,7 +100,8 @@ impl<'a> Source<'a> {
             };
             self.transcoder.set_charset(charset.unwrap_or(Charset::Utf8));
         }
-        Ok(signature)
+        self.has_signature = Some(signature.is_some());
+        Ok(signature.is_some())
     }
 
     /// Appends what one read gives.
@@ -155,7 +163,7 @@ impl<'a> Source<'a> {
     fn undecodable(&self, cause: Undecodable) -> Error {
         let error = unreadable(cause.to_string());
         let error = match cause {
-            Undecodable::Io(_) => error,
+            Undecodable::Io(failure) => failure,
             Undecodable::Unsupported(_) => error.with_hint("save the file as UTF-8"),
             Undecodable::Bytes(_) => error.with_hint(
                 "save the file as UTF-8, or name its real encoding in the first line, \
@@ -168,7 +176,12 @@ impl<'a> Source<'a> {
 
 /// The text of an XML file that the offsets of a `SourcePosition` refer to.
 pub fn decode_xml(bytes: &[u8], uri: &str) -> Result<String> {
-    let mut source = Source::new(Box::new(bytes), uri.into(), false);
+    decode_xml_as(bytes, uri, false)
+}
+
+/// As [`decode_xml`], for a reader with or without [`libxml2_habits`](super::ParseOptions::libxml2_habits).
+pub fn decode_xml_as(bytes: &[u8], uri: &str, libxml2_habits: bool) -> Result<String> {
+    let mut source = Source::new(Box::new(bytes), uri.into(), false).following_iconv(libxml2_habits);
     source.choose_charset()?;
     source.fill_all(usize::MAX)?;
     Ok(source.text)

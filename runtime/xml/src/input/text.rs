@@ -31,6 +31,7 @@ fn check_characters(text: &str) -> Result<()> {
 
 fn failure(cause: Undecodable, is_certain: bool) -> Error {
     match cause {
+        Undecodable::Io(error) if !error.is_catchable() => error,
         Undecodable::Io(_) => error!("FOUT1170", "{cause}"),
         Undecodable::Bytes(_) if !is_certain => error!("FOUT1200", "{cause}").with_hint("name its encoding"),
         _ => error!("FOUT1190", "{cause}"),
@@ -49,6 +50,19 @@ impl<'a> TextReader<'a> {
         }
     }
 
+    /// Reads as libxml2 does the few codes on which iconv and Java disagree.
+    pub fn following_iconv(mut self, follows_iconv: bool) -> Self {
+        self.transcoder.follows_iconv = follows_iconv;
+        self
+    }
+
+    /// All that is left, with any characters that XML forbids.
+    pub fn read_to_end(mut self) -> Result<String> {
+        let mut text = String::new();
+        while self.next_unchecked(&mut text)? {}
+        Ok(text)
+    }
+
     fn choose_charset(&mut self) -> Result<bool, Undecodable> {
         let named = |name: &str| Charset::named(name).ok_or_else(|| Undecodable::Unsupported(format!("`{name}`")));
         let given = self.encoding.as_deref().map(named).transpose()?;
@@ -60,12 +74,18 @@ impl<'a> TextReader<'a> {
         Ok(charset.is_some())
     }
 
-    fn next_unchecked(&mut self, buffer: &mut String) -> Result<bool> {
+    /// Settles the encoding, and gives whether it is certain.
+    pub(super) fn begin(&mut self) -> Result<bool> {
         let is_certain = match self.is_certain {
             Some(known) => known,
             None => self.choose_charset().map_err(|cause| failure(cause, true))?,
         };
         self.is_certain = Some(is_certain);
+        Ok(is_certain)
+    }
+
+    fn next_unchecked(&mut self, buffer: &mut String) -> Result<bool> {
+        let is_certain = self.begin()?;
         let piece = self.transcoder.next_piece().map_err(|cause| failure(cause, is_certain))?;
         buffer.push_str(piece.unwrap_or_default());
         Ok(piece.is_some())
@@ -112,7 +132,5 @@ pub fn decode_text(bytes: &[u8], encoding: Option<&str>) -> Result<String> {
 
 /// As [`decode_text`], but it lets through characters that XML forbids, as `fn:json-doc` must.
 pub fn decode_any_text(bytes: &[u8], encoding: Option<&str>) -> Result<String> {
-    let (mut reader, mut text) = (TextReader::new(Box::new(bytes), encoding), String::with_capacity(bytes.len()));
-    while reader.next_unchecked(&mut text)? {}
-    Ok(text)
+    TextReader::new(Box::new(bytes), encoding).read_to_end()
 }

@@ -1,7 +1,9 @@
 //! Turns a stream of bytes into pieces of text.
 
+use super::fault::read_failure;
 use crate::charset::{Charset, Decoder};
 use std::io::{ErrorKind, Read};
+use xslc_model::Error;
 
 const FIRST_READ: usize = 8 << 10;
 pub(super) const LARGEST_READ: usize = 64 << 10;
@@ -12,7 +14,7 @@ pub(super) type Bytes<'a> = Box<dyn Read + Send + 'a>;
 
 #[derive(Clone)]
 pub(super) enum Undecodable {
-    Io(String),
+    Io(Error),
     Bytes(Charset),
     Unsupported(String),
 }
@@ -20,7 +22,7 @@ pub(super) enum Undecodable {
 impl std::fmt::Display for Undecodable {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         match self {
-            Undecodable::Io(cause) => write!(f, "cannot read the input: {cause}"),
+            Undecodable::Io(error) => f.write_str(&error.message),
             Undecodable::Bytes(charset) => write!(f, "the input has bytes that are not valid {}", charset.name()),
             Undecodable::Unsupported(name) => write!(f, "the encoding {name} is not supported"),
         }
@@ -130,7 +132,7 @@ impl<'a> Transcoder<'a> {
         let count = loop {
             match self.reader.read(&mut self.raw[self.filled..]) {
                 Err(cause) if cause.kind() == ErrorKind::Interrupted => {}
-                outcome => break outcome.map_err(|cause| Undecodable::Io(cause.to_string()))?,
+                outcome => break outcome.map_err(|cause| Undecodable::Io(read_failure("the input", &cause)))?,
             }
         };
         (self.filled, self.at_end, self.fresh) = (self.filled + count, count == 0, true);

@@ -104,7 +104,7 @@ fn what_only_a_related_encoding_has_is_neither_read_nor_written() {
         ("Shift_JIS", b"\x87\x41", "&#x2461;"),
         ("EUC-JP", b"\xAD\xA2", "&#x2461;"),
         ("GB2312", b"\x81\x40", "&#x4E02;"),
-        ("EUC-KR", b"\x81\x41", "&#xAC02;"),
+        ("EUC-KR", b"\xB1\x41", "&#xCF02;"),
         ("Big5", b"\x87\x40", "&#x43F0;"),
         ("TIS-620", b"\x80", "&#x20AC;"),
     ];

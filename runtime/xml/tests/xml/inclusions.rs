@@ -13,6 +13,8 @@ fn expand(content: &str) -> Result<Node> {
         ("bad.xml", "<b>"),
         ("sub/c.xml", &format!("<c{XI}><xi:include href='d.xml'/></c>")),
         ("sub/d.xml", "<d/>"),
+        ("alien.xml", "<?xml version='1.0' encoding='Klingon'?><a/>"),
+        ("figure.xml", "<!DOCTYPE f [<!NOTATION n SYSTEM 'n'><!ENTITY logo SYSTEM 'logo.gif' NDATA n>]><f><g/></f>"),
     ]);
     parse_with(&main, &host, &ParseOptions { xinclude: true, ..ParseOptions::default() })
 }
@@ -70,10 +72,39 @@ fn mistakes_are_placed_at_the_inclusion() {
         ("<xi:include href='b.xml#one'/>", "fragment"),
         ("<xi:include href='b.xml' parse='json'/>", "`xml` or `text`"),
         ("<xi:include href='b.xml' xpointer='xpointer(range(/))'/>", "not supported"),
+        ("<xi:include href='b.xml' xpointer='xpointer(//@k)'><xi:fallback/></xi:include>", "an attribute"),
+        ("<xi:include href='note.txt' parse='text' fragid='line=1'/>", "cannot select a part"),
+        ("<xi:include href='b.xml' set-xml-id='new'/>", "set-xml-id"),
+        ("<xi:include href='b.xml' accept='é'/>", "printable ASCII"),
         ("<xi:fallback/>", "child of xi:include"),
     ] {
         let error = expand(&format!("\n{content}")).unwrap_err();
         assert!(error.message.contains(cause), "{error}");
         assert_eq!(error.location.as_ref().unwrap().to_string(), "/docs/main.xml:2:1", "{error}");
     }
+}
+
+#[test]
+fn a_wrong_pointer_or_an_unknown_encoding_is_a_resource_error() {
+    for attributes in [
+        "href='b.xml' xpointer='element(one'",
+        "href='b.xml' xpointer='xpointer(//p[)'",
+        "href='alien.xml'",
+        "href='alien.xml' xpointer='element(/1)'",
+        "href='note.txt' parse='text' encoding='Klingon'",
+    ] {
+        check(&format!("<xi:include {attributes}><xi:fallback>instead</xi:fallback></xi:include>"), "instead");
+    }
+}
+
+#[test]
+fn the_spellings_of_other_editions_work() {
+    check("<include xmlns='http://www.w3.org/2003/XInclude' href='note.txt' parse='text'/>", "a &lt; b");
+    check("<xi:include href='b.xml' fragid='element(one/1)'/>", "<p>1</p>");
+}
+
+#[test]
+fn a_selected_element_brings_the_unparsed_entities() {
+    let document = expand("<xi:include href='figure.xml' xpointer='element(/1/1)'/>").unwrap();
+    assert_eq!(document.unparsed_entities()[0].system_id, "file:///docs/logo.gif");
 }

@@ -214,7 +214,8 @@ impl Scanner<'_, '_> {
                 let is_repeated = self.growth.reopens(&resource.uri, start)?;
                 frame.sponsor =
                     if resource.uri == id.uri { id.sponsor.clone() } else { Some(Str::from(&resource.uri)) };
-                let mut source = Source::new(resource.reader, resource.uri.into(), false);
+                let mut source = Source::new(resource.reader, resource.uri.into(), false)
+                    .following_iconv(self.fetcher.options.libxml2_habits);
                 frame.at = source.begin(false)?.length;
                 source.fill_all(options.limits.markup_length)?;
                 self.growth.count(source.text.len(), is_repeated, start)?;

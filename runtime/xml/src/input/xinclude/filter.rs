@@ -1,29 +1,44 @@
 //! Takes the XInclude elements out of one resource's events, and fixes up the base URIs of what replaces them.
 
+use super::inclusion::Target;
+use super::namespaces::Inheritance;
 use crate::input::entities::resolve;
 use crate::input::fault::unreadable;
-use crate::input::names::XINCLUDE;
+use crate::input::names::is_xinclude;
 use xslc_model::receiver::{AttributeRole, Note};
 use xslc_model::{Attributes, Error, Item, Namespaces, QName, Receiver, Result, Str, lexical, ns, uri};
 
 /// An `xi:include` whose start tag has just been read.
 pub(super) struct Inclusion {
-    pub href: String,
-    pub pointer: Option<String>,
-    pub is_text: bool,
-    pub encoding: Option<String>,
+    pub target: Target,
     pub base: Str,
     /// The base URI of the parent in the result.
     outer_base: Str,
     is_in_element: bool,
+    /// The namespaces of that parent.
+    outer_namespaces: Namespaces,
     /// Whether the tag was empty.
-    has_ended: bool,
+    pub has_ended: bool,
+    tag: StartTag,
+}
+
+#[derive(Clone)]
+struct StartTag {
+    name: QName,
+    namespaces: Namespaces,
+    attributes: Attributes,
+}
+
+/// Why an inclusion failed, and the tag that asked for it.
+struct Failure {
+    cause: Error,
+    tag: StartTag,
 }
 
 enum Role {
     Copied,
     Include {
-        failure: Option<Error>,
+        failure: Option<Box<Failure>>,
         has_fallback: bool,
     },
     /// A fallback that is in use.
@@ -31,9 +46,15 @@ enum Role {
     Skipped,
 }
 
+struct OpenElement {
+    role: Role,
+    base: Str,
+    namespaces: Namespaces,
+}
+
 /// The open elements of one resource.
 pub(super) struct Nesting {
-    open: Vec<(Role, Str)>,
+    open: Vec<OpenElement>,
     base: Str,
     /// The base URI of the parent that the top-level nodes have in the result.
     outer_base: Str,
@@ -47,10 +68,18 @@ pub(super) struct Nesting {
     pub pending: Option<Inclusion>,
     /// Whether the last error was ours, and not the Receiver's.
     pub has_refused: bool,
+    libxml2_habits: bool,
+    outer_namespaces: Namespaces,
+    inheritance: Inheritance,
+    /// As in libxml2 below the top document, an `xi:include` that fails stays in place, with a warning.
+    pub keeps_failures: bool,
+    pub warnings: Vec<Error>,
+    /// The inclusions have been made already, so any `xi:include` is one that was kept.
+    pub is_expanded: bool,
 }
 
 impl Nesting {
-    pub fn of_document(base: Str, is_fragment: bool) -> Nesting {
+    pub fn of_document(base: Str, is_fragment: bool, libxml2_habits: bool) -> Nesting {
         Nesting {
             open: Vec::new(),
             outer_base: base.clone(),
@@ -61,11 +90,24 @@ impl Nesting {
             entity_base: None,
             pending: None,
             has_refused: false,
+            libxml2_habits,
+            outer_namespaces: Namespaces::NONE,
+            inheritance: Inheritance::default(),
+            keeps_failures: false,
+            warnings: Vec::new(),
+            is_expanded: false,
         }
     }
 
-    pub fn within(inclusion: &Inclusion) -> Nesting {
-        Nesting { is_document: false, ..Nesting::of_document(inclusion.outer_base.clone(), inclusion.is_in_element) }
+    pub fn within(inclusion: &Inclusion, libxml2_habits: bool) -> Nesting {
+        let inherited = if libxml2_habits { inclusion.outer_namespaces.clone() } else { Namespaces::NONE };
+        Nesting {
+            is_document: false,
+            outer_namespaces: inclusion.outer_namespaces.clone(),
+            inheritance: Inheritance::new(inherited),
+            keeps_failures: libxml2_habits,
+            ..Nesting::of_document(inclusion.outer_base.clone(), inclusion.is_in_element, libxml2_habits)
+        }
     }
 
     pub fn with_base(self, base: Str) -> Nesting {
@@ -78,12 +120,25 @@ impl Nesting {
     }
 
     /// Makes the fallback of an inclusion take its place.
-    pub fn fall_back(&mut self, inclusion: &Inclusion, cause: Error) -> Result<()> {
-        match self.open.last_mut() {
-            Some((Role::Include { failure, .. }, _)) if !inclusion.has_ended => *failure = Some(cause),
-            _ => return Err(without_fallback(cause)),
+    pub fn fall_back(&mut self, inclusion: Inclusion, cause: Error, out: &mut dyn Receiver) -> Result<()> {
+        let failed = Failure { cause, tag: inclusion.tag };
+        match self.open.last_mut().map(|element| &mut element.role) {
+            Some(Role::Include { failure, .. }) if !inclusion.has_ended => *failure = Some(Box::new(failed)),
+            _ => self.fail_without_fallback(failed, out)?,
         }
         Ok(())
+    }
+
+    fn fail_without_fallback(&mut self, failure: Failure, out: &mut dyn Receiver) -> Result<()> {
+        let Failure { mut cause, tag } = failure;
+        cause.message = format!("an xi:include with no fallback failed: {}", cause.message);
+        if !self.keeps_failures {
+            return Err(cause.with_code("FODC0002"));
+        }
+        self.warnings.push(cause);
+        self.roots += usize::from(!self.result_parent().1);
+        out.start_element(&tag.name, &tag.namespaces, &tag.attributes)?;
+        out.end_element()
     }
 
     pub fn refuse(&mut self, error: Error) -> Error {
@@ -91,45 +146,44 @@ impl Nesting {
         error.with_code("FODC0002")
     }
 
+    fn innermost_role(&self) -> Option<&Role> {
+        self.open.last().map(|element| &element.role)
+    }
+
     fn is_copying(&self) -> bool {
-        matches!(self.open.last(), None | Some((Role::Copied | Role::Fallback, _)))
+        matches!(self.innermost_role(), None | Some(Role::Copied | Role::Fallback))
+    }
+
+    fn innermost_copied(&self) -> Option<&OpenElement> {
+        self.open.iter().rev().find(|element| matches!(element.role, Role::Copied))
     }
 
     /// The base URI of the current parent in the result, and whether that is an element.
     fn result_parent(&self) -> (&Str, bool) {
-        let copied = self.open.iter().rev().find(|(role, _)| matches!(role, Role::Copied));
-        copied.map_or((&self.outer_base, self.is_in_element), |(_, base)| (base, true))
+        self.innermost_copied().map_or((&self.outer_base, self.is_in_element), |element| (&element.base, true))
     }
 
-    fn read_inclusion(&self, attributes: &Attributes, base: Str) -> Result<Inclusion> {
-        let (href, pointer) = (attributes.get("", "href").unwrap_or_default(), attributes.get("", "xpointer"));
-        let parse = attributes.get("", "parse").unwrap_or("xml");
+    fn read_inclusion(&self, tag: StartTag, base: Str) -> Result<Inclusion> {
+        let target = Target::read(&tag.name, &tag.attributes, self.libxml2_habits)?;
         let (outer_base, is_in_element) = self.result_parent();
-        let problem = match (parse, pointer) {
-            _ if href.contains('#') => "its `href` cannot have a fragment; use the `xpointer` attribute",
-            ("text", Some(_)) => "it cannot have both `xpointer` and `parse=\"text\"`",
-            ("text", None) if !is_in_element => "text cannot take the place of the root element",
-            ("xml", None) if href.is_empty() => "it needs `href` or `xpointer`",
-            ("xml" | "text", _) => {
-                return Ok(Inclusion {
-                    href: href.into(),
-                    pointer: pointer.map(String::from),
-                    is_text: parse == "text",
-                    encoding: attributes.get("", "encoding").map(String::from),
-                    base,
-                    outer_base: outer_base.clone(),
-                    is_in_element,
-                    has_ended: false,
-                });
-            }
-            _ => "its `parse` must be `xml` or `text`",
-        };
-        Err(unreadable(format!("this xi:include is wrong: {problem}")))
+        if target.is_text && !is_in_element {
+            return Err(unreadable("this xi:include is wrong: text cannot take the place of the root element"));
+        }
+        let outer_namespaces = self.innermost_copied().map_or(&self.outer_namespaces, |parent| &parent.namespaces);
+        Ok(Inclusion {
+            target,
+            base,
+            outer_base: outer_base.clone(),
+            is_in_element,
+            outer_namespaces: outer_namespaces.clone(),
+            has_ended: false,
+            tag,
+        })
     }
 
-    fn role_of(&mut self, name: &QName, attributes: &Attributes, base: &Str) -> Result<Role> {
-        let ours = (name.uri() == XINCLUDE).then(|| name.local());
-        Ok(match (self.open.last_mut().map(|(role, _)| role), ours) {
+    fn role_of(&mut self, name: &QName, namespaces: &Namespaces, attributes: &Attributes, base: &Str) -> Result<Role> {
+        let ours = (!self.is_expanded && is_xinclude(name.uri())).then(|| name.local());
+        Ok(match (self.open.last_mut().map(|element| &mut element.role), ours) {
             (Some(Role::Include { failure, has_fallback }), Some("fallback")) => {
                 if std::mem::replace(has_fallback, true) {
                     return Err(unreadable("an xi:include can have only one xi:fallback"));
@@ -142,17 +196,14 @@ impl Nesting {
             (Some(Role::Include { .. } | Role::Skipped), _) => Role::Skipped,
             (_, Some("fallback")) => return Err(unreadable("an xi:fallback must be a child of xi:include")),
             (_, Some("include")) => {
-                self.pending = Some(self.read_inclusion(attributes, base.clone())?);
+                let tag =
+                    StartTag { name: name.clone(), namespaces: namespaces.clone(), attributes: attributes.clone() };
+                self.pending = Some(self.read_inclusion(tag, base.clone())?);
                 Role::Include { failure: None, has_fallback: false }
             }
             _ => Role::Copied,
         })
     }
-}
-
-fn without_fallback(mut cause: Error) -> Error {
-    cause.message = format!("an xi:include with no fallback failed: {}", cause.message);
-    cause.with_code("FODC0002")
 }
 
 pub(super) struct Filter<'f> {
@@ -176,27 +227,36 @@ impl Receiver for Filter<'_> {
     fn start_element(&mut self, name: &QName, namespaces: &Namespaces, attributes: &Attributes) -> Result<()> {
         let nesting = &mut *self.nesting;
         let entity_base = nesting.entity_base.take();
-        let inherited = entity_base.as_ref().unwrap_or(nesting.open.last().map_or(&nesting.base, |it| &it.1)).clone();
+        let inherited =
+            entity_base.as_ref().unwrap_or(nesting.open.last().map_or(&nesting.base, |it| &it.base)).clone();
         let written_base = attributes.iter().find(|it| it.name.has_prefix() && it.name.is(ns::XML, "base"));
         let base = written_base.map_or_else(|| inherited.clone(), |it| resolve(it.value, &inherited).into());
-        let role = nesting.role_of(name, attributes, &base).map_err(|error| nesting.refuse(error))?;
+        let namespaces = nesting.inheritance.apply(namespaces);
+        let role = match nesting.role_of(name, &namespaces, attributes, &base) {
+            Ok(role) => role,
+            Err(mistake) if nesting.keeps_failures && nesting.is_copying() => {
+                nesting.warnings.push(mistake);
+                Role::Copied
+            }
+            Err(mistake) => return Err(nesting.refuse(mistake)),
+        };
         if matches!(role, Role::Copied) {
             let (outer_base, is_in_element) = nesting.result_parent();
-            let is_moved = !matches!(nesting.open.last(), Some((Role::Copied, _))) && inherited != *outer_base;
+            let is_moved = !matches!(nesting.innermost_role(), Some(Role::Copied)) && inherited != *outer_base;
             // As in libxml2, only a change of folder shows as an attribute.
             if is_moved && uri::relativize(&inherited, outer_base).contains('/') {
                 let (mut fixed, relative) = (attributes.clone(), uri::relativize(&base, outer_base));
                 fixed.set(QName::new("xml", ns::XML, "base"), &relative, AttributeRole::Plain);
-                self.out.start_element(name, namespaces, &fixed)?;
+                self.out.start_element(name, &namespaces, &fixed)?;
             } else {
                 if is_moved || entity_base.is_some() {
                     self.out.note(Note::BaseUri(&inherited))?;
                 }
-                self.out.start_element(name, namespaces, attributes)?;
+                self.out.start_element(name, &namespaces, attributes)?;
             }
             nesting.roots += usize::from(!is_in_element);
         }
-        nesting.open.push((role, base));
+        nesting.open.push(OpenElement { role, base, namespaces });
         Ok(())
     }
 
@@ -204,9 +264,11 @@ impl Receiver for Filter<'_> {
         if let Some(inclusion) = &mut self.nesting.pending {
             inclusion.has_ended = true;
         }
-        match self.nesting.open.pop() {
-            Some((Role::Copied, _)) => self.out.end_element(),
-            Some((Role::Include { failure: Some(cause), .. }, _)) => Err(without_fallback(cause)),
+        match self.nesting.open.pop().map(|element| element.role) {
+            Some(Role::Copied) => self.out.end_element(),
+            Some(Role::Include { failure: Some(failure), .. }) => {
+                self.nesting.fail_without_fallback(*failure, self.out)
+            }
             _ => Ok(()),
         }
     }

@@ -1,8 +1,13 @@
 //! XInclude 1.0. Whole documents and text stream through; a document that a pointer selects from is held as a tree.
 
 mod filter;
+mod inclusion;
+mod namespaces;
 mod replay;
+mod simple_path;
 mod xpointer;
+
+pub use xpointer::{PathEvaluator, select_by_pointer};
 
 use super::entities::{ExternalId, Fetcher, Growth, resolve};
 use super::fault::{Fault, over_limit, unreadable};
@@ -14,10 +19,12 @@ use replay::Replay;
 use std::collections::VecDeque;
 use std::sync::Arc;
 use xslc_model::host::Resource;
-use xslc_model::{Error, Node, Receiver, Result, Str, TreeBuilder, uri};
+use xslc_model::{Error, Node, NodeKind, Receiver, Result, Str, TreeBuilder, uri};
 
 /// Trees are kept for further pointers until they hold about this many bytes.
 const CACHE_SIZE: usize = 32 << 20;
+
+const WHOLE_DOCUMENT: &str = "xpointer(/)";
 
 enum Events<'a> {
     Parsed(Box<Reader<'a>>),
@@ -50,6 +57,8 @@ pub(super) struct Includer<'a> {
     growth: Growth,
     /// For included documents.
     options: Arc<ParseOptions>,
+    /// How many of the levels are being built as trees.
+    unfinished_trees: usize,
 }
 
 /// A resource error, which `xi:fallback` recovers from, as opposed to a fatal one.
@@ -64,6 +73,11 @@ fn recoverable<T>(outcome: Result<T>) -> Acquired<T> {
 
 fn unplaced(fault: Fault) -> Error {
     fault.error
+}
+
+fn read_to_end(reader: &mut Reader, out: &mut dyn Receiver) -> Result<()> {
+    while reader.step(out)? {}
+    Ok(())
 }
 
 fn size_of_tree(node: &Node) -> usize {
@@ -102,9 +116,9 @@ impl<'a> Level<'a> {
 impl<'a> Includer<'a> {
     pub fn new(reader: Box<Reader<'a>>, fetcher: Fetcher<'a>) -> Self {
         let options = Arc::new(ParseOptions { fragment: false, base_uri: None, ..(*fetcher.options).clone() });
-        let nesting = Nesting::of_document(reader.base_uri().clone(), fetcher.options.fragment);
+        let nesting = Nesting::of_document(reader.base_uri().clone(), fetcher.options.fragment, options.libxml2_habits);
         let levels = vec![Level::new(Events::Parsed(reader), nesting, fetcher, false)];
-        Includer { levels, trees: VecDeque::new(), growth: Growth::new(options.limits), options }
+        Includer { levels, trees: VecDeque::new(), growth: Growth::new(options.limits), options, unfinished_trees: 0 }
     }
 
     pub fn step(&mut self, out: &mut dyn Receiver) -> Result<bool> {
@@ -123,11 +137,15 @@ impl<'a> Includer<'a> {
             };
             self.growth.count(size, level.is_repeated, 0).map_err(|fault| self.place(fault.error))?;
         }
+        self.show_warnings();
         if let Some(inclusion) = self.levels[depth - 1].nesting.pending.take() {
-            let acquired = self.acquire(&inclusion).map_err(|error| self.place(error))?;
+            let acquired = match self.acquire(&inclusion) {
+                Err(error) if error.is_catchable() && self.levels[depth - 1].nesting.keeps_failures => Err(error),
+                outcome => outcome.map_err(|error| self.place(error))?,
+            };
             match acquired.map_err(|cause| self.place(cause)) {
                 Ok(level) => self.levels.push(level),
-                Err(cause) => self.levels[depth - 1].nesting.fall_back(&inclusion, cause)?,
+                Err(cause) => self.levels[depth - 1].nesting.fall_back(inclusion, cause, out)?,
             }
         } else if let Some(ended) = self.levels.pop_if(|level| level.is_done)
             && let Some(outer) = self.levels.last_mut()
@@ -135,6 +153,14 @@ impl<'a> Includer<'a> {
             outer.nesting.absorb(&ended.nesting);
         }
         Ok(())
+    }
+
+    fn show_warnings(&mut self) {
+        let Some(level) = self.levels.last_mut() else { return };
+        let host = level.fetcher.host;
+        for warning in std::mem::take(&mut level.nesting.warnings) {
+            host.warn(&self.place(warning));
+        }
     }
 
     /// Puts an error at the innermost inclusion that is in a file.
@@ -154,15 +180,20 @@ impl<'a> Includer<'a> {
         if depth > limit {
             return Err(over_limit(0, "the nesting depth of inclusions", limit).error);
         }
+        let target = &inclusion.target;
         let including = self.levels[depth - 1].fetcher.clone();
-        let uri = match (inclusion.href.as_str(), &including.document) {
+        let uri = match (target.href.as_str(), &including.document) {
             ("", Some(document)) => document.to_string(),
             ("", None) => return Ok(Err(unreadable("a document that is not a file cannot include from itself"))),
             (href, _) => resolve(href, &inclusion.base),
         };
-        let id = ExternalId { written: inclusion.href.clone(), uri, public_id: None, sponsor: None };
-        let nesting = Nesting::within(inclusion);
-        if let Some(pointer) = &inclusion.pointer {
+        let id = ExternalId { written: target.href.clone(), uri, public_id: None, sponsor: None };
+        let libxml2_habits = self.options.libxml2_habits;
+        let nesting = Nesting::within(inclusion, libxml2_habits);
+        // libxml2 recovers from a document that is not well-formed, so none of it may be sent before all is read.
+        let may_recover = !inclusion.has_ended || self.unfinished_trees > 0;
+        let is_read_first = libxml2_habits && may_recover && !target.is_text && !self.options.positions;
+        if let Some(pointer) = target.pointer.as_deref().or(is_read_first.then_some(WHOLE_DOCUMENT)) {
             return self.select(&id, pointer, &including, nesting);
         }
         let (resource, fetcher, is_repeated) = match self.open(&id, &including)? {
@@ -170,13 +201,15 @@ impl<'a> Includer<'a> {
             Err(cause) => return Ok(Err(cause)),
         };
         let nesting = nesting.with_base(resource.uri.as_str().into());
-        let events = if inclusion.is_text {
-            Events::Text(Box::new(TextReader::new(resource.reader, inclusion.encoding.as_deref())))
+        let events = if target.is_text {
+            let mut text = TextReader::new(resource.reader, target.encoding.as_deref()).following_iconv(libxml2_habits);
+            text.begin().map(|_| Events::Text(Box::new(text)))
         } else {
             self.check_loop(&resource.uri, None)?;
-            Events::Parsed(Box::new(Reader::new(resource.reader, false, fetcher.clone())))
+            let mut reader = Box::new(Reader::new(resource.reader, false, fetcher.clone()));
+            reader.check_readable().map(|()| Events::Parsed(reader))
         };
-        Ok(Ok(Level::new(events, nesting, fetcher, is_repeated)))
+        Ok(recoverable(events)?.map(|events| Level::new(events, nesting, fetcher, is_repeated)))
     }
 
     /// The resource, the fetcher for what it refers to, and whether it was read before.
@@ -191,7 +224,13 @@ impl<'a> Includer<'a> {
 
     fn fetcher_for(&self, document: &str) -> Fetcher<'a> {
         let Fetcher { host, document: top, .. } = &self.levels[0].fetcher;
-        Fetcher { host: *host, options: self.options.clone(), document: Some(document.into()), includer: top.clone() }
+        Fetcher {
+            host: *host,
+            options: self.options.clone(),
+            document: Some(document.into()),
+            includer: top.clone(),
+            catalogs: Vec::new(),
+        }
     }
 
     fn check_loop(&self, document: &str, pointer: Option<&str>) -> Result<()> {
@@ -207,7 +246,7 @@ impl<'a> Includer<'a> {
         id: &ExternalId,
         pointer: &str,
         including: &Fetcher<'a>,
-        nesting: Nesting,
+        mut nesting: Nesting,
     ) -> Acquired<Level<'a>> {
         // A pointer into the including document sees it as written; into another, with its inclusions made.
         let is_expanded = including.document.as_deref() != Some(&id.uri);
@@ -217,13 +256,35 @@ impl<'a> Includer<'a> {
         };
         let document = root.base_uri().unwrap_or_default();
         self.check_loop(&document, Some(pointer))?;
-        let nodes = xpointer::select(&root, pointer)?;
+        let nodes = match recoverable(select_by_pointer(&root, pointer, &self.options))? {
+            Ok(nodes) => nodes,
+            Err(cause) => return Ok(Err(cause)),
+        };
+        if nodes.iter().any(|node| matches!(node.kind(), NodeKind::Attribute | NodeKind::Namespace)) {
+            return Err(unreadable(format!("the XPointer `{pointer}` selects an attribute or a namespace")));
+        }
         if nodes.is_empty() {
             let shown = uri::for_display(&document);
             return Ok(Err(unreadable(format!("the XPointer `{pointer}` selects nothing in {shown}"))));
         }
-        let level = Level::new(Events::Selected(Replay::new(nodes)), nesting, self.fetcher_for(&document), true);
+        nesting.is_expanded = is_expanded;
+        let replay = Replay::new(nodes, self.options.libxml2_habits);
+        let level = Level::new(Events::Selected(replay), nesting, self.fetcher_for(&document), true);
         Ok(Ok(Level { pointer: Some(pointer.into()), ..level }))
+    }
+
+    /// Sends all of a document, with its inclusions made.
+    fn expand(&mut self, level: Level<'a>, out: &mut dyn Receiver) -> Result<()> {
+        let depth = self.levels.len();
+        self.levels.push(level);
+        self.unfinished_trees += 1;
+        let mut outcome = Ok(());
+        while self.levels.len() > depth && outcome.is_ok() {
+            outcome = self.advance(out);
+        }
+        self.unfinished_trees -= 1;
+        self.levels.truncate(depth);
+        outcome
     }
 
     fn tree(&mut self, id: &ExternalId, is_expanded: bool, including: &Fetcher<'a>) -> Acquired<Node> {
@@ -234,18 +295,24 @@ impl<'a> Includer<'a> {
             Ok(opened) => opened,
             Err(cause) => return Ok(Err(cause)),
         };
+        let mut reader = Box::new(Reader::new(resource.reader, false, fetcher.clone()));
+        if let Err(cause) = recoverable(reader.check_readable())? {
+            return Ok(Err(cause));
+        }
         let document = Str::from(resource.uri);
         let mut builder = TreeBuilder::new(Some(document.clone()));
-        let mut reader = Box::new(Reader::new(resource.reader, false, fetcher.clone()));
-        if is_expanded {
+        let libxml2_habits = self.options.libxml2_habits;
+        let read = if is_expanded {
             self.check_loop(&document, None)?;
-            let (depth, nesting) = (self.levels.len(), Nesting::of_document(document, false));
-            self.levels.push(Level::new(Events::Parsed(reader), nesting, fetcher, is_repeated));
-            while self.levels.len() > depth {
-                self.advance(&mut builder)?;
-            }
+            let mut nesting = Nesting::of_document(document, false, libxml2_habits);
+            nesting.keeps_failures = libxml2_habits;
+            self.expand(Level::new(Events::Parsed(reader), nesting, fetcher, is_repeated), &mut builder)
         } else {
-            while reader.step(&mut builder)? {}
+            read_to_end(&mut reader, &mut builder)
+        };
+        match read {
+            Err(cause) if libxml2_habits && cause.is_catchable() => return Ok(Err(cause)),
+            outcome => outcome?,
         }
         let root = builder.build()?;
         let mut size = size_of_tree(&root);

@@ -1,9 +1,10 @@
 //! Sends the nodes that a pointer selected, in steps as a reader would.
 
-use crate::input::names::XINCLUDE;
+use super::namespaces::left_behind;
+use crate::input::names::is_xinclude;
 use crate::input::transcoder::LARGEST_READ;
 use xslc_model::receiver::Note;
-use xslc_model::{Attributes, Node, NodeKind, Receiver, Result};
+use xslc_model::{Attributes, Namespaces, Node, NodeKind, Receiver, Result, Str};
 
 enum Task {
     /// A node, and whether it was selected itself.
@@ -15,19 +16,42 @@ pub(super) struct Replay {
     /// The last comes first.
     tasks: Vec<Task>,
     attributes: Attributes,
+    /// The document, until its unparsed entities have been sent (§4.5.1).
+    entities_of: Option<Node>,
+    libxml2_habits: bool,
+    /// The namespace bindings that the current selected element is sent without.
+    left_behind: Vec<(Str, Str)>,
 }
 
 impl Replay {
-    pub fn new(nodes: Vec<Node>) -> Replay {
+    pub fn new(nodes: Vec<Node>, libxml2_habits: bool) -> Replay {
         Replay {
+            entities_of: nodes.first().map(Node::root),
             tasks: nodes.into_iter().rev().map(|node| Task::Send(node, true)).collect(),
             attributes: Attributes::new(),
+            libxml2_habits,
+            left_behind: Vec::new(),
         }
+    }
+
+    fn namespaces_of(&self, element: &Node) -> Namespaces {
+        if self.left_behind.is_empty() {
+            return element.namespaces().clone();
+        }
+        let is_left = |(prefix, uri): &(&str, &str)| self.left_behind.iter().any(|it| it.0 == *prefix && it.1 == *uri);
+        element.namespaces().iter().filter(|binding| !is_left(binding)).collect()
     }
 
     /// Whether there is more, and about how many bytes were sent.
     pub fn step(&mut self, out: &mut dyn Receiver) -> Result<(bool, usize)> {
         let mut size = 0;
+        if let Some(document) = self.entities_of.take() {
+            for entity in document.unparsed_entities() {
+                size += entity.name.len() + entity.system_id.len();
+                let public_id = entity.public_id.as_deref();
+                out.note(Note::UnparsedEntity { name: &entity.name, system_id: &entity.system_id, public_id })?;
+            }
+        }
         while size < LARGEST_READ
             && let Some(task) = self.tasks.pop()
         {
@@ -50,10 +74,13 @@ impl Replay {
                         self.attributes.push(attribute.name.clone(), attribute.value, attribute.role);
                     }
                     size += name.lexical().len() + 8;
-                    out.start_element(name, node.namespaces(), &self.attributes)?;
+                    if is_selected && self.libxml2_habits {
+                        self.left_behind = left_behind(&node);
+                    }
+                    out.start_element(name, &self.namespaces_of(&node), &self.attributes)?;
                     self.tasks.push(Task::EndElement);
                     self.queue_children(&node, false);
-                    if name.uri() == XINCLUDE {
+                    if is_xinclude(name.uri()) {
                         break;
                     }
                 }
