@@ -17,6 +17,7 @@ pub use failure::{ErrorFormat, exit_status, parse_or_exit};
 pub use job::{evaluate, read_json, xml_source};
 pub use result_file::ResultFile;
 pub use signals::clean_up_on_signal;
+pub use statistics::show_profile;
 pub use terminal::{has_colour, print};
 
 use job::Job;

@@ -57,7 +57,7 @@ pub(crate) fn show(statistics: &Statistics, load: Duration, writing: Duration, c
     print(lines.join("\n"));
 }
 
-pub(crate) fn show_profile(statistics: &Statistics) {
+pub fn show_profile(statistics: &Statistics) {
     let mut lines = vec![format!("{:>10} {:>10}  component", "own ms", "calls")];
     let line = |it: &xslc_engine::ComponentTime| {
         format!("{:>10.3} {:>10}  {} ({})", milliseconds(it.time), it.calls, it.description, it.location)

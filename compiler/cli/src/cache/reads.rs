@@ -1,12 +1,13 @@
 //! What a compilation asked of its host.
 
 use super::stamp::Stamp;
+use super::warnings::Warning;
 use serde::{Deserialize, Serialize};
 use std::fs::Metadata;
 use std::io::{Cursor, Read as _, Write};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use xslc_model::host::{Instant, Message, Purpose, Request, Resource};
-use xslc_model::{Error, Host, Result, error, uri};
+use xslc_model::{Error, Host, Result, uri};
 
 #[derive(PartialEq, Serialize, Deserialize)]
 pub(super) struct Read {
@@ -32,8 +33,15 @@ fn content(mut resource: Resource) -> Result<(String, Vec<u8>)> {
     let mut bytes = Vec::new();
     match resource.reader.read_to_end(&mut bytes) {
         Ok(_) => Ok((resource.uri, bytes)),
-        Err(cause) => Err(error!("FODC0002", "cannot read {}: {cause}", uri::for_display(&resource.uri))),
+        Err(cause) => Err(xslc_xml::read_failure(&uri::for_display(&resource.uri), &cause)),
     }
+}
+
+/// The content of a module, if it is a file of at most `longest` bytes that no catalog maps elsewhere.
+pub(super) fn read_small_file(location: &str, longest: u64, host: &dyn Host) -> Option<Vec<u8>> {
+    file_at(location).filter(|file| file.len() <= longest)?;
+    let resource = host.open(&Request::new(location, Purpose::Stylesheet)).ok().filter(|it| it.uri == location)?;
+    content(resource).ok().map(|(_, bytes)| bytes)
 }
 
 impl Found {
@@ -45,6 +53,10 @@ impl Found {
 }
 
 impl Read {
+    pub fn gave(&self, uri: &str, hash: &blake3::Hash) -> bool {
+        self.found.as_ref().is_some_and(|found| found.uri == uri && found.hash == hash.to_hex().as_str())
+    }
+
     pub fn is_unchanged(&self, host: &dyn Host) -> bool {
         let (uri, written, public_id) = (&self.uri, &self.written, self.public_id.as_deref());
         let open = || host.open(&Request { uri, written, public_id, purpose: Purpose::Stylesheet });
@@ -56,28 +68,34 @@ impl Read {
     }
 }
 
+#[derive(Default)]
+pub(super) struct Record {
+    pub reads: Vec<Read>,
+    pub warnings: Vec<Warning>,
+}
+
 /// A host that notes each request for a part of a stylesheet.
 pub(super) struct Recorder {
     host: Arc<dyn Host>,
     /// `None` once the compilation has used the host in a way that cannot be checked later.
-    reads: Mutex<Option<Vec<Read>>>,
+    record: Mutex<Option<Record>>,
 }
 
 impl Recorder {
     pub fn new(host: Arc<dyn Host>) -> Recorder {
-        Recorder { host, reads: Mutex::new(Some(Vec::new())) }
+        Recorder { host, record: Mutex::new(Some(Record::default())) }
     }
 
-    fn reads(&self) -> MutexGuard<'_, Option<Vec<Read>>> {
-        self.reads.lock().unwrap_or_else(PoisonError::into_inner)
+    fn record(&self) -> MutexGuard<'_, Option<Record>> {
+        self.record.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn take_reads(&self) -> Option<Vec<Read>> {
-        self.reads().take()
+    pub fn take_record(&self) -> Option<Record> {
+        self.record().take()
     }
 
     fn unrecorded(&self) -> &dyn Host {
-        *self.reads() = None;
+        *self.record() = None;
         &*self.host
     }
 }
@@ -92,9 +110,9 @@ impl Host for Recorder {
         let (uri, written, public_id) =
             (request.uri.into(), request.written.into(), request.public_id.map(String::from));
         let read = Read { uri, written, public_id, found };
-        match &mut *self.reads() {
-            reads if outcome.is_ok() && read.found.is_none() => *reads = None,
-            Some(reads) if !reads.contains(&read) => reads.push(read),
+        match &mut *self.record() {
+            record if outcome.is_ok() && read.found.is_none() => *record = None,
+            Some(record) if !record.reads.contains(&read) => record.reads.push(read),
             _ => {}
         }
         outcome.map(|(uri, bytes)| Resource { uri, reader: Box::new(Cursor::new(bytes)) })
@@ -125,6 +143,9 @@ impl Host for Recorder {
     }
 
     fn warn(&self, warning: &Error) {
-        self.unrecorded().warn(warning);
+        if let Some(record) = &mut *self.record() {
+            record.warnings.push(Warning::of_host(warning));
+        }
+        self.host.warn(warning);
     }
 }

@@ -3,12 +3,13 @@
 //! A file holds a package, then JSON that describes it, the package's length, and a hash of all that and the key.
 
 use super::reads::Read;
+use super::warnings::Warning;
 use memmap2::Mmap;
+use serde::{Deserialize, Serialize};
 use std::fs::{self, DirBuilder, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
-use xslc_xslt::Compiled;
 
 const MOST_BYTES: u64 = 256 << 20;
 const MOST_ENTRIES: usize = 500;
@@ -19,9 +20,15 @@ const USE_INTERVAL: Duration = Duration::from_secs(60);
 
 pub(super) struct Entry {
     pub package: PackageBytes,
+    pub description: Description,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Description {
     /// The URI of the principal module.
     pub location: String,
     pub reads: Vec<Read>,
+    pub warnings: Vec<Warning>,
 }
 
 /// An entry's file, and the length of the package at its start.
@@ -68,15 +75,15 @@ impl Store {
         let (content, _) = bytes.split_last_chunk::<32>().filter(|(content, hash)| seal(key, content) == **hash)?;
         let (content, length) = content.split_last_chunk()?;
         let length = usize::try_from(u64::from_le_bytes(*length)).ok()?;
-        let (location, reads) = serde_json::from_slice(content.get(length..)?).ok()?;
+        let description = serde_json::from_slice(content.get(length..)?).ok()?;
         note_use(&path).ok();
-        Some(Entry { package: PackageBytes(bytes, length), location, reads })
+        Some(Entry { package: PackageBytes(bytes, length), description })
     }
 
-    pub fn keep(&self, key: &blake3::Hash, compiled: &Compiled, reads: &[Read]) -> io::Result<()> {
-        let (mut bytes, length) = (compiled.bytes.clone(), compiled.bytes.len() as u64);
-        serde_json::to_writer(&mut bytes, &(&compiled.location, reads))?;
-        bytes.extend(length.to_le_bytes());
+    pub fn keep(&self, key: &blake3::Hash, package: &[u8], description: &Description) -> io::Result<()> {
+        let mut bytes = package.to_vec();
+        serde_json::to_writer(&mut bytes, description)?;
+        bytes.extend((package.len() as u64).to_le_bytes());
         bytes.extend(seal(key, &bytes).as_bytes());
 
         let mut folder = DirBuilder::new();

@@ -5,6 +5,7 @@ use std::ffi::{OsStr, OsString};
 use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
 use xslc_model::{Error, Result, uri};
+use xslc_xml::XmlLimits;
 
 pub const NAME: &str = "xsltproc";
 
@@ -32,6 +33,21 @@ pub struct XsltprocArguments {
     /// Report each file that is read
     #[arg(long)]
     pub load_trace: bool,
+    /// Report both
+    #[arg(short, long)]
+    pub verbose: bool,
+    /// Report the time of each template and function
+    #[arg(long, visible_alias = "norman")]
+    pub profile: bool,
+    /// Transform each source 20 times, or 100 if this is given twice, and keep the last result
+    #[arg(long, action = ArgAction::Count)]
+    repeat: u8,
+    /// Make math:random give the same numbers on each run
+    #[arg(long, value_name = "N", allow_hyphen_values = true)]
+    pub seed_rand: Option<i64>,
+    /// List the extension functions, and go on
+    #[arg(long)]
+    pub dumpextensions: bool,
     /// Print the version, and go on
     #[arg(short = 'V', long)]
     pub version: bool,
@@ -40,6 +56,9 @@ pub struct XsltprocArguments {
     #[arg(long)]
     as_xslt_1: bool,
 
+    /// Read the sources as HTML
+    #[arg(long, help_heading = "Input")]
+    pub html: bool,
     /// Expand XInclude in documents
     #[arg(long, help_heading = "Input")]
     pub xinclude: bool,
@@ -65,6 +84,12 @@ pub struct XsltprocArguments {
     /// How deeply templates may call each other [default: 250000]
     #[arg(long, value_name = "N", help_heading = "Limits")]
     pub maxdepth: Option<NonZeroU32>,
+    /// How deeply the elements of a document may nest [default: 50000]
+    #[arg(long, value_name = "N", help_heading = "Limits")]
+    maxparserdepth: Option<usize>,
+    /// Lift the limits on the size of a document and its parts, but not on the growth of entities
+    #[arg(long, help_heading = "Limits")]
+    pub huge: bool,
     /// Has no effect: variables are not counted
     #[arg(long, value_name = "N", help_heading = "Limits")]
     maxvars: Option<u64>,
@@ -86,6 +111,29 @@ pub struct XsltprocArguments {
 impl XsltprocArguments {
     pub fn takes_all_as_version_1(&self) -> bool {
         self.as_xslt_1 || std::env::var_os("XSLC_AS_XSLT_1").is_some_and(|value| !value.is_empty() && value != "0")
+    }
+
+    pub fn limits(&self) -> XmlLimits {
+        let mut limits = XmlLimits::default();
+        if self.huge {
+            limits.depth = usize::MAX;
+            limits.name_length = usize::MAX;
+            limits.attributes = usize::MAX;
+            limits.markup_length = usize::MAX;
+        } else if let Some(depth @ 1..) = self.maxparserdepth {
+            // libxml2 does not count the root element.
+            limits.depth = depth.saturating_add(1);
+        }
+        limits
+    }
+
+    /// How often each source is transformed.
+    pub fn runs(&self) -> usize {
+        match self.repeat {
+            0 => 1,
+            1 => 20,
+            _ => 100,
+        }
     }
 
     /// `None` for standard output.
@@ -132,8 +180,10 @@ pub fn with_two_dashes(arguments: &[OsString], command: &Command) -> Result<Vec<
             line.push(argument.clone());
             continue;
         };
-        let is_it =
-            |it: &&clap::Arg| it.get_long() == Some(name) || it.get_short().is_some_and(|c| name.chars().eq([c]));
+        let is_it = |option: &&clap::Arg| {
+            option.get_long_and_visible_aliases().is_some_and(|names| names.contains(&name))
+                || option.get_short().is_some_and(|letter| name.chars().eq([letter]))
+        };
         let Some((option, long)) = command.get_arguments().find(is_it).and_then(|it| Some((it, it.get_long()?))) else {
             let hint = "`xslc xsltproc --help` lists the options";
             return Err(Error::usage(format!("the option {text} is not supported")).with_hint(hint));

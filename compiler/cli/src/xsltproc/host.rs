@@ -1,8 +1,9 @@
 //! The outside world, with xsltproc's access and its way of reporting.
 
 use super::arguments::{XsltprocArguments, split_paths, uri_of};
+use super::gzip::Unpacking;
 use std::collections::HashSet;
-use std::io::Write;
+use std::io::{Read, Write};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
 use xslc_host::{HostOptions, LocalHost};
@@ -22,6 +23,7 @@ pub struct XsltprocHost {
     naming: Naming,
     forbids_files: bool,
     forbids_folders: bool,
+    limits_unpacking: bool,
     /// With `--load-trace`, the URIs that have been reported.
     traced: Option<Mutex<HashSet<String>>>,
 }
@@ -40,6 +42,7 @@ impl XsltprocHost {
             sgml_catalogs: if arguments.catalogs { sgml_catalogs() } else { Vec::new() },
             search_path: arguments.path.iter().flat_map(|list| split_paths(list)).collect(),
             trust_documents: true,
+            libxml2_catalogs: true,
             write_anywhere: arguments.writesubtree.is_none() && !common.sandbox,
             ..common.host_options()
         };
@@ -56,7 +59,8 @@ impl XsltprocHost {
             files: Arc::new(LocalHost::new(options)),
             forbids_files: arguments.nowrite,
             forbids_folders: arguments.nomkdir,
-            traced: arguments.load_trace.then(Mutex::default),
+            limits_unpacking: !arguments.huge,
+            traced: (arguments.load_trace || arguments.verbose).then(Mutex::default),
         }
     }
 
@@ -71,6 +75,10 @@ impl XsltprocHost {
         }
         Ok(path)
     }
+
+    pub fn unpacking(&self, reader: Box<dyn Read + Send>) -> Box<dyn Read + Send> {
+        Box::new(Unpacking::new(reader, self.limits_unpacking))
+    }
 }
 
 impl Host for XsltprocHost {
@@ -82,7 +90,7 @@ impl Host for XsltprocHost {
             let (file, id) = (uri::for_display(&resource.uri), request.public_id.unwrap_or("(null)"));
             xslrun::print(format_args!("Loaded URL=\"{file}\" ID=\"{id}\""));
         }
-        Ok(resource)
+        Ok(Resource { reader: self.unpacking(resource.reader), ..resource })
     }
 
     fn list(&self, folder: &str, recurse: bool) -> Result<Vec<String>> {

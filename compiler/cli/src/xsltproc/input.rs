@@ -1,12 +1,14 @@
 //! A file that the command line names.
 
 use super::arguments::uri_of;
+use super::host::XsltprocHost;
+use super::html;
 use std::io::Read;
 use std::path::Path;
 use xslc_engine::Source;
 use xslc_model::host::{Purpose, Request};
-use xslc_model::{Host, Node, Result, TreeBuilder, error, uri};
-use xslc_xml::{ParseOptions, Parser, decode_any_text, decode_xml};
+use xslc_model::{Host, Node, Result, TreeBuilder, uri};
+use xslc_xml::{ParseOptions, Parser, TextReader, XmlLimits, decode_xml_as, read_failure};
 use xslc_xslt::Stylesheet;
 
 pub struct Input {
@@ -16,15 +18,16 @@ pub struct Input {
 }
 
 /// An input that has been read, and so can be used more than once even if it is a pipe.
+#[derive(Clone)]
 pub struct Document {
     uri: String,
     text: String,
 }
 
 impl Input {
-    pub fn open(file: &Path, host: &dyn Host) -> Result<Input> {
+    pub fn open(file: &Path, host: &XsltprocHost) -> Result<Input> {
         if file.as_os_str() == "-" {
-            return Ok(Input { uri: uri::from_path(file), reader: Box::new(std::io::stdin()) });
+            return Ok(Input { uri: uri::from_path(file), reader: host.unpacking(Box::new(std::io::stdin())) });
         }
         let resource = host.open(&Request::new(&uri_of(file), Purpose::Source))?;
         Ok(Input { uri: resource.uri, reader: resource.reader })
@@ -34,14 +37,30 @@ impl Input {
         Source::from_reader(self.reader, Some(&self.uri))
     }
 
+    fn bytes(&mut self) -> Result<Vec<u8>> {
+        let mut bytes = Vec::new();
+        self.reader.read_to_end(&mut bytes).map_err(|cause| read_failure(&uri::for_display(&self.uri), &cause))?;
+        Ok(bytes)
+    }
+
     /// `encoding` takes the place of the one that the document declares.
-    pub fn read(self, encoding: Option<&str>) -> Result<Document> {
-        let (Input { uri, mut reader }, mut bytes) = (self, Vec::new());
-        reader
-            .read_to_end(&mut bytes)
-            .map_err(|cause| error!("FODC0002", "cannot read {}: {cause}", uri::for_display(&uri)))?;
-        let text = if encoding.is_some() { decode_any_text(&bytes, encoding) } else { decode_xml(&bytes, &uri) }?;
-        Ok(Document { uri, text })
+    pub fn read(mut self, encoding: Option<&str>) -> Result<Document> {
+        let bytes = self.bytes()?;
+        let text = match encoding {
+            Some(_) => TextReader::new(Box::new(&bytes[..]), encoding).following_iconv(true).read_to_end()?,
+            None => decode_xml_as(&bytes, &self.uri, true)?,
+        };
+        Ok(Document { uri: self.uri, text })
+    }
+
+    pub fn read_html(mut self, encoding: Option<&str>, limits: XmlLimits) -> Result<Node> {
+        let named = |mut error: xslc_model::Error, uri: &str| {
+            error.message = format!("in {}: {}", uri::for_display(uri), error.message);
+            error.with_code("FODC0002")
+        };
+        let bytes = self.bytes()?;
+        let tree = html::decode(&bytes, encoding).and_then(|text| html::parse(&text, &self.uri, limits));
+        tree.map_err(|error| named(error, &self.uri))
     }
 }
 

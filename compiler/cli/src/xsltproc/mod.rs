@@ -1,7 +1,10 @@
 //! `xslc xsltproc`: the command line, access and exit statuses of xsltproc, over the one compiler and engine.
 
+mod about;
 mod arguments;
+mod gzip;
 mod host;
+mod html;
 mod input;
 mod parameters;
 mod status;
@@ -60,6 +63,8 @@ impl<'a> Session<'a> {
             default_attributes: !arguments.novalid && !arguments.nodtdattr,
             keep_ignorable_whitespace: true,
             libxml2_habits: true,
+            path_evaluator: xslc_engine::for_compiler::path_evaluator(&Default::default()),
+            limits: arguments.limits(),
             ..ParseOptions::default()
         };
         let compiler = Compiler::new(host.clone()).libxslt_habits().xinclude(arguments.xincludestyle);
@@ -69,7 +74,7 @@ impl<'a> Session<'a> {
     }
 
     fn report_time(&self, phase: std::fmt::Arguments, time: Duration) {
-        if self.arguments.timing {
+        if self.arguments.timing || self.arguments.verbose {
             xslrun::print(format_args!("{phase} took {} ms", time.as_millis()));
         }
     }
@@ -94,10 +99,15 @@ impl<'a> Session<'a> {
         let line_numbers = package.reads_line_numbers();
         let options = ParseOptions { positions: line_numbers, line_numbers, ..self.options.clone() };
         let unreadable = |error| Status::UnreadableSource.with(error);
-        let open = || Input::open(file, &*host);
+        let open = || Input::open(file, &self.host);
         let is_streamed = read.is_none() && arguments.encoding.is_none();
         let document = || read.map_or_else(|| open()?.read(arguments.encoding.as_deref()), Ok).map_err(unreadable);
         let (source, values) = match self.parameters.values(None, &host) {
+            _ if arguments.html => {
+                let page = open().and_then(|input| input.read_html(arguments.encoding.as_deref(), arguments.limits()));
+                let tree = page.map_err(unreadable)?;
+                (Source::from_item(tree.clone()), self.parameters.values(Some(&tree), &host))
+            }
             Err(error) if error.has_code("XPDY0002") => {
                 let tree = document()?.parse(&*host, &options).map_err(unreadable)?;
                 (Source::from_item(tree.clone()), self.parameters.values(Some(&tree), &host))
@@ -109,6 +119,8 @@ impl<'a> Session<'a> {
             .libxslt_habits()
             .parse_options(options)
             .xinclude(arguments.xinclude)
+            .profile(arguments.profile)
+            .random_seed(arguments.seed_rand.map(i64::cast_unsigned))
             .max_depth(arguments.maxdepth.map_or(Transformation::DEFAULT_MAX_DEPTH, u32::from))
             .base_output_uri(&arguments.base_output_uri())
             .compiler(Arc::new(self.compiler.for_transform()))
@@ -117,7 +129,20 @@ impl<'a> Session<'a> {
         Ok(values.into_iter().fold(run, |run, (name, value)| run.parameter(name, value)))
     }
 
+    /// The runs of `--repeat` but the last. Standard input can be read only once.
+    fn rehearse(&self, package: &Package, file: &Path, read: &Option<Document>) -> Result<(), Failure> {
+        let runs = if file.as_os_str() == "-" { 1 } else { self.arguments.runs() };
+        for _ in 1..runs {
+            let transformation = self.transformation(package, file, read.clone())?;
+            let outcome = transformation.run(Destination::Writer(Box::new(std::io::sink())));
+            self.host.files.discard();
+            outcome.map_err(|error| Status::of_run(&error, self.arguments.output_uri().is_some()).with(error))?;
+        }
+        Ok(())
+    }
+
     fn transform(&self, package: &Package, file: &Path, read: Option<Document>) -> Result<(), Failure> {
+        self.rehearse(package, file, &read)?;
         let (transformation, output) = (self.transformation(package, file, read)?, self.arguments.output_uri());
         let refused = if self.arguments.nomkdir { Status::NotWritten } else { Status::Failed };
         let writer: Box<dyn Write> = match &output {
@@ -131,6 +156,9 @@ impl<'a> Session<'a> {
         self.report_time(format_args!("Parsing document {}", file.display()), times.parse);
         let phase = if output.is_some() { "Running stylesheet and saving result" } else { "Applying stylesheet" };
         self.report_time(format_args!("{phase}"), times.run);
+        if self.arguments.profile {
+            xslrun::show_profile(&times);
+        }
         Ok(())
     }
 
@@ -138,7 +166,7 @@ impl<'a> Session<'a> {
     fn run(&self) -> Result<u8, Failure> {
         let ([first, sources @ ..], started) = (&self.arguments.files[..], Instant::now()) else { return Ok(0) };
         let unreadable = |error| Status::UnreadableStylesheet.with(error);
-        let document = Input::open(first, &*self.host).and_then(|input| input.read(None)).map_err(unreadable)?;
+        let document = Input::open(first, &self.host).and_then(|input| input.read(None)).map_err(unreadable)?;
         let as_written = ParseOptions { xinclude: false, trusted: true, ..self.options.clone() };
         if let Some(stylesheet) = document.associated_stylesheet(&*self.host, &as_written).map_err(unreadable)? {
             return self.transform(&self.compile(&stylesheet, first, started)?, first, Some(document)).map(|()| 0);
@@ -160,7 +188,10 @@ fn fail(Failure(status, cause): Failure, format: ErrorFormat) -> u8 {
 /// Gives the exit status.
 pub fn run(arguments: &XsltprocArguments, common: &CommonArguments) -> u8 {
     if arguments.version {
-        writeln!(std::io::stdout(), "xslc {}, acting as xsltproc", env!("CARGO_PKG_VERSION")).ok();
+        about::write_version(&mut std::io::stdout()).ok();
+    }
+    if arguments.dumpextensions {
+        about::write_extension_functions(&mut std::io::stdout()).ok();
     }
     let outcome = Session::new(arguments, common).and_then(|session| session.run());
     outcome.unwrap_or_else(|failure| fail(failure, common.error_format))

@@ -109,8 +109,43 @@ fn what_depends_on_more_than_files_is_compiled_each_time() {
     for value in ["1", "2"] {
         assert_eq!(cached(folder.write("main.xsl", stylesheet(main)), &format!("V={value} xslc run main.xsl")), value);
     }
-    folder.write("main.xsl", main_template("{parse-xml('&lt;a/>')/@a/b}"));
-    (0..2).for_each(|_| drop(folder.run("env XSLC_CACHE=cache xslc run main.xsl").says(0, "warning[XPST0005]")));
+}
+
+#[test]
+fn warnings_are_kept_and_shown_again() {
+    let folder = importing("part.xsl");
+    let doctype = "<!DOCTYPE x SYSTEM 'urn:missing.dtd'>".to_owned();
+    folder.write("part.xsl", doctype + &main_template("{parse-xml('&lt;a/>')/*/@a/b}"));
+    let run = || folder.run("env XSLC_CACHE=cache xslc xsltproc main.xsl a.xml").stderr;
+    let said = run();
+    assert!(said.contains("warning[XPST0005]") && said.contains("missing.dtd"), "{said}");
+    let first = entries(&folder);
+    assert_eq!(first.len(), 1);
+    assert_eq!(run(), said);
+    assert_eq!(entries(&folder), first);
+}
+
+#[test]
+fn a_wrapper_is_found_under_any_name() {
+    let folder = Folder::new();
+    folder.write("a.xml", "<a/>").write("part.xsl", main_template("top")).write("sub/part.xsl", main_template("sub"));
+    let run = |name: &str, content: &str| {
+        let start = "<xsl:stylesheet version='1.0' xmlns:xsl='http://www.w3.org/1999/XSL/Transform'>";
+        cached(folder.write(name, format!("{start}{content}</xsl:stylesheet>")), &format!("xslc run {name} a.xml"))
+    };
+    let absolute =
+        format!("<xsl:import href='{}'/><xsl:param name='p' select='1'/>", folder.path("part.xsl").display());
+    assert_eq!(run("one", &absolute), "top");
+    let first = entries(&folder);
+    fs::remove_file(folder.path("one")).unwrap();
+    assert_eq!(run("sub/two", &absolute), "top");
+    assert_eq!(entries(&folder), first);
+
+    let relative = "<xsl:import href='part.xsl'/>";
+    assert_eq!(run("one", relative), "top");
+    assert_eq!(run("sub/two", relative), "sub");
+    let own_name = "<xsl:template match='/'><xsl:value-of select='static-base-uri()'/></xsl:template>";
+    assert!(run("one", own_name).ends_with("/one") && run("two", own_name).ends_with("/two"));
 }
 
 #[test]

@@ -72,7 +72,7 @@ fn the_program_answers_to_the_name() {
 
 #[test]
 fn other_options_are_refused_by_name() {
-    for option in ["--html", "-profile", "-v", "--repeat", "-oout.xml"] {
+    for option in ["--debug", "-docbook", "-oout.xml"] {
         Folder::new().run(&format!("xslc xsltproc {option} a.xsl a.xml")).says(3, &format!("option {option} is not"));
     }
 }
