@@ -6,7 +6,15 @@ from argparse import ArgumentParser
 from tests.peers import build_tools, differential, docbook, encodings, packages, saxon, xsltproc
 from tests.peers.setting import Failure, add_setting_options, setting_from
 
-GROUPS = [build_tools.checks, differential.checks, docbook.checks, encodings.checks, packages.checks, saxon.checks, xsltproc.checks]
+GROUPS = [
+    build_tools.checks,
+    differential.checks,
+    docbook.checks,
+    encodings.checks,
+    packages.checks,
+    saxon.checks,
+    xsltproc.checks,
+]
 
 
 def main() -> int:

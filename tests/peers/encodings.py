@@ -19,7 +19,9 @@ LIBC.iconv.argtypes = [ctypes.c_void_p] * 5
 # The planes above 2 are alike, so their ends stand for them.
 CODE_POINTS = [*range(0x7F, 0xD800), *range(0xE000, 0xFFFE), *range(0x10000, 0x30000), 0xE0001, 0x10FFFD]
 # C libraries differ on these, by the edition of the standard that they follow.
-UNSETTLED = {"GB18030": {*range(0x9FB4, 0x9FBC), *range(0xE78D, 0xE797), *range(0xE816, 0xE865), *range(0xFE10, 0xFE1A)}}
+UNSETTLED = {
+    "GB18030": {*range(0x9FB4, 0x9FBC), *range(0xE78D, 0xE797), *range(0xE816, 0xE865), *range(0xFE10, 0xFE1A)}
+}
 # The GNU C library also splits an accented letter into two codes of these, and joins them again.
 COMPOSING = {"windows-1255", "windows-1258"}
 
