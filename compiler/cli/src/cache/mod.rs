@@ -14,7 +14,7 @@ use stamp::Stamp;
 use std::sync::Arc;
 use store::{Description, Store};
 use warnings::Warning;
-use wrapper::Wrapper;
+use wrapper::{File, Wrapper};
 use xslc_engine::Package;
 use xslc_model::Host;
 use xslc_xslt::{CompileError, Compiled, Compiler, Report, Stylesheet};
@@ -45,7 +45,7 @@ impl<'a> Slot<'a> {
 
     fn key(&self) -> blake3::Hash {
         let identity = match &self.wrapper {
-            Some(wrapper) => format!("{:?}", (&self.setting, wrapper.hash, &wrapper.folder)),
+            Some(wrapper) => format!("{:?}", (&self.setting, wrapper.identity)),
             None => format!("{:?}", (&self.setting, self.uri)),
         };
         blake3::hash(identity.as_bytes())
@@ -78,13 +78,12 @@ impl<'a> Slot<'a> {
     fn keep(mut self, compiled: &Compiled, record: Record) -> std::io::Result<()> {
         let Record { mut reads, mut warnings } = record;
         warnings.extend(compiled.warnings.iter().map(Warning::of_compiler));
-        // The wrapper may have changed since it was looked into, and a warning about it has its name.
-        let is_shared = |wrapper: &Wrapper| {
-            reads.iter().any(|read| read.gave(self.uri, &wrapper.hash)) && !warnings.iter().any(|it| it.is_in(self.uri))
-        };
-        self.wrapper = self.wrapper.filter(is_shared);
+        // A file may have changed since it was looked into, and a warning about it has its name.
+        let is_nameless =
+            |file: &File| reads.iter().any(|read| read.gave(file)) && !warnings.iter().any(|it| it.is_in(&file.uri));
+        self.wrapper = self.wrapper.filter(|wrapper| wrapper.files.iter().all(is_nameless));
         if let Some(wrapper) = &self.wrapper {
-            reads.retain(|read| !read.gave(self.uri, &wrapper.hash));
+            reads.retain(|read| !wrapper.files.iter().any(|file| read.gave(file)));
         }
         let description = Description { location: compiled.location.clone(), reads, warnings };
         self.store.keep(&self.key(), &compiled.bytes, &description)

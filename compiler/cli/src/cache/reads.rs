@@ -2,6 +2,7 @@
 
 use super::stamp::Stamp;
 use super::warnings::Warning;
+use super::wrapper::File;
 use serde::{Deserialize, Serialize};
 use std::fs::Metadata;
 use std::io::{Cursor, Read as _, Write};
@@ -38,9 +39,10 @@ fn content(mut resource: Resource) -> Result<(String, Vec<u8>)> {
 }
 
 /// The content of a module, if it is a file of at most `longest` bytes that no catalog maps elsewhere.
-pub(super) fn read_small_file(location: &str, longest: u64, host: &dyn Host) -> Option<Vec<u8>> {
+pub(super) fn read_small_file(location: &str, written: &str, longest: u64, host: &dyn Host) -> Option<Vec<u8>> {
     file_at(location).filter(|file| file.len() <= longest)?;
-    let resource = host.open(&Request::new(location, Purpose::Stylesheet)).ok().filter(|it| it.uri == location)?;
+    let request = Request { written, ..Request::new(location, Purpose::Stylesheet) };
+    let resource = host.open(&request).ok().filter(|it| it.uri == location)?;
     content(resource).ok().map(|(_, bytes)| bytes)
 }
 
@@ -53,8 +55,8 @@ impl Found {
 }
 
 impl Read {
-    pub fn gave(&self, uri: &str, hash: &blake3::Hash) -> bool {
-        self.found.as_ref().is_some_and(|found| found.uri == uri && found.hash == hash.to_hex().as_str())
+    pub fn gave(&self, file: &File) -> bool {
+        self.found.as_ref().is_some_and(|found| found.uri == file.uri && found.hash == file.hash.to_hex().as_str())
     }
 
     pub fn is_unchanged(&self, host: &dyn Host) -> bool {

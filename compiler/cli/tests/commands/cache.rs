@@ -211,3 +211,32 @@ fn a_cached_run_still_writes_its_dependencies() {
     (1..=2).for_each(|run| drop(cached(&folder, &format!("xslc run main.xsl --depfile {run}.d"))));
     assert!(folder.read("1.d").contains("part.xsl") && folder.read("1.d") == folder.read("2.d"));
 }
+
+#[test]
+fn the_settings_that_xmlto_writes_beside_its_wrapper_count_by_their_content() {
+    let folder = Folder::new();
+    let module = |content: &str| {
+        format!(
+            "<xsl:stylesheet version='1.0' xmlns:xsl='http://www.w3.org/1999/XSL/Transform'>{content}</xsl:stylesheet>"
+        )
+    };
+    let library = "<xsl:output method='text'/><xsl:template match='/'><xsl:call-template name='size'/></xsl:template>";
+    folder.write("a.xml", "<a/>").write("library.xsl", module(library));
+    let run = |name: &str, width: &str| {
+        let template = "<xsl:template name='size'><xsl:value-of select='$width'/></xsl:template>";
+        let settings = folder.path(format!("{name}.paper"));
+        fs::write(&settings, module(&format!("<xsl:param name='width'>{width}</xsl:param>{template}"))).unwrap();
+        folder.write(
+            name,
+            module(&format!("<xsl:import href='library.xsl'/><xsl:include href='{}'/>", settings.display())),
+        );
+        let output = cached(&folder, &format!("xslc xsltproc {name} a.xml"));
+        fs::remove_file(settings).unwrap();
+        output
+    };
+    assert_eq!(run("one", "8in"), "8in");
+    let first = entries(&folder);
+    assert_eq!(run("two", "8in"), "8in");
+    assert_eq!(entries(&folder), first);
+    assert_eq!(run("three", "9in"), "9in");
+}
