@@ -20,15 +20,14 @@ impl Target {
         let pointer = get("xpointer").or(get("fragid")).map(String::from);
         let parse = get("parse").unwrap_or("xml");
         let is_header = |local| get(local).is_none_or(|value| value.bytes().all(|byte| matches!(byte, b' '..=b'~')));
+        let has_valid_headers = is_header("accept") && is_header("accept-language");
 
         let problem = match parse {
             _ if fragment.is_some() && (pointer.is_some() || !libxml2_habits) => {
                 "its `href` cannot have a fragment; use the `xpointer` attribute"
             }
             _ if get("set-xml-id").is_some() => "`set-xml-id` is XInclude 1.1, which is not supported",
-            _ if !libxml2_habits && !(is_header("accept") && is_header("accept-language")) => {
-                "`accept` and `accept-language` take only printable ASCII"
-            }
+            _ if !libxml2_habits && !has_valid_headers => "`accept` and `accept-language` take only printable ASCII",
             "text" if pointer.is_some() || fragment.is_some() => "with `parse=\"text\"` it cannot select a part",
             "xml" if href.is_empty() && pointer.is_none() && fragment.is_none() => "it needs `href` or `xpointer`",
             "xml" | "text" => {
