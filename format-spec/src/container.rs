@@ -194,3 +194,8 @@ mod tests {
         }
     }
 }
+
+/// The BLAKE3 hash of some bytes, in lower-case hexadecimal.
+pub fn digest(bytes: &[u8]) -> String {
+    blake3::hash(bytes).to_string()
+}

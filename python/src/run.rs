@@ -13,6 +13,9 @@ use std::time::Duration;
 use xslc_compiler::Compiler;
 use xslc_runtime::{Access, Error, Message, MessageKind, Package, Transformation, Value};
 
+/// Soon enough for Ctrl-C, and so seldom that a short run never takes the GIL for it.
+const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
+
 pub struct Run<'py> {
     py: Python<'py>,
     pub caller: Caller,
@@ -106,6 +109,9 @@ impl<'py> Run<'py> {
         let options = Options::new(py, options, &caller)?;
         let access = options.list::<PathBuf>("allow_write")?.into_iter().fold(options.access()?, Access::allow_write);
         let mut run = package.transformation().access(&access).cancellation(caller.cancellation());
+        // Python runs its signal handlers only when it is asked to. `KeyboardInterrupt` then stops the run.
+        let interruptible = caller.clone();
+        run = run.on_interval(SIGNAL_INTERVAL, move || _ = interruptible.call_back(|py| py.check_signals()));
         if let Some(source) = source {
             run = run.source(options.source(source)?);
         }

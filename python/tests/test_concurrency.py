@@ -1,7 +1,9 @@
 """Threads, processes and limits."""
 
 import multiprocessing
+import signal
 import threading
+import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
@@ -19,6 +21,19 @@ def test_python_goes_on_during_a_run_and_cancels_it(template):
     with pytest.raises(xslc.CancelledError):
         template(SPINNING).transform(parameters={"p": 0}, cancellation=cancellation, timeout=20)
     assert cancellation.cancelled
+
+
+def test_ctrl_c_stops_a_run(template):
+    spinning = template(SPINNING)
+    threading.Timer(0.2, signal.raise_signal, [signal.SIGINT]).start()
+    started = time.monotonic()
+    with pytest.raises(KeyboardInterrupt):
+        spinning.transform(parameters={"p": 0}, timeout=60)
+    assert time.monotonic() - started < 30
+
+
+def test_a_package_is_compiled_already(identity):
+    assert xslc.compile(identity.to_bytes()).transform("<a/>") == "<a/>"
 
 
 def test_limits(template):

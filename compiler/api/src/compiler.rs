@@ -49,10 +49,7 @@ fn stylesheet(source: Source) -> Result<Stylesheet, xslc_model::Error> {
             reader
                 .read_to_end(&mut bytes)
                 .map_err(|cause| error!("XTSE0165", "cannot read the stylesheet: {cause}"))?;
-            Ok(Stylesheet::Text {
-                text: xslc_xml::decode_xml(&bytes, base_uri.as_deref().unwrap_or_default())?,
-                base_uri,
-            })
+            Ok(Stylesheet::Bytes { bytes, uri: base_uri })
         }
         Content::Item(Item::Node(node)) => Ok(Stylesheet::Node { node, base_uri }),
         Content::Item(other) => Err(xslc_model::Error::usage(format!("{} is not a stylesheet", other.describe()))),
@@ -142,7 +139,8 @@ impl Compiler {
     }
 
     /// Compiles a stylesheet, or finds every static error in it. Text needs a
-    /// [base URI](Source::base_uri) if it has relative references.
+    /// [base URI](Source::base_uri) if it has relative references. A package is accepted too: it is verified, and
+    /// given back as it is.
     pub fn compile(&self, source: impl Into<Source>) -> Result<Compiled, CompileError> {
         let stylesheet = stylesheet(source.into()).map_err(|error| internal::error(error, None))?;
         self.prepare()?.0.compile(&stylesheet).map(Compiled::of).map_err(CompileError::of)

@@ -1,12 +1,13 @@
 //! The command line of `xslc`.
 
+use crate::saxon::SaxonArguments;
 use crate::xsltproc::XsltprocArguments;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
 use std::sync::Arc;
 use xslc_model::{Atomic, Host, QName, Result, Sequence};
-use xslc_xslt::{Compiler, Streamability};
-use xslrun::{CommonArguments, RunArguments, parse_assignment};
+use xslc_xslt::{Compiler, Streamability, TracedRun};
+use xslrun::{CommonArguments, RunArguments, parse_assignment, parse_name};
 
 const EXAMPLES: &str = "Examples:
   xslc build docbook.xsl -o docbook.xslp
@@ -38,9 +39,8 @@ pub enum Command {
         /// The package [default: the stylesheet, ending in .xslp]
         #[arg(short, long, value_name = "PACKAGE")]
         output: Option<PathBuf>,
-        /// Expand XInclude in the sources of --embed-from-run
-        #[arg(long)]
-        xinclude: bool,
+        #[command(flatten)]
+        trace: TraceArguments,
     },
     /// Report every static error, and write nothing
     #[command(after_help = "Examples:
@@ -94,6 +94,11 @@ pub enum Command {
   xslc xsltproc -o guide.html --stringparam toc.max.depth 2 docbook.xsl guide.xml
   xslc xsltproc --nonet --xinclude -o man/ manpages/docbook.xsl page.xml")]
     Xsltproc(Box<XsltprocArguments>),
+    /// Take the command line of Saxon's net.sf.saxon.Transform
+    #[command(after_help = "Examples:
+  xslc saxon -s:orders.xml -xsl:report.xsl -o:report.html year=2026
+  xslc saxon -xsl:build.xsl -it:main -catalog:catalog.xml '?draft=true()' '!indent=yes'")]
+    Saxon(SaxonArguments),
     /// Write a script that completes the arguments of xslc and xslrun
     #[command(after_help = "Examples:
   source <(xslc completions bash)
@@ -124,7 +129,7 @@ enum Level {
 
 #[derive(Args)]
 pub struct CompileArguments {
-    /// The principal module
+    /// The principal module, or a package
     pub stylesheet: PathBuf,
     /// A static parameter, as untyped text
     #[arg(long, value_name = "NAME=TEXT", value_parser = parse_assignment, help_heading = "Compilation")]
@@ -141,7 +146,7 @@ pub struct CompileArguments {
     /// Store URIs relative to the stylesheet, so that the package can move
     #[arg(long, help_heading = "Compilation")]
     portable: bool,
-    /// Pack a file, or a folder's data files; implies --portable
+    /// Pack a file, a stylesheet for fn:transform, or a folder's data files; implies --portable
     #[arg(long, value_name = "PATH", help_heading = "Compilation")]
     embed: Vec<PathBuf>,
     /// Pack what a run on this source reads; implies --portable
@@ -178,5 +183,39 @@ impl CompileArguments {
         }
         let compiler = self.embed.iter().fold(self.lib.iter().fold(compiler, Compiler::library), Compiler::embed);
         Ok(self.embed_from_run.iter().fold(compiler, Compiler::embed_from_run))
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "The runs of --embed-from-run")]
+pub struct TraceArguments {
+    /// A stylesheet parameter, as untyped text
+    #[arg(long, value_name = "NAME=TEXT", value_parser = parse_assignment, requires = "embed_from_run")]
+    param: Vec<(QName, String)>,
+    /// A stylesheet parameter, as an expression
+    #[arg(long, value_name = "NAME=XPATH", value_parser = parse_assignment, requires = "embed_from_run")]
+    param_xpath: Vec<(QName, String)>,
+    /// Start at this named template
+    #[arg(long, value_name = "NAME", value_parser = parse_name, requires = "embed_from_run")]
+    template: Option<QName>,
+    /// Start in this mode
+    #[arg(long, value_name = "NAME", conflicts_with = "template", requires = "embed_from_run")]
+    mode: Option<String>,
+    /// Expand XInclude in the sources
+    #[arg(long)]
+    xinclude: bool,
+}
+
+impl TraceArguments {
+    pub fn traced_run(&self, host: Arc<dyn Host>) -> Result<TracedRun> {
+        let mut parameters = Vec::new();
+        for (name, text) in &self.param {
+            parameters.push((name.clone(), Sequence::one(Atomic::Untyped(text.into()))));
+        }
+        for (name, xpath) in &self.param_xpath {
+            parameters.push((name.clone(), xslrun::evaluate(xpath, &host)?));
+        }
+        let entry = xslrun::entry_point(self.template.as_ref(), self.mode.as_deref())?;
+        Ok(TracedRun { entry, parameters, expands_xinclude: self.xinclude })
     }
 }

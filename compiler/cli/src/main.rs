@@ -4,10 +4,14 @@ mod arguments;
 mod cache;
 mod depfile;
 mod eval;
+mod files;
+mod loading;
 mod reference;
+mod saxon;
 mod xsltproc;
 
-use arguments::{Arguments, Command, CompileArguments};
+use arguments::{Arguments, Command, CompileArguments, TraceArguments};
+use files::{commit_with_depfile, stage};
 use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
@@ -15,7 +19,7 @@ use std::time::Instant;
 use xslc_host::LocalHost;
 use xslc_model::Error;
 use xslc_xslt::{CompileError, Report, Stylesheet};
-use xslrun::{CommonArguments, ErrorFormat};
+use xslrun::{CommonArguments, ErrorFormat, RunArguments, Setting};
 
 #[global_allocator]
 static ALLOCATOR: xslc_allocator::Allocator = xslc_allocator::Allocator;
@@ -31,87 +35,111 @@ fn show(reports: &[Report], format: ErrorFormat) {
     }
 }
 
-/// Spares freeing all that a run has loaded.
-fn hold_until_exit(package: &xslc_engine::Package) {
-    std::mem::forget(package.clone());
+/// What every command has. Each method is one command, and gives its exit status.
+struct Session {
+    common: CommonArguments,
+    host: Arc<LocalHost>,
+    started: Instant,
 }
 
-/// The file gets its name when the host commits.
-fn stage(host: &LocalHost, path: &Path, bytes: &[u8]) -> Result<(), Error> {
-    let mut file = host.create_principal(path)?;
-    file.write_all(bytes).and_then(|()| file.flush()).map_err(Error::write)
-}
-
-fn stage_depfile(host: &LocalHost, compile: &CompileArguments, target: &Path) -> Result<(), Error> {
-    compile.depfile.as_ref().map_or(Ok(()), |path| stage(host, path, &depfile::depfile(target, &host.files_read())?))
-}
-
-fn execute(command: &Command, common: &CommonArguments, host: &Arc<LocalHost>) -> Result<u8, CompileError> {
-    let (started, format) = (Instant::now(), common.error_format);
-    match command {
-        Command::Build { compile, output, xinclude } => {
-            let output = output.clone().unwrap_or_else(|| compile.stylesheet.with_extension("xslp"));
-            let compiled = compile
-                .compiler(host.clone())?
-                .xinclude_in_traced_sources(*xinclude)
-                .compile(&Stylesheet::from_path(&compile.stylesheet))?;
-            show(&compiled.warnings, format);
-            if std::fs::canonicalize(&output).is_ok_and(|output| {
-                host.files_read().iter().any(|read| read.canonicalize().is_ok_and(|read| read == output))
-            }) {
-                return Err(Error::usage(format!(
-                    "the package would replace {}, which it is built from",
-                    output.display()
-                ))
-                .into());
+impl Session {
+    fn execute(&self, command: &Command) -> Result<u8, CompileError> {
+        match command {
+            Command::Build { compile, output, trace } => self.build(compile, output.as_deref(), trace),
+            Command::Check { compile } => self.check(compile),
+            Command::Run { compile, run } => self.run(compile, run),
+            Command::Explain { compile, html } => self.explain(compile, html.as_deref()),
+            Command::Eval { xpath, source, json, xinclude } => {
+                eval::eval(xpath, source.as_deref(), *json, *xinclude, self.host.clone())?;
+                Ok(0)
             }
-            stage(host, &output, &compiled.bytes)?;
-            stage_depfile(host, compile, &output)?;
-        }
-        Command::Check { compile } => {
-            show(&compile.compiler(host.clone())?.check(&Stylesheet::from_path(&compile.stylesheet))?, format);
-            stage_depfile(host, compile, &compile.stylesheet.with_extension("xslp"))?;
-        }
-        Command::Run { compile, run } => {
-            xslrun::enforce_limits(run, common);
-            let compiler = compile.compiler(host.clone())?;
-            let (package, warnings) =
-                cache::compile(&compiler, &Stylesheet::from_path(&compile.stylesheet), host.clone())?;
-            show(&warnings, format);
-            hold_until_exit(&package);
-            stage_depfile(host, compile, run.output.as_ref().unwrap_or(&compile.stylesheet.with_extension("xslp")))?;
-            host.commit()?;
-            return Ok(xslrun::run(package, run, common, Some(Arc::new(compiler.for_transform())), started)?);
-        }
-        Command::Explain { compile, html } => {
-            let explanation = compile.compiler(host.clone())?.explain(&Stylesheet::from_path(&compile.stylesheet))?;
-            match html {
-                Some(page) => stage(host, page, explanation.to_html().as_bytes())?,
-                None => std::io::stdout().write_all(explanation.to_string().as_bytes()).map_err(Error::write)?,
+            Command::Xsltproc(arguments) => Ok(xsltproc::run(arguments, &self.common)),
+            Command::Saxon(arguments) => Ok(saxon::run(arguments, &self.common)),
+            Command::Completions { shell } => {
+                reference::write_completions(*shell)?;
+                Ok(0)
             }
-            show(&explanation.refusals, format);
-            let status = explanation.refusals.first().map_or(0, |refusal| xslrun::exit_status(&refusal.error));
-            return Ok(host.commit().map(|()| status)?);
+            Command::Man { folder } => {
+                reference::stage_man_pages(folder, &self.host)?;
+                self.host.commit()?;
+                Ok(0)
+            }
         }
-        Command::Eval { xpath, source, json, xinclude } => {
-            eval::eval(xpath, source.as_deref(), *json, *xinclude, host.clone())?
-        }
-        Command::Xsltproc(arguments) => return Ok(xsltproc::run(arguments, common)),
-        Command::Completions { shell } => reference::write_completions(*shell)?,
-        Command::Man { folder } => reference::stage_man_pages(folder, host)?,
     }
-    Ok(host.commit().map(|()| 0)?)
+
+    fn build(
+        &self,
+        compile: &CompileArguments,
+        output: Option<&Path>,
+        trace: &TraceArguments,
+    ) -> Result<u8, CompileError> {
+        let output = output.map_or_else(|| compile.stylesheet.with_extension("xslp"), Path::to_owned);
+        let compiler = compile.compiler(self.host.clone())?.traced_run(trace.traced_run(self.host.clone())?);
+        let compiled = compiler.compile(&Stylesheet::from_path(&compile.stylesheet))?;
+        show(&compiled.warnings, self.common.error_format);
+        stage(&self.host, &output, &compiled.bytes)?;
+        commit_with_depfile(&self.host, compile, vec![output])?;
+        Ok(0)
+    }
+
+    fn check(&self, compile: &CompileArguments) -> Result<u8, CompileError> {
+        let warnings = compile.compiler(self.host.clone())?.check(&Stylesheet::from_path(&compile.stylesheet))?;
+        show(&warnings, self.common.error_format);
+        commit_with_depfile(&self.host, compile, Vec::new())?;
+        Ok(0)
+    }
+
+    fn run(&self, compile: &CompileArguments, run: &RunArguments) -> Result<u8, CompileError> {
+        xslrun::enforce_limits(run);
+        let compiler = compile.compiler(self.host.clone())?;
+        let stylesheet = Stylesheet::from_path(&compile.stylesheet);
+        let (package, warnings) = loading::package_for(&compiler, &stylesheet, self.host.clone())?;
+        show(&warnings, self.common.error_format);
+
+        let mut setting = Setting::new(&self.common, self.started);
+        setting.compiler = Some(Arc::new(compiler.for_transform()));
+        if compile.depfile.is_some() {
+            let reads = self.host.record_reads();
+            // Packages are not read through the host.
+            for package in run.then.iter().chain([&compile.stylesheet]) {
+                reads.note(&std::path::absolute(package).map_err(Error::write)?);
+            }
+            setting.host.read_log = Some(reads.clone());
+        }
+        let finished = xslrun::run(package, run, &setting)?;
+        if finished.status == 0 {
+            commit_with_depfile(&self.host, compile, finished.outputs)?;
+        }
+        Ok(finished.status)
+    }
+
+    fn explain(&self, compile: &CompileArguments, html: Option<&Path>) -> Result<u8, CompileError> {
+        let explanation = compile.compiler(self.host.clone())?.explain(&Stylesheet::from_path(&compile.stylesheet))?;
+        match html {
+            Some(page) => stage(&self.host, page, explanation.to_html().as_bytes())?,
+            None => std::io::stdout().write_all(explanation.to_string().as_bytes()).map_err(Error::write)?,
+        }
+        show(&explanation.refusals, self.common.error_format);
+        commit_with_depfile(&self.host, compile, Vec::from_iter(html.map(Path::to_owned)))?;
+        Ok(explanation.refusals.first().map_or(0, |refusal| xslrun::exit_status(&refusal.error)))
+    }
 }
 
 fn main() {
-    let Arguments { command, common } =
-        xslrun::parse_or_exit(xsltproc::translate_or_exit(std::env::args_os().collect()));
+    xslrun::run_command(run)
+}
+
+fn run() -> u8 {
+    let started = Instant::now();
+    let words = xsltproc::translate_or_exit(std::env::args_os().collect());
+    let Arguments { command, common } = xslrun::parse_or_exit(words);
+    xslrun::report_in(common.error_format);
     let host = Arc::new(LocalHost::new(common.host_options()));
     host.record_reads();
-    let status = execute(&command, &common, &host).unwrap_or_else(|failure| {
-        host.discard();
-        show(failure.reports(), common.error_format);
+    let session = Session { common, host, started };
+    session.execute(&command).unwrap_or_else(|failure| {
+        session.host.discard();
+        show(failure.reports(), session.common.error_format);
         xslrun::exit_status(failure.first())
-    });
-    std::process::exit(status.into());
+    })
 }

@@ -1,6 +1,7 @@
 //! Shell completions and man pages. Those of `xslrun` are made here too, so that it stays small.
 
-use crate::{Arguments, stage};
+use crate::Arguments;
+use crate::files::stage;
 use clap::{Command, CommandFactory};
 use clap_complete::Shell;
 use std::io::Write;

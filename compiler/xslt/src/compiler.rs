@@ -3,18 +3,19 @@
 use crate::link::embedding;
 use crate::link::export::{self, Anchor, Attachment};
 use crate::packages::Shelf;
+use crate::principal::{Opened, unreadable};
 use crate::program::Program;
 use crate::sources::Sources;
 use crate::stylesheet::{self, Errors, grammar};
 use crate::{CompileError, Report, declarations, libxslt, link, parallel};
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use xslc_engine::for_compiler::Stripping;
-use xslc_engine::{Package, StylesheetCompiler, StylesheetRequest, StylesheetSource};
+use xslc_engine::{EntryPoint, Package, StylesheetCompiler, StylesheetRequest, StylesheetSource};
 use xslc_format::container::ContainerKind;
 use xslc_format::library::Visibility;
-use xslc_model::{ErrorKind, Host, Node, QName, Sequence, error, uri};
+use xslc_model::{Host, NameTest, Node, QName, Sequence, error, uri};
 use xslc_xpath::Diagnostic;
 use xslc_xpath::standalone::COMPILER_STACK;
 
@@ -41,6 +42,11 @@ pub enum Stylesheet {
         text: String,
         base_uri: Option<String>,
     },
+    /// The content of a file, which may be a package.
+    Bytes {
+        bytes: Vec<u8>,
+        uri: Option<String>,
+    },
     /// `base_uri` is for a node that has none.
     Node {
         node: Node,
@@ -59,6 +65,15 @@ impl Stylesheet {
             .map(Stylesheet::Uri)
             .ok_or_else(|| error!("XTSE0165", "the document has no `xml-stylesheet` instruction for XSLT"))
     }
+}
+
+/// The entry point and parameters of the runs that find what to embed.
+#[derive(Clone, Default)]
+pub struct TracedRun {
+    pub entry: EntryPoint,
+    pub parameters: Vec<(QName, Sequence)>,
+    /// Whether XInclude is expanded in the sources.
+    pub expands_xinclude: bool,
 }
 
 /// A package, as bytes.
@@ -88,14 +103,15 @@ pub struct Compiler {
     pub(crate) extensions: bool,
     pub(crate) expands_xinclude: bool,
     pub(crate) optimises: bool,
-    pub(crate) traces_xinclude: bool,
+    pub(crate) traced_run: TracedRun,
+    pub(crate) strips_all_whitespace: bool,
     pub(crate) libxslt_habits: bool,
     pub(crate) all_is_version_1: bool,
     /// Variables that are used but not declared, which libxslt takes for stylesheet parameters.
     implied_parameters: BTreeSet<String>,
-    is_portable: bool,
-    embedded: Vec<PathBuf>,
-    traced_sources: Vec<String>,
+    pub(crate) is_portable: bool,
+    pub(crate) embedded: Vec<PathBuf>,
+    pub(crate) traced_sources: Vec<String>,
 }
 
 /// A program that has passed every check, with its warnings.
@@ -129,7 +145,8 @@ impl Compiler {
             streamability,
             extensions,
             expands_xinclude,
-            traces_xinclude: false,
+            traced_run: TracedRun::default(),
+            strips_all_whitespace: false,
             libxslt_habits: false,
             all_is_version_1: false,
             implied_parameters: BTreeSet::new(),
@@ -185,9 +202,15 @@ impl Compiler {
         self.portable(true)
     }
 
-    /// Expands XInclude in the sources of [`embed_from_run`](Self::embed_from_run).
-    pub fn xinclude_in_traced_sources(mut self, on: bool) -> Self {
-        self.traces_xinclude = on;
+    /// How the sources of [`embed_from_run`](Self::embed_from_run) are run.
+    pub fn traced_run(mut self, run: TracedRun) -> Self {
+        self.traced_run = run;
+        self
+    }
+
+    /// Strips white space from all sources, whatever the stylesheet declares.
+    pub fn strip_all_whitespace(mut self, on: bool) -> Self {
+        self.strips_all_whitespace = on;
         self
     }
 
@@ -228,7 +251,8 @@ impl Compiler {
             extensions,
             expands_xinclude,
             optimises,
-            traces_xinclude: _,
+            traced_run: _,
+            strips_all_whitespace,
             libxslt_habits,
             all_is_version_1,
             implied_parameters: _,
@@ -240,7 +264,8 @@ impl Compiler {
         // The key sorts parameters, so it would not tell which of two values came last.
         let is_plain = !is_portable && names.len() == static_parameters.len();
         let parameters = xslc_engine::static_parameter_key(static_parameters).filter(|_| is_plain)?;
-        let switches = [extensions, expands_xinclude, optimises, libxslt_habits, all_is_version_1];
+        let switches =
+            [extensions, expands_xinclude, optimises, libxslt_habits, all_is_version_1, strips_all_whitespace];
         Some(format!("{:?}", (parameters, libraries, streamability, switches)))
     }
 
@@ -259,11 +284,22 @@ impl Compiler {
 
     /// Finds every static error. Gives the warnings if there is none.
     pub fn check(&self, stylesheet: &Stylesheet) -> Result<Vec<Report>, CompileError> {
-        with_compiler_stack(|| self.checked(stylesheet).map(|(_, warnings)| warnings))
+        match self.open(stylesheet)? {
+            Opened::Package(_) => Ok(Vec::new()),
+            Opened::Source(source) => with_compiler_stack(|| self.checked(&source).map(|(_, warnings)| warnings)),
+        }
     }
 
     /// A package with a name can also be given as a library; one with abstract components can only be that.
+    /// What is compiled already is checked, and given back as it is.
     pub fn compile(&self, stylesheet: &Stylesheet) -> Result<Compiled, CompileError> {
+        match self.open(stylesheet)? {
+            Opened::Package(compiled) => Ok(compiled),
+            Opened::Source(source) => self.compile_source(&source),
+        }
+    }
+
+    fn compile_source(&self, stylesheet: &Stylesheet) -> Result<Compiled, CompileError> {
         with_compiler_stack(|| {
             let (mut program, mut warnings) = self.checked(stylesheet)?;
             let location = program.sources.0.first().map(|module| module.uri.to_string()).unwrap_or_default();
@@ -322,9 +358,6 @@ impl Compiler {
         users: &[(&str, &str)],
     ) -> Result<(Program, Errors), CompileError> {
         let (mut sources, errors) = (Sources::default(), Errors::default());
-        let unreadable = |error: xslc_model::Error| {
-            if error.is_catchable() { error.with_code("XTSE0165").with_kind(ErrorKind::Static) } else { error }
-        };
         let root = stylesheet::read_module(stylesheet, None, self, &mut sources).map_err(unreadable)?;
         let compiler = &Compiler { libxslt_habits: self.libxslt_habits && libxslt::applies_to(&root), ..self.clone() };
         let static_parameters = if users.is_empty() { &self.static_parameters[..] } else { &[] };
@@ -342,7 +375,12 @@ impl Compiler {
         let location = sources.0[0].uri.clone();
         let users = [users, &[(&location, modules.root.token("name").unwrap_or_default())]].concat();
         let used = shelf.link(&modules, &users, &mut sources, &errors)?;
-        let program = declarations::compile(&modules, used, sources, compiler, &errors);
+        let mut program = declarations::compile(&modules, used, sources, compiler, &errors);
+        if self.strips_all_whitespace {
+            for package in &mut program.manifest.packages {
+                package.whitespace = vec![(NameTest::Any, true)];
+            }
+        }
         if let (None, Some(member)) =
             (&program.identity, program.members.iter().find(|member| member.visibility == Visibility::Abstract))
         {
@@ -377,6 +415,11 @@ impl Compiler {
         let is_reached = link::reachable(&mut program, false);
         program.manifest.projection = self.optimises.then(|| link::project(&program, &is_reached)).flatten();
         let numbering = link::prune(&mut program, &is_reached);
+        let mut stages = if self.is_portable && embedding::may_transform(&program) {
+            embedding::compile_stages(self, warnings)
+        } else {
+            BTreeMap::new()
+        };
         let literal_reads = if self.is_portable { embedding::literal_reads(&program) } else { Vec::new() };
         let sections = export::sections(&mut program, &numbering, anchor, ContainerKind::Executable, self.optimises)
             .map_err(|error| failure(*error, &program))?;
@@ -394,18 +437,13 @@ impl Compiler {
         );
         let mut attachments = Vec::from_iter(library.map(Attachment::Library));
         if let Some(principal) = anchor.principal.filter(|_| !self.traced_sources.is_empty()) {
-            let reads = embedding::trace_runs(
-                self,
-                &Package::from_bytes(sections.with(&[]), principal)?,
-                &self.traced_sources,
-            )?;
+            let reads = embedding::trace_runs(self, &Package::from_bytes(sections.with(&[]), principal)?)?;
             files.extend(reads.files);
-            let attach = |((uri, key), package): ((String, String), _)| Attachment::Stylesheet {
-                uri: anchor.stored(&uri),
-                static_parameters: key.into(),
-                package,
-            };
-            attachments.extend(reads.stylesheets.into_iter().map(attach));
+            stages.extend(reads.stylesheets);
+        }
+        for (packed_as, package) in stages {
+            let uri = packed_as.uri.map(|uri| anchor.stored(&uri)).unwrap_or_default();
+            attachments.push(Attachment::Stylesheet { uri, static_parameters: packed_as.key.into(), package });
         }
         if !files.is_empty() {
             let (stripping, package) = (

@@ -9,13 +9,14 @@ mod link;
 mod packages;
 mod parallel;
 mod patterns;
+mod principal;
 mod program;
 mod report;
 mod sources;
 mod streamability;
 mod stylesheet;
 
-pub use compiler::{Compiled, Compiler, Streamability, Stylesheet};
+pub use compiler::{Compiled, Compiler, Streamability, Stylesheet, TracedRun};
 pub use explain::{Construct, ExplainedComponent, Explanation};
 pub use report::{CompileError, Report};
 pub use xslc_format::tree::{Posture, Sweep, Usage};

@@ -65,6 +65,12 @@ impl Report {
         Report { is_warning: true, error: error.with_kind(ErrorKind::Static), rendered: [plain, coloured] }
     }
 
+    /// A warning that shows no line of the stylesheet.
+    pub fn warning(error: Error) -> Report {
+        let text = error.to_string().replacen("error", "warning", 1);
+        Report { is_warning: true, error, rendered: [text.clone(), text] }
+    }
+
     /// As it is displayed, with the colours of a terminal.
     pub fn coloured(&self) -> &str {
         &self.rendered[1]

@@ -9,6 +9,10 @@
 //! list. Only while a list owns it are its first two words a [`Free`].
 #![allow(unsafe_code)]
 
+mod exhaustion;
+
+pub use exhaustion::on_exhaustion;
+
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::ptr::null_mut;
@@ -262,7 +266,7 @@ impl Cache {
             if left < size { null_mut() } else { start }
         };
         self.secure();
-        block
+        if block.is_null() { exhaustion::small_block(size) } else { block }
     }
 
     /// The caller gives up a block of this class.
@@ -305,6 +309,9 @@ unsafe impl GlobalAlloc for Allocator {
         }
         // SAFETY: the caller's contract is the system allocator's.
         let block = unsafe { System.alloc(layout) };
+        if block.is_null() {
+            exhaustion::report();
+        }
         prefer_huge_pages(block, layout.size());
         block
     }
@@ -329,6 +336,9 @@ unsafe impl GlobalAlloc for Allocator {
                 (true, true) if class_of(size) == class_of(layout.size()) => block,
                 (false, false) => {
                     let moved = System.realloc(block, layout, size);
+                    if moved.is_null() {
+                        exhaustion::report();
+                    }
                     prefer_huge_pages(moved, size);
                     moved
                 }

@@ -48,10 +48,17 @@ impl Write for LazyFile<'_> {
 
 impl Transformation {
     /// Files get their final names only if the whole run succeeds.
-    fn run<T>(self, start: impl FnOnce(engine::Transformation, &CallerHost) -> model::Result<T>) -> Result<T> {
+    fn run<T>(mut self, start: impl FnOnce(engine::Transformation, &CallerHost) -> model::Result<T>) -> Result<T> {
         self.mistake.map_or(Ok(()), Err)?;
         let base = self.base_output_uri.unwrap_or_else(|| uri::from_folder(".".as_ref()));
+        let has_heartbeat = self.callbacks.heartbeat.is_some();
+        if let Some(heartbeat) = &mut self.callbacks.heartbeat {
+            heartbeat.start();
+        }
         let host = Arc::new(CallerHost::new(self.access, self.callbacks, &base));
+        if has_heartbeat {
+            host.brake.flag.ask_host_regularly();
+        }
         let (brake, _discard) = (&host.brake, Discard(&host));
         self.cancellations.iter().for_each(|cancellation| cancellation.watch(brake));
         brake.check()?;

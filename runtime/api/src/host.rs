@@ -1,6 +1,7 @@
 //! The host of one run: the caller's callbacks, in front of the local file system.
 
 use crate::cancellation::Brake;
+use crate::heartbeat::Heartbeat;
 use crate::{Access, Message, MessageKind, Node, Purpose, Request, Value, names};
 use std::io::{self, Write};
 use std::sync::Arc;
@@ -15,6 +16,7 @@ pub(crate) struct Callbacks {
     pub functions: Vec<Function>,
     pub on_message: Option<Box<dyn Fn(Message) + Send + Sync>>,
     pub on_result: Option<Box<ResultHandler>>,
+    pub heartbeat: Option<Heartbeat>,
 }
 
 impl Callbacks {
@@ -79,6 +81,10 @@ impl Host for CallerHost {
         self.local.list(folder, recurse)
     }
 
+    fn describe(&self, uri: &str) -> Option<host::FileFacts> {
+        self.local.describe(uri)
+    }
+
     fn create(&self, uri: &str) -> Result<Box<dyn Write + Send>> {
         let Some(handler) = &self.callbacks.on_result else { return self.local.create(uri) };
         let reference = uri::relativize(uri, &self.base_output_uri);
@@ -131,6 +137,9 @@ impl Host for CallerHost {
     }
 
     fn check_limits(&self) -> Result<()> {
+        if let Some(heartbeat) = &self.callbacks.heartbeat {
+            heartbeat.beat_if_due();
+        }
         self.brake.check().map_err(|error| error.inner)
     }
 }

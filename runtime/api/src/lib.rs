@@ -17,6 +17,7 @@ mod access;
 mod cancellation;
 mod delivery;
 mod error;
+mod heartbeat;
 mod host;
 #[doc(hidden)]
 pub mod internal;

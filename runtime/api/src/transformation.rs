@@ -1,5 +1,6 @@
 //! The settings of one run.
 
+use crate::heartbeat::Heartbeat;
 use crate::host::Callbacks;
 use crate::{Access, Cancellation, Error, Message, Package, Result, Source, Value, names};
 use std::io::{self, Write};
@@ -241,6 +242,13 @@ impl Transformation {
     /// [`Cancellation`] does.
     pub fn timeout(mut self, limit: Duration) -> Self {
         self.timeout = Some(limit);
+        self
+    }
+
+    /// Calls `handler` on the run's own thread whenever `interval` has passed, at the points where a [`Cancellation`]
+    /// acts. It can show progress, or look for a reason to cancel.
+    pub fn on_interval(mut self, interval: Duration, handler: impl Fn() + Send + Sync + 'static) -> Self {
+        self.callbacks.heartbeat = Some(Heartbeat::new(interval, handler));
         self
     }
 

@@ -43,7 +43,7 @@ impl Arguments {
 }
 
 /// A local name, or `Q{uri}local`.
-pub(crate) fn parse_name(text: &str) -> Result<QName, String> {
+pub fn parse_name(text: &str) -> Result<QName, String> {
     let namespaces: Namespaces = [("xsl", ns::XSL)].into_iter().collect();
     lexical::resolve_eqname(text, &namespaces, "")
         .map_err(|_| format!("`{text}` is not a local name, or `Q{{uri}}local`"))
@@ -56,7 +56,7 @@ pub fn parse_assignment(text: &str) -> Result<Assignment, String> {
     Ok((parse_name(&text[..sign])?, text[sign + 1..].to_owned()))
 }
 
-fn parse_property(text: &str) -> Result<(String, String), String> {
+pub fn parse_property(text: &str) -> Result<(String, String), String> {
     let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
     if name != "build-tree" {
         xslc_xml::OutputParameters::default().set(name, value).map_err(|error| error.message.clone())?;
@@ -102,6 +102,7 @@ pub struct RunArguments {
     pub arg: Vec<String>,
     /// The initial match selection, evaluated against the source
     #[arg(long, value_name = "XPATH", allow_hyphen_values = true, help_heading = "Entry point")]
+    #[arg(conflicts_with_all = ["template", "function"])]
     pub select: Option<String>,
 
     /// A stylesheet parameter, as untyped text
@@ -112,9 +113,11 @@ pub struct RunArguments {
     pub param_xpath: Vec<Assignment>,
     /// A parameter of the initial template or mode
     #[arg(long, value_name = "NAME=XPATH", value_parser = parse_assignment, help_heading = "Input")]
+    #[arg(conflicts_with = "function")]
     pub template_param: Vec<Assignment>,
     /// A tunnel parameter of the initial template or mode
     #[arg(long, value_name = "NAME=XPATH", value_parser = parse_assignment, help_heading = "Input")]
+    #[arg(conflicts_with = "function")]
     pub tunnel_param: Vec<Assignment>,
     /// A global context item other than the source
     #[arg(long, value_name = "FILE", help_heading = "Input")]
@@ -138,6 +141,9 @@ pub struct RunArguments {
     /// Transform each source to a file of the same stem in this folder
     #[arg(long, value_name = "DIR", requires = "sources", help_heading = "Output")]
     pub out_dir: Option<PathBuf>,
+    /// Let a result replace its own source
+    #[arg(long, help_heading = "Output")]
+    pub in_place: bool,
     /// The number of threads for --out-dir [default: all cores]
     #[arg(short, long, value_name = "N", help_heading = "Output")]
     pub jobs: Option<std::num::NonZeroUsize>,
@@ -165,10 +171,10 @@ pub struct RunArguments {
     #[arg(long, help_heading = "Diagnostics")]
     pub profile: bool,
     /// Describe the package instead of running it
-    #[arg(long, help_heading = "Diagnostics")]
+    #[arg(long, conflicts_with_all = ["sources", "output"], help_heading = "Diagnostics")]
     pub info: bool,
     /// Check all of the package instead of running it
-    #[arg(long, help_heading = "Diagnostics")]
+    #[arg(long, conflicts_with_all = ["sources", "output"], help_heading = "Diagnostics")]
     pub verify: bool,
 }
 

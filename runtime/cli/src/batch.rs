@@ -5,11 +5,12 @@ use crate::terminal::Progress;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU8, AtomicUsize, Ordering};
+use xslc_host::BatchFiles;
 use xslc_model::{Error, Result, StackFrame, uri};
 
 const WORKER_STACK: usize = 8 << 20;
 
-fn result_paths(sources: &[PathBuf], folder: &Path, extension: &str) -> Result<Vec<PathBuf>> {
+pub(crate) fn result_paths(sources: &[PathBuf], folder: &Path, extension: &str) -> Result<Vec<PathBuf>> {
     let mut taken = HashMap::new();
     let path_for = |source| {
         let mut name = Path::file_stem(source)
@@ -31,21 +32,22 @@ fn result_paths(sources: &[PathBuf], folder: &Path, extension: &str) -> Result<V
 }
 
 /// A bad source is reported, and the rest go on. The status is the highest that any gave.
-pub(crate) fn run(job: &Job, sources: &[PathBuf], folder: &Path) -> Result<u8> {
-    let outputs = result_paths(sources, folder, job.extension()?)?;
+pub(crate) fn run(job: &Job, sources: &[PathBuf], outputs: &[PathBuf], folder: &Path) -> Result<u8> {
+    let files = BatchFiles::new(sources, outputs, job.arguments.in_place)?;
     std::fs::create_dir_all(folder).map_err(|cause| Error::write(format!("{}: {cause}", folder.display())))?;
     crate::signals::clean_up_on_signal();
     let (next, status) = (AtomicUsize::new(0), AtomicU8::new(0));
     let progress = Progress::of_sources(sources.len());
     let work = || {
         let host = job.host_for(outputs.first().map(AsRef::as_ref));
-        while let Some((source, output)) =
-            Some(next.fetch_add(1, Ordering::Relaxed)).and_then(|index| sources.get(index).zip(outputs.get(index)))
-        {
-            if let Err(mut error) = job.run(&host, Some(source), Some(output)) {
+        loop {
+            let index = next.fetch_add(1, Ordering::Relaxed);
+            let Some(source) = sources.get(index) else { break };
+            let commit = || host.commit_in_batch(&files, index);
+            if let Err(mut error) = job.run(&host, Some(source), Some(&outputs[index]), commit) {
                 let location = xslc_model::Location { uri: uri::from_path(source).into(), line: 0, column: 0 };
                 error.stack.push(StackFrame { description: "the run on a source".into(), location });
-                status.fetch_max(job.common.error_format.fail(&error), Ordering::Relaxed);
+                status.fetch_max(job.setting.error_format.fail(&error), Ordering::Relaxed);
             }
             progress.iter().for_each(|progress| progress.advance(1));
         }

@@ -43,6 +43,7 @@ fn to_json(error: &Error, severity: &str) -> serde_json::Value {
 impl ErrorFormat {
     /// `text` is the form for people.
     pub fn show(self, error: &Error, is_warning: bool, text: &dyn std::fmt::Display) {
+        crate::ending::give_way();
         match self {
             ErrorFormat::Text => print_diagnostic(&text.to_string()),
             ErrorFormat::Json => print(to_json(error, if is_warning { "warning" } else { "error" })),

@@ -3,13 +3,15 @@
 use crate::arguments::parse_name;
 use crate::statistics::{self, TimedWriter};
 use crate::terminal::{Progress, Watched};
-use crate::{CommonArguments, ResultFile, RunArguments, signals};
+use crate::{ResultFile, RunArguments, Setting, ending, signals};
 use std::cell::Cell;
 use std::io::{self, IsTerminal, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
-use xslc_engine::{Destination, EntryPoint, Package, Source, StylesheetCompiler, Transformation, evaluate_xpath};
+use xslc_engine::{
+    Destination, EntryPoint, Package, Profile, Source, StylesheetParameter, Transformation, evaluate_xpath,
+};
 use xslc_host::{HostOptions, LocalHost};
 use xslc_model::host::{Purpose, Request};
 use xslc_model::{Atomic, Error, Host, Location, QName, Result, Sequence, error, uri};
@@ -19,10 +21,10 @@ type Parameters = Vec<(QName, Sequence)>;
 /// All that does not depend on the source.
 pub(crate) struct Job<'a> {
     pub arguments: &'a RunArguments,
-    pub common: &'a CommonArguments,
+    pub setting: &'a Setting,
     /// The first package, then those of `--then`.
     packages: Vec<Package>,
-    compiler: Option<Arc<dyn StylesheetCompiler>>,
+    profile: Option<Profile>,
     entry: EntryPoint,
     parameters: Parameters,
     template_parameters: Parameters,
@@ -39,6 +41,17 @@ fn as_usage(error: Error) -> Error {
     let is_of_expression =
         error.kind == xslc_model::ErrorKind::Static && error.location.as_ref().is_some_and(|at| at.uri == "expression");
     if is_of_expression { error.with_kind(xslc_model::ErrorKind::Usage) } else { error }
+}
+
+/// Where `--template` and `--mode` say to start.
+pub fn entry_point(template: Option<&QName>, mode: Option<&str>) -> Result<EntryPoint> {
+    Ok(match (template, mode) {
+        (Some(name), _) => EntryPoint::Template(name.clone()),
+        (None, None) => EntryPoint::Automatic,
+        (None, Some("#default")) => EntryPoint::DefaultMode,
+        (None, Some("#unnamed")) => EntryPoint::UnnamedMode,
+        (None, Some(name)) => EntryPoint::Mode(parse_name(name).map_err(Error::usage)?),
+    })
 }
 
 /// A source that the user named; `-` is standard input.
@@ -65,28 +78,25 @@ pub fn read_json(path: &Path, host: &dyn Host) -> Result<Sequence> {
 }
 
 impl<'a> Job<'a> {
-    pub fn new(
-        package: Package,
-        arguments: &'a RunArguments,
-        common: &'a CommonArguments,
-        compiler: Option<Arc<dyn StylesheetCompiler>>,
-        started: Instant,
-    ) -> Result<Job<'a>> {
-        let host: Arc<dyn Host> = Arc::new(LocalHost::new(common.host_options()));
+    pub fn new(package: Package, arguments: &'a RunArguments, setting: &'a Setting) -> Result<Job<'a>> {
+        let host: Arc<dyn Host> = Arc::new(LocalHost::new(setting.host.clone()));
         let evaluated = |list: &[(QName, String)]| {
             list.iter().map(|(name, xpath)| Ok((name.clone(), evaluate(xpath, &host)?))).collect::<Result<Parameters>>()
         };
-        let entry = match (&arguments.template, &arguments.function, arguments.mode.as_deref()) {
-            (Some(name), ..) => EntryPoint::Template(name.clone()),
-            (_, Some(name), _) => EntryPoint::Function(
-                name.clone(),
-                arguments.arg.iter().map(|xpath| evaluate(xpath, &host)).collect::<Result<_>>()?,
-            ),
-            (.., None) => EntryPoint::Automatic,
-            (.., Some("#default")) => EntryPoint::DefaultMode,
-            (.., Some("#unnamed")) => EntryPoint::UnnamedMode,
-            (.., Some(name)) => EntryPoint::Mode(parse_name(name).map_err(Error::usage)?),
+        let entry = match &arguments.function {
+            Some(name) => {
+                let values = arguments.arg.iter().map(|xpath| evaluate(xpath, &host));
+                EntryPoint::Function(name.clone(), values.collect::<Result<_>>()?)
+            }
+            None => entry_point(arguments.template.as_ref(), arguments.mode.as_deref())?,
         };
+        for (name, _) in arguments.param.iter().chain(&arguments.param_xpath) {
+            if package.parameter_kind(name)? == Some(StylesheetParameter::Static) {
+                let warning =
+                    Error::usage(format!("${name} is static, so the value that it was compiled with is used"));
+                host.warn(&warning.with_hint("set it with `--static-param` when compiling"));
+            }
+        }
         let texts =
             arguments.param.iter().map(|(name, text)| (name.clone(), Sequence::one(Atomic::Untyped(text.into()))));
         Ok(Job {
@@ -97,10 +107,10 @@ impl<'a> Job<'a> {
             parameters: texts.chain(evaluated(&arguments.param_xpath)?).collect(),
             template_parameters: evaluated(&arguments.template_param)?,
             tunnel_parameters: evaluated(&arguments.tunnel_param)?,
-            load_time: started.elapsed(),
+            load_time: setting.started.elapsed(),
+            profile: if arguments.profile { Some(statistics::start_profile()) } else { setting.profile.clone() },
             arguments,
-            common,
-            compiler,
+            setting,
             entry,
         })
     }
@@ -122,7 +132,7 @@ impl<'a> Job<'a> {
             .filter(|folder| !folder.as_os_str().is_empty())
             .map_or_else(|| PathBuf::from("."), Path::to_owned);
         let (output_folder, before_result) = (Some(folder), Some(signals::clean_up_on_signal as fn()));
-        Arc::new(LocalHost::new(HostOptions { output_folder, before_result, ..self.common.host_options() }))
+        Arc::new(LocalHost::new(HostOptions { output_folder, before_result, ..self.setting.host.clone() }))
     }
 
     fn stage(&self, package: &Package, host: &Arc<LocalHost>, base_output_uri: &str) -> Transformation {
@@ -132,9 +142,10 @@ impl<'a> Job<'a> {
             .plain_xml(arguments.plain_xml)
             .assertions(arguments.assert)
             .read_all(arguments.read_all)
-            .profile(arguments.profile)
+            .parse_options(self.setting.documents.clone())
             .max_depth(arguments.max_depth.unwrap_or(Transformation::DEFAULT_MAX_DEPTH));
-        stage = self.compiler.iter().cloned().fold(stage, Transformation::compiler);
+        stage = self.profile.iter().fold(stage, Transformation::profile);
+        stage = self.setting.compiler.iter().cloned().fold(stage, Transformation::compiler);
         self.parameters.iter().cloned().fold(stage, |stage, (name, value)| stage.parameter(name, value))
     }
 
@@ -189,8 +200,39 @@ impl<'a> Job<'a> {
         Ok(arguments.output_property.iter().fold(last, |last, (name, value)| last.output_property(name, value)))
     }
 
-    /// Results get their final names only if the whole run succeeds.
-    pub fn run(&self, host: &Arc<LocalHost>, source: Option<&Path>, output: Option<&Path>) -> Result<()> {
+    pub fn run_alone(&self, source: Option<&Path>, output: Option<&Path>) -> Result<()> {
+        let host = self.host_for(output);
+        self.run(&host, source, output, || {
+            // A limit that is reached from here on would report a failure whose results are in place.
+            if self.setting.is_last_run {
+                ending::claim();
+            }
+            self.check_source_is_kept(&host, source, output).inspect_err(|_| host.discard())?;
+            host.commit()
+        })
+    }
+
+    /// A source that is streamed is not among the documents of the run, so the run itself does not see this.
+    fn check_source_is_kept(&self, host: &LocalHost, source: Option<&Path>, output: Option<&Path>) -> Result<()> {
+        let Some(source) = source.filter(|_| host.has_secondary_results() && !self.arguments.in_place) else {
+            return Ok(());
+        };
+        let is_named_as_output = output.is_some_and(|output| output.canonicalize().ok() == source.canonicalize().ok());
+        if host.will_replace(source) && !is_named_as_output {
+            let refusal = error!("XTDE1500", "a secondary result would replace the source {}", source.display());
+            return Err(refusal.with_hint("give `--in-place` to allow that"));
+        }
+        Ok(())
+    }
+
+    /// `commit` gives the results their final names, and is called only if the whole run succeeds.
+    pub fn run(
+        &self,
+        host: &Arc<LocalHost>,
+        source: Option<&Path>,
+        output: Option<&Path>,
+        commit: impl FnOnce() -> Result<()>,
+    ) -> Result<()> {
         let base_output_uri = output.map_or_else(|| uri::from_folder(Path::new(".")), uri::from_path);
         let writer: Box<dyn Write> = match output {
             Some(path) => Box::new(ResultFile::new(host.clone(), path.into())),
@@ -201,12 +243,9 @@ impl<'a> Job<'a> {
         let outcome =
             self.transformation(host, source, &base_output_uri).and_then(|it| it.run(Destination::Writer(writer)));
         let (outcome, committing) = (outcome.inspect_err(|_| host.discard()).map_err(as_usage)?, Instant::now());
-        host.commit()?;
+        commit()?;
         if self.arguments.stats {
             statistics::show(&outcome.statistics, self.load_time, write_time.get(), committing.elapsed());
-        }
-        if self.arguments.profile {
-            statistics::show_profile(&outcome.statistics);
         }
         Ok(())
     }

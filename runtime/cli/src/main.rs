@@ -2,18 +2,25 @@
 
 use std::time::Instant;
 use xslc_engine::Package;
-use xslrun::Arguments;
+use xslrun::{Arguments, Setting};
 
 #[global_allocator]
 static ALLOCATOR: xslc_allocator::Allocator = xslc_allocator::Allocator;
 
 fn main() {
+    xslrun::run_command(run)
+}
+
+fn run() -> u8 {
     let started = Instant::now();
     let words: Vec<_> = std::env::args_os().collect();
     let Arguments { package, run, common } = Arguments::plain(&words).unwrap_or_else(|| xslrun::parse_or_exit(words));
-    xslrun::enforce_limits(&run, &common);
-    // This copy is still held at the exit, which spares freeing all that was loaded.
-    let package = Package::load(package);
-    let outcome = package.clone().and_then(|package| xslrun::run(package, &run, &common, None, started));
-    std::process::exit(outcome.unwrap_or_else(|error| common.error_format.fail(&error)).into());
+    xslrun::report_in(common.error_format);
+    xslrun::enforce_limits(&run);
+    let finished = Package::load(package).and_then(|package| {
+        // This copy spares freeing all that was loaded.
+        std::mem::forget(package.clone());
+        xslrun::run(package, &run, &Setting::new(&common, started))
+    });
+    finished.map_or_else(|error| common.error_format.fail(&error), |finished| finished.status)
 }

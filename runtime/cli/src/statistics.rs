@@ -3,8 +3,9 @@
 use crate::terminal::print;
 use std::cell::Cell;
 use std::io::{self, Write};
+use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
-use xslc_engine::Statistics;
+use xslc_engine::{ComponentTime, Profile, Statistics};
 
 const PROFILED_COMPONENTS: usize = 50;
 
@@ -57,14 +58,32 @@ pub(crate) fn show(statistics: &Statistics, load: Duration, writing: Duration, c
     print(lines.join("\n"));
 }
 
-pub fn show_profile(statistics: &Statistics) {
+/// The one profile of the process, until it has been shown.
+static PROFILE: Mutex<Option<Profile>> = Mutex::new(None);
+
+/// It is shown however the process ends.
+pub fn start_profile() -> Profile {
+    crate::signals::clean_up_on_signal();
+    PROFILE.lock().unwrap_or_else(PoisonError::into_inner).get_or_insert_default().clone()
+}
+
+/// Does nothing unless a profile has been started.
+pub fn show_profile() {
+    let mut waiting = PROFILE.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some(profile) = waiting.take() {
+        print(profile_table(&profile));
+    }
+}
+
+pub fn profile_table(profile: &Profile) -> String {
+    let components = profile.components();
     let mut lines = vec![format!("{:>10} {:>10}  component", "own ms", "calls")];
-    let line = |it: &xslc_engine::ComponentTime| {
-        format!("{:>10.3} {:>10}  {} ({})", milliseconds(it.time), it.calls, it.description, it.location)
-    };
-    lines.extend(statistics.components.iter().take(PROFILED_COMPONENTS).map(line));
-    lines.extend(
-        statistics.components.len().checked_sub(PROFILED_COMPONENTS + 1).map(|more| format!("and {} more", more + 1)),
-    );
-    print(lines.join("\n"));
+    for component in components.iter().take(PROFILED_COMPONENTS) {
+        let ComponentTime { description, location, calls, time, .. } = component;
+        lines.push(format!("{:>10.3} {calls:>10}  {description} ({location})", milliseconds(*time)));
+    }
+    if components.len() > PROFILED_COMPONENTS {
+        lines.push(format!("and {} more", components.len() - PROFILED_COMPONENTS));
+    }
+    lines.join("\n")
 }

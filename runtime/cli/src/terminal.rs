@@ -3,7 +3,7 @@
 use indicatif::{ProgressBar, ProgressStyle};
 use std::io::{IsTerminal, Read, Write};
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
 use xslc_host::Remark;
 
@@ -14,6 +14,7 @@ const YELLOW: &str = "\x1b[1;33m";
 const PLAIN: &str = "\x1b[0m";
 
 static BAR: OnceLock<ProgressBar> = OnceLock::new();
+static IS_BAR_FORGOTTEN: AtomicBool = AtomicBool::new(false);
 
 fn is_capable() -> bool {
     std::io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
@@ -26,7 +27,7 @@ pub fn has_colour() -> bool {
 /// Writes a line above the bar. A closed standard error must not stop the run.
 pub fn print(text: impl std::fmt::Display) {
     let write = || drop(std::io::stderr().write_all(format!("{text}\n").as_bytes()));
-    BAR.get().map_or_else(write, |bar| bar.suspend(write));
+    BAR.get().filter(|_| !IS_BAR_FORGOTTEN.load(Ordering::Relaxed)).map_or_else(write, |bar| bar.suspend(write));
 }
 
 /// Colours the `error[CODE]` or `warning[CODE]` that a text starts with, unless it has its colours already.
@@ -44,6 +45,11 @@ pub(crate) fn report(remark: Remark, text: &str) {
 
 pub(crate) fn remove_bar() {
     BAR.get().inspect(|bar| bar.finish_and_clear());
+}
+
+/// From now on lines are written with no regard to the bar, whose lock this thread may hold.
+pub(crate) fn forget_bar() {
+    IS_BAR_FORGOTTEN.store(true, Ordering::Relaxed);
 }
 
 /// How much of the process's one piece of work is done.

@@ -1,6 +1,6 @@
 //! `--timeout` and `--max-memory`. A thread of their own stops the process, whatever the run is doing.
 
-use crate::ErrorFormat;
+use crate::ending::stop;
 use crate::statistics::memory;
 use std::time::{Duration, Instant};
 use xslc_model::Error;
@@ -23,19 +23,14 @@ fn wait_for_breach(timeout: Option<Duration>, max_memory: Option<u64>) -> Error 
     }
 }
 
-pub(crate) fn start(timeout: Option<Duration>, max_memory: Option<u64>, format: ErrorFormat) {
+pub(crate) fn start(timeout: Option<Duration>, max_memory: Option<u64>) {
     if timeout.is_none() && max_memory.is_none() {
         return;
     }
-    let stop = move |error: Error| -> ! {
-        xslc_host::discard_all_pending();
-        crate::terminal::remove_bar();
-        std::process::exit(format.fail(&error).into())
-    };
     if max_memory.is_some() && memory("VmRSS:").is_none() {
-        stop(Error::usage("`--max-memory` needs `/proc`, which this system does not have"));
+        stop(&Error::usage("`--max-memory` needs `/proc`, which this system does not have"));
     }
-    if let Err(cause) = std::thread::Builder::new().spawn(move || stop(wait_for_breach(timeout, max_memory))) {
-        stop(Error::limit(format!("cannot start the thread that enforces the limits: {cause}")));
+    if let Err(cause) = std::thread::Builder::new().spawn(move || stop(&wait_for_breach(timeout, max_memory))) {
+        stop(&Error::limit(format!("cannot start the thread that enforces the limits: {cause}")));
     }
 }

@@ -4,6 +4,7 @@ use crate::package::Loaded;
 use crate::run::Run;
 use hashbrown::HashMap;
 use std::io::{Cursor, Read};
+use xslc_model::context::Reading;
 use xslc_model::host::{Purpose, Request, Resource};
 use xslc_model::{Host, NameTest, Node, NodeKind, QName, Receiver, Result, Sequence, Str, TreeBuilder, bail};
 use xslc_xml::{ParseOptions, Parser, Stripper};
@@ -123,6 +124,9 @@ impl<'a> Run<'a> {
 
     /// A data file, from the package if it is embedded there.
     pub fn open(&self, uri: &str) -> Result<Resource> {
+        if let Some(resource) = xslc_functions::open_without_host(uri, &self.cache, &|archive| self.open(archive))? {
+            return Ok(resource);
+        }
         match self.find_embedded(|package| package.resources()?.bytes(package, uri))? {
             Some(bytes) => Ok(Resource { uri: uri.to_owned(), reader: Box::new(Cursor::new(bytes.to_vec())) }),
             None => self.host.open(&Request::new(uri, Purpose::Data)),
@@ -144,6 +148,16 @@ impl<'a> Run<'a> {
         let document = embedded.map_or_else(|| self.parse(uri, package), Ok);
         self.documents.borrow_mut().insert(key, document.clone());
         document
+    }
+
+    pub fn parse_with(&self, uri: &str, package: u32, reading: Reading) -> Result<Node> {
+        let resource = self.open(uri)?;
+        let mut options = self.settings.document_options.clone();
+        options.xinclude |= reading.expands_xinclude;
+        let of_everything = Stripping::new(&[(NameTest::Any, true)]);
+        let stripping =
+            if reading.strips_all_whitespace { &of_everything } else { &**self.package.stripping(package)? };
+        read_document(resource.reader, Some(&resource.uri), &**self.host, &options, stripping)
     }
 
     pub fn parse(&self, uri: &str, package: u32) -> Result<Node> {

@@ -43,9 +43,10 @@ impl Room {
     pub fn current() -> Room {
         // Asking the system about the main thread reads `/proc`, so a safe guess stands in.
         let is_main = std::thread::current().name() == Some("main") && cfg!(target_os = "linux");
+        let is_ample = is_main && xslc_model::stack::is_main_stack_ample();
         Room::below(
             stack_pointer(),
-            if is_main { 512 << 10 } else { stacker::remaining_stack().unwrap_or(0).saturating_sub(RED_ZONE) },
+            if is_ample { 512 << 10 } else { stacker::remaining_stack().unwrap_or(0).saturating_sub(RED_ZONE) },
         )
     }
 }

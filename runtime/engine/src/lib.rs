@@ -24,6 +24,7 @@ mod run;
 mod services;
 mod source;
 mod specialise;
+mod stages;
 mod start;
 mod stored_keys;
 mod stream;
@@ -33,11 +34,11 @@ mod transformation;
 
 #[cfg(feature = "evaluate")]
 pub use evaluate::evaluate_xpath;
-pub use package::{Package, PackageInfo};
-pub use profile::{ComponentTime, Statistics};
+pub use package::{Package, PackageInfo, StylesheetParameter};
+pub use profile::{ComponentTime, Profile, Statistics};
 pub use results::{Delivery, Destination, Outcome, ResultValue};
 pub use source::Source;
-pub use transform::{StylesheetCompiler, StylesheetRequest, StylesheetSource, static_parameter_key};
+pub use stages::{PackedAs, StylesheetCompiler, StylesheetRequest, StylesheetSource, static_parameter_key};
 pub use transformation::{Cancellation, EntryPoint, Transformation};
 
 /// What the compiler needs beyond the public interface.

@@ -53,6 +53,12 @@ pub(crate) struct Unit {
 
 pub(crate) type Case = (Closure<Boolean>, Option<Closure<Value>>);
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum StylesheetParameter {
+    Static,
+    Dynamic,
+}
+
 /// What `xslrun --info` shows.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -177,6 +183,12 @@ impl Package {
         }
         loaded.symbols()?.values().try_for_each(|symbol| loaded.unit(symbol.component).map(drop))?;
         loaded.resources()?.verify(loaded)
+    }
+
+    /// Whether the stylesheet declares such a parameter, and if so whether its value was fixed when it was compiled.
+    pub fn parameter_kind(&self, name: &QName) -> Result<Option<StylesheetParameter>> {
+        let symbol = self.0.symbol(SymbolKind::Parameter, name, 0)?;
+        Ok(symbol.map(|it| if it.public { StylesheetParameter::Dynamic } else { StylesheetParameter::Static }))
     }
 
     pub fn info(&self) -> Result<PackageInfo> {

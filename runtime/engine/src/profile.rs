@@ -1,8 +1,8 @@
 //! Where a run spends its time.
 
-use crate::package::Loaded;
+use crate::Package;
 use hashbrown::HashMap;
-use std::cell::{Cell, RefCell};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 use xslc_format::tree::ComponentId;
 use xslc_model::Location;
@@ -18,8 +18,6 @@ pub struct Statistics {
     pub built_documents: u64,
     /// The most nodes of a streamed document that were parsed before any of them was processed.
     pub largest_window: u32,
-    /// With profiling on: the components that ran, the slowest first.
-    pub components: Vec<ComponentTime>,
 }
 
 #[derive(Clone, Debug)]
@@ -32,51 +30,143 @@ pub struct ComponentTime {
     pub time: Duration,
 }
 
-pub(crate) struct Profiler {
-    totals: RefCell<HashMap<ComponentId, (u64, Duration)>>,
-    /// The component that is running, and since when.
-    current: Cell<(Option<ComponentId>, Instant)>,
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// Gives the clock back to the caller when it is dropped.
-pub(crate) struct Timing<'a>(&'a Profiler, Option<ComponentId>);
+/// The time of each component, summed over the runs that are given it. Clones are one and the same, and another
+/// thread may read it while runs go on.
+#[derive(Clone, Default)]
+pub struct Profile(Arc<Mutex<Runs>>);
 
-impl Profiler {
-    pub fn new() -> Profiler {
-        Profiler { totals: RefCell::default(), current: Cell::new((None, Instant::now())) }
+#[derive(Default)]
+struct Runs {
+    ended: Totals,
+    running: Vec<Arc<Stopwatch>>,
+}
+
+/// By description and place, as one stylesheet may be loaded many times.
+#[derive(Clone, Default)]
+struct Totals(HashMap<String, ComponentTime>);
+
+impl Totals {
+    fn add(&mut self, stopwatch: &Stopwatch) {
+        let package = &stopwatch.package.0;
+        for (id, tally) in stopwatch.read() {
+            let Ok(unit) = package.unit(id) else { continue };
+            let description = unit.declaration.describe();
+            let location = package.locate(unit.place());
+            let key = format!("{description} {} {} {}", location.uri, location.line, location.column);
+            let total =
+                self.0.entry(key).or_insert(ComponentTime { description, location, calls: 0, time: Duration::ZERO });
+            total.calls += tally.calls;
+            total.time += tally.time;
+        }
     }
+}
 
-    fn switch_to(&self, next: Option<ComponentId>) -> Option<ComponentId> {
-        let now = Instant::now();
-        let (last, since) = self.current.replace((next, now));
-        last.inspect(|last| self.totals.borrow_mut().entry(*last).or_default().1 += now - since)
-    }
-
-    #[cold]
-    pub fn start(&self, id: ComponentId) -> Timing<'_> {
-        self.totals.borrow_mut().entry(id).or_default().0 += 1;
-        Timing(self, self.switch_to(Some(id)))
-    }
-
-    pub fn report(&self, package: &Loaded) -> Vec<ComponentTime> {
-        let describe = |(id, (calls, time)): (&ComponentId, &(u64, Duration))| {
-            let unit = package.unit(*id).ok()?;
-            Some(ComponentTime {
-                description: unit.declaration.describe(),
-                location: package.locate(unit.place()),
-                calls: *calls,
-                time: *time,
-            })
-        };
-        let mut components: Vec<_> = self.totals.borrow().iter().filter_map(describe).collect();
+impl Profile {
+    /// The components that have run so far, the slowest first.
+    pub fn components(&self) -> Vec<ComponentTime> {
+        let runs = lock(&self.0);
+        let mut totals = runs.ended.clone();
+        for stopwatch in &runs.running {
+            totals.add(stopwatch);
+        }
+        let mut components: Vec<_> = totals.0.into_values().collect();
         components.sort_by_key(|component| std::cmp::Reverse(component.time));
         components
     }
+
+    pub(crate) fn begin_run(&self, package: &Package) -> Profiler {
+        let tallies = Tallies { by_component: HashMap::new(), current: None, since: Instant::now() };
+        let stopwatch = Arc::new(Stopwatch { package: package.clone(), tallies: Mutex::new(tallies) });
+        lock(&self.0).running.push(stopwatch.clone());
+        Profiler { profile: self.clone(), stopwatch }
+    }
+}
+
+#[derive(Clone, Copy, Default)]
+struct Tally {
+    calls: u64,
+    time: Duration,
+}
+
+struct Tallies {
+    by_component: HashMap<ComponentId, Tally>,
+    /// The component that is running.
+    current: Option<ComponentId>,
+    since: Instant,
+}
+
+impl Tallies {
+    /// Gives the component that was running.
+    fn switch_to(&mut self, next: Option<ComponentId>) -> Option<ComponentId> {
+        let now = Instant::now();
+        if let Some(current) = self.current {
+            self.by_component.entry(current).or_default().time += now - self.since;
+        }
+        self.since = now;
+        std::mem::replace(&mut self.current, next)
+    }
+}
+
+/// The times of one run.
+struct Stopwatch {
+    package: Package,
+    tallies: Mutex<Tallies>,
+}
+
+impl Stopwatch {
+    fn read(&self) -> HashMap<ComponentId, Tally> {
+        let mut tallies = lock(&self.tallies);
+        let current = tallies.current;
+        tallies.switch_to(current);
+        tallies.by_component.clone()
+    }
+}
+
+/// One run's part in a [`Profile`], until it is dropped.
+pub(crate) struct Profiler {
+    profile: Profile,
+    stopwatch: Arc<Stopwatch>,
+}
+
+impl Profiler {
+    #[cold]
+    pub fn start(&self, id: ComponentId) -> Timing<'_> {
+        lock(&self.stopwatch.tallies).by_component.entry(id).or_default().calls += 1;
+        self.switch_to(Some(id))
+    }
+
+    /// Counts no time while another run, which has a profiler of its own, goes on inside this one.
+    pub fn pause(&self) -> Timing<'_> {
+        self.switch_to(None)
+    }
+
+    fn switch_to(&self, next: Option<ComponentId>) -> Timing<'_> {
+        let caller = lock(&self.stopwatch.tallies).switch_to(next);
+        Timing { stopwatch: &self.stopwatch, caller }
+    }
+}
+
+impl Drop for Profiler {
+    fn drop(&mut self) {
+        let mut runs = lock(&self.profile.0);
+        runs.running.retain(|other| !Arc::ptr_eq(other, &self.stopwatch));
+        runs.ended.add(&self.stopwatch);
+    }
+}
+
+/// Gives the clock back to the caller when it is dropped.
+pub(crate) struct Timing<'a> {
+    stopwatch: &'a Stopwatch,
+    caller: Option<ComponentId>,
 }
 
 impl Drop for Timing<'_> {
     #[cold]
     fn drop(&mut self) {
-        self.0.switch_to(self.1);
+        lock(&self.stopwatch.tallies).switch_to(self.caller);
     }
 }

@@ -1,8 +1,8 @@
 //! The files and stylesheets that a package holds.
 
-use crate::Package;
 use crate::package::{Loaded, format_error, get_or_try_init};
 use crate::stored_keys::KeyTable;
+use crate::{Package, PackedAs};
 use std::sync::{Arc, OnceLock};
 use xslc_format::container::decode;
 use xslc_format::sections::{Resource, ResourceContent};
@@ -93,9 +93,13 @@ impl Resources {
         beside.iter().find_map(|entry| entry.key_table(package, node, key)).transpose()
     }
 
-    pub fn stylesheet(&self, package: &Loaded, absolute: &str, parameters: &str) -> Result<Option<Package>> {
-        let is_it = |entry: &&Entry| matches!(&entry.resource.content, ResourceContent::Stylesheet { static_parameters, .. } if static_parameters == parameters);
-        self.entries(package, absolute)
+    pub fn stylesheet(&self, package: &Loaded, packed_as: &PackedAs) -> Result<Option<Package>> {
+        let is_it = |entry: &&Entry| match &entry.resource.content {
+            ResourceContent::Stylesheet { static_parameters: key, .. } => *key == packed_as.key,
+            _ => false,
+        };
+        let own_uri = package.relocate("");
+        self.entries(package, packed_as.uri.as_deref().unwrap_or(&own_uri))
             .filter(is_it)
             .find_map(|entry| entry.package(package))
             .transpose()

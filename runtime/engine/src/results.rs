@@ -116,9 +116,11 @@ impl Format {
     fn apply_settings(&mut self, settings: &Settings, is_principal: bool) -> Result<()> {
         if settings.writes_plain_xml {
             *self = Format::default();
-            return self.set("method", "xml").and_then(|()| self.set("omit-xml-declaration", "yes"));
+            self.set("method", "xml")?;
+            self.set("omit-xml-declaration", "yes")?;
+        } else {
+            self.parameters.libxslt_habits = settings.libxslt_habits;
         }
-        self.parameters.libxslt_habits = settings.libxslt_habits;
         if is_principal {
             self.map_characters(&settings.output_characters);
             for (name, value) in &settings.output_properties {

@@ -20,6 +20,9 @@ use xslc_format::tree::ComponentId;
 use xslc_model::host::Instant;
 use xslc_model::{Atomic, Error, Host, Item, Node, QName, Result, RunCache, Sequence, Str, atomic, error};
 
+/// A host that is asked regularly reads a clock, which costs more than most turns of a loop.
+const CHECKS_PER_HOST_CALL: u32 = 128;
+
 /// What decides the values of a run's global variables. A function item keeps it, to work after the run.
 pub(crate) struct Origin {
     pub package: Package,
@@ -38,6 +41,7 @@ pub(crate) struct Run<'a> {
     /// The global variables being evaluated, outermost first.
     unfinished: RefCell<Vec<ComponentId>>,
     pub depth: Cell<u32>,
+    checks: Cell<u32>,
     pub room: Cell<crate::invoke::Room>,
     now: OnceCell<Instant>,
     pub documents: RefCell<HashMap<(Str, u32), Result<Node>>>,
@@ -66,6 +70,7 @@ impl<'a> Run<'a> {
             globals: (0..package.manifest.globals).map(|_| OnceCell::new()).collect(),
             unfinished: RefCell::default(),
             depth: Cell::new(0),
+            checks: Cell::new(0),
             room: Cell::new(crate::invoke::Room::current()),
             now: OnceCell::new(),
             documents: RefCell::default(),
@@ -104,7 +109,16 @@ impl<'a> Run<'a> {
 
     #[inline]
     pub fn check_limits(&self) -> Result<()> {
-        if self.settings.cancellation.is_cancelled() { Err(Error::limit("the run was cancelled")) } else { Ok(()) }
+        if self.settings.cancellation.needs_attention() { self.attend_to_limits() } else { Ok(()) }
+    }
+
+    #[cold]
+    fn attend_to_limits(&self) -> Result<()> {
+        if self.settings.cancellation.is_cancelled() {
+            return Err(Error::limit("the run was cancelled"));
+        }
+        self.checks.update(|count| count.wrapping_add(1));
+        if self.checks.get().is_multiple_of(CHECKS_PER_HOST_CALL) { self.host.check_limits() } else { Ok(()) }
     }
 
     /// `fn:number` of a string. Under libxslt's habits it has the syntax of XPath 1.0.

@@ -2,6 +2,7 @@
 
 use crate::context::{Context, UNKNOWN_SIZE};
 use xslc_format::sections::SymbolKind;
+use xslc_model::context::Reading;
 use xslc_model::host::{Instant, Resource};
 use xslc_model::{
     DecimalFormat, DynamicContext, Function, Host, Item, Map, Node, NodeKind, QName, Result, RunCache, Sequence,
@@ -45,6 +46,10 @@ impl DynamicContext for Context<'_> {
 
     fn random_seed(&self) -> Option<u64> {
         self.run.settings.random_seed
+    }
+
+    fn new_document(&self, uri: &str, scope: &StaticContext, reading: Reading) -> Result<Node> {
+        self.run.parse_with(uri, scope.package, reading)
     }
 
     fn open(&self, uri: &str) -> Result<Resource> {

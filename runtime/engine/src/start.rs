@@ -121,7 +121,9 @@ impl Transformation {
         let parse = started.elapsed();
 
         let origin = Arc::new(Origin { package: self.package.clone(), parameters: self.parameters, context_item });
-        let (results, profiler) = (Delivered::new(destination), self.profiles.then(Profiler::new));
+        let results = Delivered::new(destination);
+        let profiler = settings.profile.as_ref().map(|profile| profile.begin_run(&self.package));
+        let _outer_pause = outer.and_then(|outer| outer.profiler).map(Profiler::pause);
         let mut run = Run::new(&origin, settings, &results);
         run.profiler = profiler.as_ref();
         let run = if let Some(outer) = outer { run.within(outer) } else { run };
@@ -163,7 +165,6 @@ impl Transformation {
         (statistics.streamed_documents, statistics.built_documents) =
             (run.streams.streamed.get(), run.streams.built.get() + built_documents);
         statistics.largest_window = run.streams.largest_window.get();
-        statistics.components = profiler.as_ref().map(|profiler| profiler.report(package)).unwrap_or_default();
         Ok(outcome)
     }
 }

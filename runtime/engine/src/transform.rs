@@ -2,68 +2,13 @@
 
 use crate::context::Context;
 use crate::results::{Delivery, Destination};
+use crate::stages::{StylesheetRequest, StylesheetSource, compile, package_for};
 use crate::transformation::{EntryPoint, Settings};
-use crate::{Package, Source, Transformation};
-use hashbrown::HashMap;
-use std::cell::RefCell;
-use std::io::Read;
-use xslc_format::container::is_container;
+use crate::{Source, Transformation};
 use xslc_model::{
-    Atomic, AtomicType, Cardinality, Error, ErrorKind, Item, ItemType, Map, Node, NodeTest, QName, Result, Sequence,
-    SequenceType, StaticContext, Str, bail, conversion, error, uri,
+    Atomic, AtomicType, Cardinality, Error, Item, ItemType, Map, Node, NodeTest, QName, Result, Sequence, SequenceType,
+    StaticContext, Str, bail, conversion, error, uri,
 };
-
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub enum StylesheetSource {
-    /// An absolute URI.
-    Location(String),
-    Node(Node),
-    Text(String),
-    /// The name of a library package, and a range of versions.
-    Named(String, String),
-}
-
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct StylesheetRequest {
-    pub source: StylesheetSource,
-    pub base_uri: Option<String>,
-    pub static_parameters: Vec<(QName, Sequence)>,
-}
-
-/// Compiles the stylesheets that `fn:transform` is given as source.
-pub trait StylesheetCompiler: Send + Sync {
-    fn compile(&self, request: &StylesheetRequest) -> Result<Package>;
-}
-
-/// Text that is equal for equal static parameters, or `None` if one is a node or function.
-pub fn static_parameter_key(parameters: &[(QName, Sequence)]) -> Option<String> {
-    fn describe(value: &Sequence) -> Option<String> {
-        let item =
-            |item: &Item| match item {
-                Item::Atomic(Atomic::QName(name)) => Some(name.expanded()),
-                Item::Atomic(value) => {
-                    let text = value.lexical().replace('\\', "\\\\").replace('"', "\\\"");
-                    Some(format!("{}(\"{text}\")", value.atomic_type()))
-                }
-                Item::Array(array) => {
-                    Some(format!("[{}]", array.iter().map(describe).collect::<Option<Vec<_>>>()?.join(";")))
-                }
-                Item::Map(map) => sorted(map.iter().map(|(key, value)| {
-                    Some(format!("{}:{}", describe(&Sequence::one(key.clone()))?, describe(value)?))
-                })),
-                _ => None,
-            };
-        xslc_model::with_stack(|| Some(value.iter().map(|it| item(&it)).collect::<Option<Vec<_>>>()?.join(",")))
-    }
-    fn sorted(entries: impl Iterator<Item = Option<String>>) -> Option<String> {
-        let mut entries: Vec<_> = entries.collect::<Option<_>>()?;
-        entries.sort();
-        Some(format!("{{{}}}", entries.join(";")))
-    }
-    sorted(parameters.iter().map(|(name, value)| Some(format!("{}={}", name.expanded(), describe(value)?))))
-}
 
 struct Options<'a>(&'a Map);
 
@@ -83,6 +28,10 @@ impl Options<'_> {
 
     fn atomic(&self, name: &str, required: AtomicType) -> Result<Option<Atomic>> {
         Ok(self.item(name, ItemType::Atomic(required))?.as_ref().and_then(Item::as_atomic).cloned())
+    }
+
+    fn flag(&self, name: &str) -> Result<Option<bool>> {
+        Ok(self.atomic(name, AtomicType::Boolean)?.and_then(|value| value.effective_boolean()))
     }
 
     fn text(&self, name: &str) -> Result<Option<String>> {
@@ -198,58 +147,8 @@ impl Options<'_> {
     }
 }
 
-const HOW_TO_PACK: &str = "pack the stylesheet with `xslc build --embed-from-run SOURCE`";
 /// A whole run costs far more than a call, so the limit on calls would let memory run out first.
 const MOST_NESTED_RUNS: usize = 1000;
-
-#[derive(Default)]
-struct Compiled(RefCell<HashMap<(String, Option<String>, String), Package>>);
-
-fn compile(cx: &Context, request: &StylesheetRequest) -> Result<Package> {
-    if let StylesheetSource::Location(location) = &request.source {
-        let embedded = static_parameter_key(&request.static_parameters)
-            .map(|key| cx.run.find_embedded(|package| package.resources()?.stylesheet(package, location, &key)));
-        if let Some(package) = embedded.transpose()?.flatten() {
-            return Ok(package);
-        }
-        let mut bytes = Vec::new();
-        match cx.run.open(location).map(|mut resource| resource.reader.read_to_end(&mut bytes)) {
-            Ok(_) if is_container(&bytes) => return Package::from_bytes(bytes, location),
-            // The compiler would read it as a module, to which the access policy does not apply.
-            Err(refusal) if !refusal.is_catchable() => {
-                let allow = refusal.hint.iter().map(|hint| format!("{hint}; or "));
-                let hint = String::from_iter(allow) + HOW_TO_PACK;
-                return Err(refusal.with_hint(hint));
-            }
-            _ => {}
-        }
-    }
-    let Some(compiler) = &cx.run.settings.compiler else {
-        let hint = format!("give it a package from `xslc build`, or {HOW_TO_PACK}");
-        return Err(error!("FOXT0001", "`fn:transform` is given stylesheet source, which this runtime cannot compile")
-            .with_hint(hint));
-    };
-    let catchable =
-        |error: Error| if error.kind == ErrorKind::Static { error.with_kind(ErrorKind::Dynamic) } else { error };
-    compiler
-        .compile(request)
-        .map_err(catchable)
-        .map_err(|error| if error.has_code("FODC0002") { error.with_code("FOXT0002") } else { error })
-}
-
-fn package_for(cx: &Context, request: &StylesheetRequest) -> Result<Package> {
-    let identity = match &request.source {
-        StylesheetSource::Location(text) | StylesheetSource::Text(text) => text.clone(),
-        StylesheetSource::Node(node) => format!("{:?}", node.key()),
-        StylesheetSource::Named(name, versions) => format!("{name} {versions}"),
-    };
-    let Some(parameters) = static_parameter_key(&request.static_parameters) else { return compile(cx, request) };
-    let (known, key) = (cx.run.cache.get::<Compiled>(), (identity, request.base_uri.clone(), parameters));
-    if let Some(package) = known.0.borrow().get(&key) {
-        return Ok(package.clone());
-    }
-    compile(cx, request).inspect(|package| drop(known.0.borrow_mut().insert(key, package.clone())))
-}
 
 pub(crate) fn transform(cx: &Context, options: &Map, scope: &StaticContext) -> Result<Sequence> {
     if cx.run.settings.enclosing.len() >= MOST_NESTED_RUNS {
@@ -271,7 +170,7 @@ pub(crate) fn transform(cx: &Context, options: &Map, scope: &StaticContext) -> R
     }
     let base_output_uri =
         options.text("base-output-uri")?.map(|it| uri::resolve(&it, scope.base_uri.as_deref().unwrap_or_default()));
-    let may_reuse = !matches!(options.atomic("cache", AtomicType::Boolean)?, Some(Atomic::Boolean(false)));
+    let may_reuse = options.flag("cache")? != Some(false);
     let package = if may_reuse { package_for(cx, &request)? } else { compile(cx, &request)? };
     let mut inner = Transformation::new(&package, cx.run.host.clone()).entry(entry);
     inner.settings = Settings {
@@ -281,10 +180,8 @@ pub(crate) fn transform(cx: &Context, options: &Map, scope: &StaticContext) -> R
         output_characters: Vec::new(),
         writes_plain_xml: false,
         libxslt_habits: false,
-        checks_assertions: matches!(
-            options.atomic("enable-assertions", AtomicType::Boolean)?,
-            Some(Atomic::Boolean(true))
-        ),
+        checks_assertions: options.flag("enable-assertions")? == Some(true),
+        emits_messages: cx.run.settings.emits_messages && options.flag("enable-messages")? != Some(false),
         ..cx.run.settings.clone()
     };
     options.set_serialization(&mut inner.settings)?;

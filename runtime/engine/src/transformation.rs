@@ -1,9 +1,9 @@
 //! The settings of one run.
 
-use crate::{Package, Source, StylesheetCompiler};
+use crate::{Package, Profile, Source, StylesheetCompiler};
 use hashbrown::HashMap;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicU8, Ordering};
 use xslc_model::{Host, QName, Sequence, Str};
 use xslc_xml::{ParseOptions, XmlLimits};
 
@@ -23,16 +23,29 @@ pub enum EntryPoint {
 
 /// Stops runs from another thread. Clones share one flag.
 #[derive(Clone, Debug, Default)]
-pub struct Cancellation(Arc<AtomicBool>);
+pub struct Cancellation(Arc<AtomicU8>);
 
 impl Cancellation {
+    const CANCELLED: u8 = 1;
+    const ASKS_HOST: u8 = 2;
+
     pub fn cancel(&self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.0.fetch_or(Self::CANCELLED, Ordering::Relaxed);
+    }
+
+    /// Makes its runs call [`Host::check_limits`] as they go, for a host that can look for a reason to stop only on
+    /// the run's own thread.
+    pub fn ask_host_regularly(&self) {
+        self.0.fetch_or(Self::ASKS_HOST, Ordering::Relaxed);
+    }
+
+    pub fn is_cancelled(&self) -> bool {
+        self.0.load(Ordering::Relaxed) & Self::CANCELLED != 0
     }
 
     #[inline]
-    pub fn is_cancelled(&self) -> bool {
-        self.0.load(Ordering::Relaxed)
+    pub(crate) fn needs_attention(&self) -> bool {
+        self.0.load(Ordering::Relaxed) != 0
     }
 }
 
@@ -54,6 +67,8 @@ pub(crate) struct Settings {
     pub output_characters: Vec<(Str, Str)>,
     pub writes_plain_xml: bool,
     pub checks_assertions: bool,
+    pub emits_messages: bool,
+    pub profile: Option<Profile>,
     pub reads_all: bool,
     pub window: usize,
     pub random_seed: Option<u64>,
@@ -86,7 +101,6 @@ pub struct Transformation {
     pub(crate) template_parameters: HashMap<QName, Sequence>,
     pub(crate) tunnel_parameters: HashMap<QName, Sequence>,
     pub(crate) expands_xinclude: bool,
-    pub(crate) profiles: bool,
 }
 
 impl Transformation {
@@ -108,6 +122,8 @@ impl Transformation {
             output_characters: Vec::new(),
             writes_plain_xml: false,
             checks_assertions: false,
+            emits_messages: true,
+            profile: None,
             reads_all: false,
             window: crate::stream::DEFAULT_WINDOW,
             random_seed: None,
@@ -123,7 +139,6 @@ impl Transformation {
             template_parameters: HashMap::new(),
             tunnel_parameters: HashMap::new(),
             expands_xinclude: false,
-            profiles: false,
         }
     }
 
@@ -215,9 +230,9 @@ impl Transformation {
         self
     }
 
-    /// Records the time of each component in the outcome's statistics.
-    pub fn profile(mut self, on: bool) -> Self {
-        self.profiles = on;
+    /// Records the time of each component, those of the runs that `fn:transform` starts too.
+    pub fn profile(mut self, profile: &Profile) -> Self {
+        self.settings.profile = Some(profile.clone());
         self
     }
 

@@ -40,6 +40,7 @@ pub use call::{Call, Site};
 pub use exslt::{is_later_number_syntax, number_in_xpath_1};
 pub use json::parse_json;
 pub use registry::{all, find, find_by_name, is_builtin_namespace};
+pub use resources::schemes::open_without_host;
 pub use resources::text::each_text_line;
 pub use sequences::equality::deep_equal;
 pub use sequences::sort::stable_order;

@@ -14,7 +14,12 @@ fn local_zone() -> TimeZone {
         }
         _ => None,
     };
-    quick.unwrap_or_else(TimeZone::system)
+    quick.or_else(|| TimeZone::try_system().ok()).or_else(zone_without_rules).unwrap_or(TimeZone::UTC)
+}
+
+/// POSIX lets `TZ` name a summer time and leave out when it applies, as in `CET-1CEST`. These are glibc's dates for it.
+fn zone_without_rules() -> Option<TimeZone> {
+    TimeZone::posix(&format!("{},M3.2.0,M11.1.0", std::env::var("TZ").ok()?)).ok()
 }
 
 pub(crate) fn now() -> Instant {

@@ -1,15 +1,20 @@
 //! The local file system as a host for xslc, under an access policy.
 
+mod batch_files;
 mod clock;
+mod facts;
 mod local_host;
 mod locator;
 mod options;
 mod policy;
+mod read_log;
 mod results;
 
+pub use batch_files::BatchFiles;
 pub use local_host::LocalHost;
 pub use options::{HostOptions, Remark};
-pub use results::discard_all_pending;
+pub use read_log::ReadLog;
+pub use results::{discard_all_pending, is_changing_results};
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

@@ -2,13 +2,13 @@
 
 use crate::locator::{Locator, Observer, remote};
 use crate::results::{Results, TEMPORARY_SUFFIX};
-use crate::{HostOptions, Remark, clock, lock, policy};
-use std::collections::BTreeSet;
+use crate::{BatchFiles, HostOptions, ReadLog, Remark, clock, facts, policy};
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
-use xslc_model::host::{Instant, Message, Purpose, Request, Resource};
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering};
+use xslc_model::host::{FileFacts, Instant, Message, Purpose, Request, Resource};
 use xslc_model::{Error, Host, Result, error, uri};
 
 /// Reads and writes local files under the access policy. Results appear only on [`LocalHost::commit`].
@@ -16,7 +16,8 @@ pub struct LocalHost {
     options: HostOptions,
     locator: Locator,
     results: Results,
-    reads: Mutex<Option<BTreeSet<PathBuf>>>,
+    has_secondary_results: AtomicBool,
+    read_log: OnceLock<ReadLog>,
 }
 
 /// A reference that had no base is taken from the current folder.
@@ -36,17 +37,24 @@ fn unreadable(uri: &str, cause: io::Error) -> Error {
 impl LocalHost {
     /// Does no I/O.
     pub fn new(options: HostOptions) -> LocalHost {
-        LocalHost { options, locator: Locator::default(), results: Results::default(), reads: Mutex::new(None) }
+        let read_log = options.read_log.clone().map_or_else(OnceLock::new, OnceLock::from);
+        LocalHost {
+            options,
+            locator: Locator::default(),
+            results: Results::default(),
+            has_secondary_results: AtomicBool::new(false),
+            read_log,
+        }
     }
 
     /// From now on, remembers what is read.
-    pub fn record_reads(&self) {
-        lock(&self.reads).get_or_insert_default();
+    pub fn record_reads(&self) -> &ReadLog {
+        self.read_log.get_or_init(ReadLog::default)
     }
 
     /// The files read since [`LocalHost::record_reads`], catalogs included, sorted.
     pub fn files_read(&self) -> Vec<PathBuf> {
-        lock(&self.reads).iter().flatten().cloned().collect()
+        self.read_log.get().map(ReadLog::paths).unwrap_or_default()
     }
 
     /// Opens a result that the user named, so the policy does not apply. A device or pipe is written directly.
@@ -64,7 +72,22 @@ impl LocalHost {
 
     /// Gives every result its own name. Their writers must have been flushed.
     pub fn commit(&self) -> Result<()> {
-        self.results.commit()
+        self.results.commit(None)
+    }
+
+    /// As [`commit`](Self::commit), for the run on the source with this index. Fails if that would lose a file.
+    pub fn commit_in_batch(&self, batch: &BatchFiles, run: usize) -> Result<()> {
+        self.results.commit(Some(batch.turn(run)))
+    }
+
+    /// Whether a stylesheet has begun a result under a name of its own choosing.
+    pub fn has_secondary_results(&self) -> bool {
+        self.has_secondary_results.load(Ordering::Relaxed)
+    }
+
+    /// Whether a commit would replace this file.
+    pub fn will_replace(&self, path: &Path) -> bool {
+        self.results.written(path).is_some()
     }
 
     /// Removes the results that are not committed, and the folders made for them. Dropping the host does so too.
@@ -90,6 +113,15 @@ impl LocalHost {
         Ok(Resource { uri, reader: Box::new(file) })
     }
 
+    /// A local file has no query, so a `?` can only be a part of its name.
+    fn open_with_question_mark(&self, request: &Request, absolute: &str) -> Result<Resource> {
+        let escaped = absolute.replace('?', "%3F");
+        self.open(&Request { uri: &escaped, ..*request }).map_err(|error| match error.is_catchable() {
+            true => error.with_hint("a local file takes no query: remove the `?` and what follows it"),
+            false => error,
+        })
+    }
+
     /// Looks in the search path for the reference as it was written, and then for its last segment.
     fn search(&self, request: &Request) -> Option<Resource> {
         let last_segment = request.written.rsplit('/').next().unwrap_or_default();
@@ -108,8 +140,8 @@ impl LocalHost {
 
 impl Observer for LocalHost {
     fn note_read(&self, path: &Path) {
-        if let Some(reads) = &mut *lock(&self.reads) {
-            reads.insert(path.into());
+        if let Some(log) = self.read_log.get() {
+            log.note(path);
         }
     }
 
@@ -132,6 +164,7 @@ impl Host for LocalHost {
             return self.read(catalogued, &path);
         }
         let direct = match path {
+            Some(_) if uri::query(&uri).is_some() => return self.open_with_question_mark(request, &uri),
             Some(path) => {
                 policy::readable(&self.options, &path, request.purpose).and_then(|path| self.read(uri, &path))
             }
@@ -147,6 +180,7 @@ impl Host for LocalHost {
         let (mut waiting, mut files) = (vec![top], Vec::new());
         while let Some(path) = waiting.pop() {
             let failure = |cause| unreadable(&uri::from_path(&path), cause);
+            self.note_read(&path);
             for entry in fs::read_dir(&path).map_err(failure)? {
                 let entry = entry.map_err(failure)?;
                 let (kind, path) = (entry.file_type().map_err(failure)?, entry.path());
@@ -162,8 +196,15 @@ impl Host for LocalHost {
         Ok(files)
     }
 
+    fn describe(&self, uri: &str) -> Option<FileFacts> {
+        let path = uri::to_path(uri)?;
+        policy::readable(&self.options, &path, Purpose::Data).ok()?;
+        facts::of_file(&path)
+    }
+
     fn create(&self, uri: &str) -> Result<Box<dyn Write + Send>> {
         let path = self.writable_path(uri)?;
+        self.has_secondary_results.store(true, Ordering::Relaxed);
         self.options.before_result.inspect(|prepare| prepare());
         self.create_principal(&path)
     }
@@ -175,11 +216,11 @@ impl Host for LocalHost {
     }
 
     fn now(&self) -> Instant {
-        clock::now()
+        self.options.fixed_time.unwrap_or_else(clock::now)
     }
 
     fn environment(&self) -> Vec<(String, String)> {
-        let visible = std::env::vars_os().filter(|_| !self.options.sandbox);
+        let visible = std::env::vars_os().filter(|_| !self.options.sandbox && !self.options.hides_environment);
         visible.filter_map(|(name, value)| Some((name.into_string().ok()?, value.into_string().ok()?))).collect()
     }
 

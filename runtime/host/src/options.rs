@@ -1,6 +1,8 @@
 //! What a run may read and write.
 
+use crate::ReadLog;
 use std::path::PathBuf;
+use xslc_model::host::Instant;
 
 /// Whom a line for the user is from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,6 +30,12 @@ pub struct HostOptions {
     /// Consults catalogs as libxml2 does: only for what is not a file that exists, and by its path too.
     pub libxml2_catalogs: bool,
     pub write_anywhere: bool,
+    /// Hides the environment, as the sandbox does too.
+    pub hides_environment: bool,
+    /// Takes note of each file that is read, and of each folder that is listed.
+    pub read_log: Option<ReadLog>,
+    /// The time of every run, in place of the clock's.
+    pub fixed_time: Option<Instant>,
     /// Called before each secondary result is begun.
     pub before_result: Option<fn()>,
     /// Takes each message, trace and warning, which otherwise go to standard error.

@@ -1,12 +1,16 @@
 //! Safe output: results are written under temporary names, and take their own when the run has succeeded.
 
+use crate::batch_files::Turn;
 use crate::lock;
 use crate::policy::{is_special, real_path};
-use std::collections::HashMap;
+use std::cell::Cell;
+use std::collections::BTreeMap;
+use std::ffi::OsStr;
 use std::fs::{self, File};
+use std::hash::{DefaultHasher, Hash, Hasher};
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, OnceLock, Weak};
 use xslc_model::{Error, Result};
 
@@ -14,15 +18,45 @@ pub(crate) const TEMPORARY_SUFFIX: &str = ".xslc-partial";
 
 /// Every host that has begun a result.
 static HOSTS: Mutex<Vec<Weak<Mutex<Pending>>>> = Mutex::new(Vec::new());
+/// Set when the process is about to end. A host that begins its first result after that is refused too.
+static IS_ABANDONED: AtomicBool = AtomicBool::new(false);
 static NEXT_SERIAL: AtomicU64 = AtomicU64::new(0);
 
 #[derive(Default)]
 struct Pending {
-    /// The real path of each result, with the serial number in its temporary name.
-    files: HashMap<Box<Path>, u64>,
+    /// By the bytes of its real path. Unlike a hash table, this grows by small blocks, which the allocator can find
+    /// even when the system has no more.
+    files: BTreeMap<Box<OsStr>, Unfinished>,
     /// The folders made for them, outermost first.
     folders: Vec<PathBuf>,
-    is_abandoned: bool,
+}
+
+struct Unfinished {
+    /// The number in its temporary name.
+    serial: u64,
+    /// A hash of the path by which it was asked for. Links let two paths lead to one file.
+    spelling: u64,
+}
+
+thread_local!(static IS_CHANGING: Cell<bool> = const { Cell::new(false) });
+
+/// Whether this thread holds a lock that [`discard_all_pending`] needs, and so must not call it.
+pub fn is_changing_results() -> bool {
+    IS_CHANGING.get()
+}
+
+fn change<T, R>(mutex: &Mutex<T>, body: impl FnOnce(&mut T) -> R) -> R {
+    let mut guard = lock(mutex);
+    IS_CHANGING.set(true);
+    let result = body(&mut guard);
+    IS_CHANGING.set(false);
+    result
+}
+
+fn spelling_of(path: &Path) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    std::path::absolute(path).ok().hash(&mut hasher);
+    hasher.finish()
 }
 
 fn temporary(target: &Path, serial: u64) -> PathBuf {
@@ -36,7 +70,9 @@ fn failure(path: &Path, cause: io::Error) -> Error {
 impl Pending {
     fn discard(&mut self) {
         // There is no one left to tell if a removal fails.
-        self.files.drain().for_each(|(target, serial)| drop(fs::remove_file(temporary(&target, serial))));
+        for (target, file) in std::mem::take(&mut self.files) {
+            fs::remove_file(temporary(Path::new(&target), file.serial)).ok();
+        }
         self.folders.drain(..).rev().for_each(|folder| drop(fs::remove_dir(folder)));
     }
 
@@ -52,9 +88,12 @@ impl Pending {
         Ok(())
     }
 
-    fn begin(&mut self, target: PathBuf) -> io::Result<File> {
-        if self.is_abandoned {
+    fn begin(&mut self, target: PathBuf, spelling: u64) -> io::Result<File> {
+        if IS_ABANDONED.load(Ordering::SeqCst) {
             return Err(io::Error::other("the run was stopped"));
+        }
+        if self.files.get(target.as_os_str()).is_some_and(|earlier| earlier.spelling != spelling) {
+            return Err(io::Error::other("by way of a link, another result of this run is the same file"));
         }
         self.make_folders(&target)?;
         // Otherwise a name that is too long would be found only when other results have replaced their files.
@@ -68,10 +107,41 @@ impl Pending {
                 outcome => break (outcome?, serial),
             }
         };
-        if let Some(earlier) = self.files.insert(target.as_path().into(), serial) {
-            fs::remove_file(temporary(&target, earlier))?;
+        if let Some(earlier) = self.files.insert(target.as_os_str().into(), Unfinished { serial, spelling }) {
+            fs::remove_file(temporary(&target, earlier.serial))?;
         }
         Ok(file)
+    }
+
+    /// Finds what would stop the commit before any file is replaced.
+    fn check(&self, batch: Option<&Turn>) -> Result<()> {
+        if IS_ABANDONED.load(Ordering::SeqCst) {
+            return Err(Error::write("the run was stopped"));
+        }
+        // One result has become the folder of another.
+        if let Some(blocked) = self.folders.iter().find(|folder| self.files.contains_key(folder.as_os_str())) {
+            return Err(failure(blocked, ErrorKind::IsADirectory.into()));
+        }
+        let Some(batch) = batch else { return Ok(()) };
+        for (target, file) in &self.files {
+            let target = Path::new(target);
+            batch.check(target, &temporary(target, file.serial))?;
+        }
+        Ok(())
+    }
+
+    fn commit(&mut self, mut batch: Option<Turn>) -> Result<()> {
+        self.check(batch.as_ref())?;
+        while let Some(entry) = self.files.first_entry() {
+            let target = Path::new(entry.key());
+            fs::rename(temporary(target, entry.get().serial), target).map_err(|cause| failure(target, cause))?;
+            if let Some(batch) = &mut batch {
+                batch.note_written(target);
+            }
+            entry.remove();
+        }
+        self.folders.clear();
+        Ok(())
     }
 }
 
@@ -82,9 +152,11 @@ pub(crate) struct Results(OnceLock<Arc<Mutex<Pending>>>);
 impl Results {
     fn pending(&self) -> &Mutex<Pending> {
         self.0.get_or_init(|| {
-            let (pending, mut hosts) = (Arc::default(), lock(&HOSTS));
-            hosts.retain(|host| host.strong_count() > 0);
-            hosts.push(Arc::downgrade(&pending));
+            let pending = Arc::default();
+            change(&HOSTS, |hosts| {
+                hosts.retain(|host| host.strong_count() > 0);
+                hosts.push(Arc::downgrade(&pending));
+            });
             pending
         })
     }
@@ -102,7 +174,7 @@ impl Results {
             return Err(ErrorKind::IsADirectory.into());
         }
         let target = real_path(path).ok_or_else(|| io::Error::other("too many levels of symbolic links"))?;
-        let file = lock(self.pending()).begin(target)?;
+        let file = change(self.pending(), |pending| pending.begin(target, spelling_of(path)))?;
         earlier.map_or(Ok(()), |metadata| file.set_permissions(metadata.permissions()))?;
         Ok(file)
     }
@@ -125,35 +197,20 @@ impl Results {
 
     /// Where the new content of a file is, if this run has written it.
     pub fn written(&self, path: &Path) -> Option<PathBuf> {
-        let pending = lock(self.0.get()?);
-        let (target, serial) = pending.files.get_key_value(real_path(path)?.as_path())?;
-        Some(temporary(target, *serial))
+        let pending = self.0.get()?;
+        let target = real_path(path)?;
+        let serial = lock(pending).files.get(target.as_os_str())?.serial;
+        Some(temporary(&target, serial))
     }
 
-    pub fn commit(&self) -> Result<()> {
-        let Some(mut pending) = self.0.get().map(|pending| lock(pending)) else { return Ok(()) };
-        if pending.is_abandoned {
-            return Err(Error::write("the run was stopped"));
-        }
-        // Found before any file is replaced: one result has become the folder of another.
-        let blocked = pending.folders.iter().find(|folder| pending.files.contains_key(folder.as_path()));
-        let mut outcome = blocked.map_or(Ok(()), |path| Err(failure(path, ErrorKind::IsADirectory.into())));
-        pending.files.retain(|target, serial| {
-            if outcome.is_ok() {
-                outcome = fs::rename(temporary(target, *serial), target).map_err(|cause| failure(target, cause));
-            }
-            outcome.is_err()
-        });
-        match outcome {
-            Ok(()) => pending.folders.clear(),
-            Err(_) => pending.discard(),
-        }
-        outcome
+    pub fn commit(&self, batch: Option<Turn>) -> Result<()> {
+        let Some(pending) = self.0.get() else { return Ok(()) };
+        change(pending, |pending| pending.commit(batch)).inspect_err(|_| self.discard())
     }
 
     pub fn discard(&self) {
         if let Some(pending) = self.0.get() {
-            lock(pending).discard();
+            change(pending, Pending::discard);
         }
     }
 }
@@ -167,10 +224,9 @@ impl Drop for Results {
 /// Removes the uncommitted results of every host, which then refuse to write more. It is for a thread that is about
 /// to end the process; it takes locks, so it cannot be called from a signal handler itself.
 pub fn discard_all_pending() {
+    IS_ABANDONED.store(true, Ordering::SeqCst);
     let hosts: Vec<_> = lock(&HOSTS).iter().filter_map(Weak::upgrade).collect();
     for host in hosts {
-        let mut pending = lock(&host);
-        pending.is_abandoned = true;
-        pending.discard();
+        lock(&host).discard();
     }
 }

@@ -6,6 +6,13 @@ use std::any::Any;
 use std::cell::RefCell;
 use std::rc::Rc;
 
+/// What a collection may ask for, beyond how the run reads all documents.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub struct Reading {
+    pub expands_xinclude: bool,
+    pub strips_all_whitespace: bool,
+}
+
 /// The dynamic context of one call.
 pub trait DynamicContext {
     /// The context item, or `XPDY0002`.
@@ -31,6 +38,11 @@ pub trait DynamicContext {
     /// The seed of EXSLT's `math:random`, if the user gave one.
     fn random_seed(&self) -> Option<u64> {
         None
+    }
+
+    /// A new tree of the document at an absolute URI, read in a way of its own.
+    fn new_document(&self, _uri: &str, _scope: &StaticContext, _reading: Reading) -> Result<Node> {
+        Err(crate::error!("FODC0002", "no document can be read here"))
     }
 
     /// Opens a data file at an absolute URI, from the package if it is embedded there.

@@ -61,12 +61,29 @@ pub struct Instant {
     pub offset_minutes: i16,
 }
 
+/// What the file system says of a file.
+pub struct FileFacts {
+    pub path: String,
+    /// With its symbolic links followed.
+    pub canonical_path: String,
+    pub length: u64,
+    pub modified: Instant,
+    pub can_read: bool,
+    pub can_write: bool,
+    pub can_execute: bool,
+}
+
 pub trait Host: Send + Sync {
     /// Fails with `FODC0002` if the resource is missing or remote, or with [`Error::denied`].
     fn open(&self, request: &Request) -> Result<Resource>;
 
     /// The URIs of the files in a folder, sorted.
     fn list(&self, folder: &str, recurse: bool) -> Result<Vec<String>>;
+
+    /// `None` unless the URI names a file that may be read as data.
+    fn describe(&self, _uri: &str) -> Option<FileFacts> {
+        None
+    }
 
     /// Opens a result document. A later call with the same URI replaces it.
     fn create(&self, uri: &str) -> Result<Box<dyn Write + Send>>;

@@ -3,7 +3,7 @@
 mod array;
 pub mod atomic;
 mod collation;
-mod context;
+pub mod context;
 pub mod conversion;
 mod error;
 mod function;

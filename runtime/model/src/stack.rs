@@ -37,6 +37,24 @@ pub fn set_coroutine(segment: Option<Segment>) {
     COROUTINE.set(segment);
 }
 
+/// The stack that a program's main thread is taken to have.
+const AMPLE_MAIN_STACK: u64 = 4 << 20;
+
+/// Whether the system lets the main thread's stack grow as far as usual. `ulimit -s` can forbid that.
+pub fn is_main_stack_ample() -> bool {
+    #[cfg(unix)]
+    return rustix::process::getrlimit(rustix::process::Resource::Stack)
+        .current
+        .is_none_or(|size| size >= AMPLE_MAIN_STACK);
+    #[cfg(not(unix))]
+    return false;
+}
+
+/// Runs all of a program, on a stack of its own if that of the main thread is small.
+pub fn with_stack_for_main<T>(body: impl FnOnce() -> T) -> T {
+    if is_main_stack_ample() { body() } else { stacker::grow(AMPLE_MAIN_STACK as usize, body) }
+}
+
 /// Runs `body`, first moving to a new stack segment if this one is nearly full.
 #[inline]
 pub fn with_stack<T>(body: impl FnOnce() -> T) -> T {

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 use std::fmt::Write;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 /// The parts of a reference, each with its delimiter, so that they concatenate back to it.
 struct Parts<'a> {
@@ -33,6 +33,10 @@ pub fn is_absolute(uri: &str) -> bool {
 
 /// Resolves a reference (RFC 3986 §5.2). With a relative base, the result is relative too.
 pub fn resolve(reference: &str, base: &str) -> String {
+    // What follows `data:` is content, in which `/../` means nothing.
+    if scheme(reference).is_some_and(|scheme| scheme.eq_ignore_ascii_case("data")) {
+        return reference.into();
+    }
     let (ours, base) = (split(reference), split(base));
     let (scheme, authority, path, query) = if !ours.scheme.is_empty() {
         (ours.scheme, ours.authority, remove_dot_segments(ours.path), ours.query)
@@ -105,6 +109,7 @@ pub fn percent_decode(text: &str) -> Vec<u8> {
 /// The `file:` URI of a path, which is taken from the current folder if it is relative.
 pub fn from_path(path: &Path) -> String {
     let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+    let absolute = without_links_before_dots(absolute);
     let mut escaped = String::new();
     for &byte in absolute.as_os_str().as_encoded_bytes() {
         match byte {
@@ -115,6 +120,34 @@ pub fn from_path(path: &Path) -> String {
     }
     let root = if escaped.starts_with('/') { "" } else { "/" };
     format!("file://{}", remove_dot_segments(&[root, &escaped].concat()))
+}
+
+/// In a URI, `link/..` is the folder that holds the link. In a path it is the parent of where the link leads.
+fn without_links_before_dots(absolute: PathBuf) -> PathBuf {
+    if !absolute.components().any(|part| part == Component::ParentDir) {
+        return absolute;
+    }
+    let mut followed = PathBuf::new();
+    for part in absolute.components() {
+        if part != Component::ParentDir {
+            followed.push(part);
+            continue;
+        }
+        if followed.is_symlink() {
+            followed = followed.canonicalize().unwrap_or(followed);
+        }
+        followed.pop();
+    }
+    let names_folder = matches!(absolute.as_os_str().as_encoded_bytes(), [.., b'/'] | [.., b'/', b'.', b'.']);
+    if names_folder {
+        followed.push("");
+    }
+    followed
+}
+
+/// The query of a reference, without its `?`.
+pub fn query(uri: &str) -> Option<&str> {
+    split(uri).query.strip_prefix('?')
 }
 
 /// The `file:` URI of a folder, with its closing slash.

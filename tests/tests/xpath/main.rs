@@ -3,6 +3,7 @@
 mod awkward_arguments;
 mod exslt;
 mod functions;
+mod saxon;
 
 use xslc_model::{Item, uri};
 use xslc_tests::harness::Settings;

@@ -55,3 +55,13 @@ fn transform_compiles_only_with_a_lent_compiler() {
     let wrong = Compiler::new().static_parameter("a b", 1).lend_to(template(""));
     assert_eq!(wrong.run_to_string().unwrap_err().kind(), ErrorKind::Usage);
 }
+
+#[test]
+fn a_package_is_taken_in_place_of_a_stylesheet() {
+    let bytes = Compiler::new().compile(Source::text(stylesheet(&initial("kept")))).unwrap().as_bytes().to_vec();
+    let again = Compiler::new().compile(Source::bytes(bytes.clone())).unwrap();
+    assert_eq!(again.as_bytes(), bytes);
+    assert_eq!(again.into_package().unwrap().transformation().run_to_string().unwrap(), "kept");
+    let failure = Compiler::new().static_parameter("a", 1).compile(Source::bytes(bytes)).unwrap_err();
+    assert!(failure.to_string().contains("is compiled already"), "{failure}");
+}

@@ -46,3 +46,19 @@ fn depth_is_limited_in_calls_and_in_documents() {
     };
     assert_eq!([nested(2), nested(3)], [Err(ErrorKind::Limit), Ok(())]);
 }
+
+#[test]
+fn a_handler_is_called_at_intervals_on_the_thread_of_the_run() {
+    let endless = || Source::reader("<a>".as_bytes().chain(io::repeat(b'x')));
+    for run in [template(SPINNING).on_message(drop), package(IDENTITY).transformation().source(endless())] {
+        let cancellation = Cancellation::new();
+        let run = run.cancellation(&cancellation).timeout(Duration::from_secs(60));
+        let own_thread = std::thread::current().id();
+        let cancel = move || {
+            assert_eq!(std::thread::current().id(), own_thread);
+            cancellation.cancel();
+        };
+        let error = run.on_interval(Duration::from_millis(5), cancel).run_to_writer(io::sink()).unwrap_err();
+        assert_eq!(error.kind(), ErrorKind::Cancelled);
+    }
+}

@@ -124,6 +124,10 @@ impl Host for Recorder {
         self.unrecorded().list(folder, recurse)
     }
 
+    fn describe(&self, uri: &str) -> Option<xslc_model::host::FileFacts> {
+        self.unrecorded().describe(uri)
+    }
+
     fn create(&self, uri: &str) -> Result<Box<dyn Write + Send>> {
         self.unrecorded().create(uri)
     }

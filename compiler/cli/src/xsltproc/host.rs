@@ -97,6 +97,10 @@ impl Host for XsltprocHost {
         self.files.list(folder, recurse)
     }
 
+    fn describe(&self, uri: &str) -> Option<xslc_model::host::FileFacts> {
+        self.files.describe(uri)
+    }
+
     fn create(&self, uri: &str) -> Result<Box<dyn Write + Send>> {
         if uri == STANDARD_OUTPUT {
             self.writable_path(&uri::from_path(uri.as_ref()))?;

@@ -11,7 +11,7 @@ mod status;
 
 pub use arguments::XsltprocArguments;
 
-use crate::{cache, show};
+use crate::{loading, show};
 use clap::CommandFactory;
 use host::XsltprocHost;
 use input::{Document, Input};
@@ -19,7 +19,7 @@ use parameters::Parameters;
 use status::{Failure, Status};
 use std::ffi::OsString;
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 use xslc_engine::{Destination, Package, Source, Transformation};
@@ -80,10 +80,9 @@ impl<'a> Session<'a> {
     }
 
     fn compile(&self, stylesheet: &Stylesheet, file: &Path, started: Instant) -> Result<Package, Failure> {
-        let (package, warnings) = cache::compile(&self.compiler, stylesheet, self.host.clone())
+        let (package, warnings) = loading::package_for(&self.compiler, stylesheet, self.host.clone())
             .map_err(|cause| Status::WrongStylesheet.with(cause))?;
         show(&warnings, self.format);
-        crate::hold_until_exit(&package);
         self.report_time(format_args!("Parsing stylesheet {}", file.display()), started.elapsed());
         Ok(package)
     }
@@ -119,12 +118,12 @@ impl<'a> Session<'a> {
             .libxslt_habits()
             .parse_options(options)
             .xinclude(arguments.xinclude)
-            .profile(arguments.profile)
             .random_seed(arguments.seed_rand.map(i64::cast_unsigned))
             .max_depth(arguments.maxdepth.map_or(Transformation::DEFAULT_MAX_DEPTH, u32::from))
             .base_output_uri(&arguments.base_output_uri())
             .compiler(Arc::new(self.compiler.for_transform()))
             .source(source);
+        let run = if arguments.profile { run.profile(&xslrun::start_profile()) } else { run };
         let values = values.map_err(|error| Status::of_run(&error, arguments.output_uri().is_some()).with(error))?;
         Ok(values.into_iter().fold(run, |run, (name, value)| run.parameter(name, value)))
     }
@@ -151,20 +150,20 @@ impl<'a> Session<'a> {
             None => Box::new(std::io::stdout()),
         };
         let outcome = transformation.run(Destination::Writer(writer)).inspect_err(|_| self.host.files.discard());
+        xslrun::show_profile();
         let outcome = outcome.and_then(|outcome| self.host.files.commit().map(|()| outcome));
         let times = outcome.map_err(|error| Status::of_run(&error, output.is_some()).with(error))?.statistics;
         self.report_time(format_args!("Parsing document {}", file.display()), times.parse);
         let phase = if output.is_some() { "Running stylesheet and saving result" } else { "Applying stylesheet" };
         self.report_time(format_args!("{phase}"), times.run);
-        if self.arguments.profile {
-            xslrun::show_profile(&times);
-        }
         Ok(())
     }
 
-    /// A source that fails is reported and the rest go on. The status is that of the last to fail.
     fn run(&self) -> Result<u8, Failure> {
         let ([first, sources @ ..], started) = (&self.arguments.files[..], Instant::now()) else { return Ok(0) };
+        if loading::is_package_file(first) {
+            return Ok(self.transform_each(&self.compile(&Stylesheet::from_path(first), first, started)?, sources));
+        }
         let unreadable = |error| Status::UnreadableStylesheet.with(error);
         let document = Input::open(first, &self.host).and_then(|input| input.read(None)).map_err(unreadable)?;
         let as_written = ParseOptions { xinclude: false, trusted: true, ..self.options.clone() };
@@ -175,8 +174,13 @@ impl<'a> Session<'a> {
             let is_well_formed = document.parse(&*self.host, &as_written).is_ok();
             Failure(if is_well_formed { status } else { Status::UnreadableStylesheet }, cause)
         })?;
-        let failures = sources.iter().filter_map(|source| self.transform(&package, source, None).err());
-        Ok(failures.fold(0, |_, failure| fail(failure, self.format)))
+        Ok(self.transform_each(&package, sources))
+    }
+
+    /// A source that fails is reported and the rest go on. The status is that of the last to fail.
+    fn transform_each(&self, package: &Package, sources: &[PathBuf]) -> u8 {
+        let failures = sources.iter().filter_map(|source| self.transform(package, source, None).err());
+        failures.fold(0, |_, failure| fail(failure, self.format))
     }
 }
 

@@ -28,16 +28,6 @@ fn a_package_never_replaces_its_stylesheet() {
 }
 
 #[test]
-fn the_dependency_file_lists_modules_and_embedded_files() {
-    let folder = Folder::new();
-    folder.write("main.xsl", stylesheet("<xsl:include href='a%20b.xsl'/>")).write("a b.xsl", main_template(""));
-    folder.write("data.txt", "").run("xslc build main.xsl --embed data.txt --depfile main.d").output();
-    let rule = folder.read("main.d");
-    assert!(rule.starts_with("main.xslp:"), "{rule}");
-    assert!(["main.xsl", "a\\ b.xsl", "data.txt"].iter().all(|file| rule[10..].contains(file)), "{rule}");
-}
-
-#[test]
 fn what_cannot_stream_runs_with_streamability_off() {
     let folder = Folder::new();
     folder.write("main.xsl", stylesheet("<xsl:mode streamable='yes'/><xsl:template match='b'>{../c}</xsl:template>"));

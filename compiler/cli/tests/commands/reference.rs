@@ -2,7 +2,7 @@
 
 use crate::folder::Folder;
 
-const COMMANDS: [&str; 8] = ["build", "check", "completions", "eval", "explain", "man", "run", "xsltproc"];
+const COMMANDS: [&str; 9] = ["build", "check", "completions", "eval", "explain", "man", "run", "saxon", "xsltproc"];
 
 #[test]
 fn all_help_has_examples() {

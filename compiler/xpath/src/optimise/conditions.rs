@@ -1,6 +1,5 @@
 //! Rewrites of conditionals, connectives and comparisons.
 
-use super::early_exit::speaks_late;
 use super::{Optimiser, paths, when};
 use crate::Expr;
 use std::sync::Arc;
@@ -31,7 +30,7 @@ pub(super) fn simplify_tests(optimiser: &mut Optimiser, expr: &mut Expr) -> Opti
 fn simplify_test(optimiser: &mut Optimiser, test: &mut Expr) -> bool {
     if test.is_call("fn:boolean") || (test.is_call("fn:exists") && test.operands[0].gives_nodes()) {
         test.reduce_to(0);
-    } else if test.op == Op::Union && !test.traits.any(Traits::EFFECTS) {
+    } else if test.op == Op::Union && !optimiser.may_speak(test) {
         test.op = Op::Or;
         test.operands.iter_mut().for_each(|operand| _ = simplify_test(optimiser, operand));
         optimiser.typer.infer(test);
@@ -132,10 +131,10 @@ pub(super) fn prune_connective(_: &mut Optimiser, expr: &mut Expr) -> Option<()>
 }
 
 /// `count(E) > 0` → `exists(E)`, which stops at the first item.
-pub(super) fn count_to_exists(_: &mut Optimiser, expr: &mut Expr) -> Option<()> {
+pub(super) fn count_to_exists(optimiser: &mut Optimiser, expr: &mut Expr) -> Option<()> {
     use Comparison::*;
     let (Op::ValueCompare(op) | Op::GeneralCompare(op) | Op::CompatibleCompare(op)) = expr.op else { return None };
-    when(expr.operands[0].is_call("fn:count") && !speaks_late(&expr.operands[0].operands[0]))?;
+    when(expr.operands[0].is_call("fn:count") && !optimiser.speaks_late(&expr.operands[0].operands[0]))?;
     let function = match (op, &expr.operands[1].op) {
         (Greater | NotEqual, Op::Integer(0)) | (GreaterOrEqual, Op::Integer(1)) => "fn:exists",
         (Equal | LessOrEqual, Op::Integer(0)) | (Less, Op::Integer(1)) => "fn:empty",

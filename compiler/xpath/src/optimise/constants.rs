@@ -2,7 +2,6 @@
 //!
 //! Folding calls the same functions that the runtime does. What fails is left to fail at run time.
 
-use super::early_exit::speaks_late;
 use super::{Optimiser, when};
 use crate::Expr;
 use crate::builtins::declared;
@@ -100,7 +99,7 @@ pub(super) fn fold_comparison(_: &mut Optimiser, expr: &mut Expr) -> Option<()> 
 }
 
 /// A conversion or check of a value that is now known to need none → that value.
-pub(super) fn drop_conversion(_: &mut Optimiser, expr: &mut Expr) -> Option<()> {
+pub(super) fn drop_conversion(optimiser: &mut Optimiser, expr: &mut Expr) -> Option<()> {
     let operand = &expr.operands[0];
     when(match &expr.op {
         Op::Convert(to) if matches!(to.required.item, ItemType::Function(Some(_))) => false,
@@ -108,7 +107,7 @@ pub(super) fn drop_conversion(_: &mut Optimiser, expr: &mut Expr) -> Option<()> 
         Op::RequireNodes(_) => operand.gives_nodes(),
         _ => operand.atomic_type().is_some(),
     })?;
-    when(!speaks_late(operand))?;
+    when(!optimiser.speaks_late(operand))?;
     expr.reduce_to(0);
     Some(())
 }

@@ -3,14 +3,28 @@
 //! XPath 3.1 §2.3.4 lets `some`, `[1]` and their like skip the rest of a sequence. A rewrite that reads more of one
 //! could add an error, and one that reads less could drop a message. The rewrites ask here whether that is so.
 
+use super::Optimiser;
 use crate::Expr;
 use hashbrown::HashSet;
 use xslc_format::tree::{Binding, Op, Slot, Traits, Usage};
 use xslc_model::AtomicType;
 
-/// Whether it may emit a message after it has given its first item.
-pub(super) fn speaks_late(expr: &Expr) -> bool {
-    happens_late(expr, &|part| part.traits.any(Traits::EFFECTS))
+impl Optimiser<'_> {
+    /// Whether it may emit a message, itself or by being the first to read a variable.
+    pub(super) fn may_speak(&self, expr: &Expr) -> bool {
+        let is_speaking_variable = |part: &Expr| match part.op {
+            Op::Local(slot) => self.speaking_variables.contains(&slot),
+            Op::Global(id) => self.typer.components.traits(Some(id)).any(Traits::MESSAGES),
+            _ => false,
+        };
+        let reads_variables = expr.traits.any(Traits::LOCALS | Traits::RUN);
+        expr.traits.any(Traits::EFFECTS) || (reads_variables && expr.find(&is_speaking_variable).is_some())
+    }
+
+    /// Whether it may emit a message after it has given its first item.
+    pub(super) fn speaks_late(&self, expr: &Expr) -> bool {
+        happens_late(expr, &|part| self.may_speak(part))
+    }
 }
 
 /// Whether it may fail after it has given its first item.

@@ -32,6 +32,8 @@ pub struct Optimiser<'a> {
     streamed: bool,
     /// The variables that were lifted out of loops, and whose values may fail after their first item.
     lifted_and_failing_late: HashSet<Slot>,
+    /// The variables whose values may emit a message when they are first read.
+    speaking_variables: HashSet<Slot>,
     applied: Vec<Applied>,
 }
 
@@ -43,6 +45,7 @@ pub fn optimise<'a>(body: &mut Expr, typer: Typer<'a>, locals: &'a mut Locals, s
         aliases: HashMap::new(),
         streamed,
         lifted_and_failing_late: HashSet::new(),
+        speaking_variables: HashSet::new(),
         applied: Vec::new(),
     };
     optimiser.walk(body);
@@ -131,6 +134,9 @@ impl<'a> Pass<'a> for Optimiser<'a> {
     fn before_operand(&mut self, parent: &Expr, index: usize) {
         if let (Op::Let(slot, Binding::Eager | Binding::Lazy), 1) = (&parent.op, index) {
             let value = &parent.operands[0];
+            if self.may_speak(value) {
+                self.speaking_variables.insert(*slot);
+            }
             if !value.streams()
                 && (value.is_literal() || value.is_empty_sequence() || matches!(value.op, Op::Local(_) | Op::Global(_)))
             {

@@ -1,6 +1,6 @@
 //! Rewrites of paths, filters and unions.
 
-use super::early_exit::{fails_late, is_loop, speaks_late};
+use super::early_exit::{fails_late, is_loop};
 use super::{Optimiser, when};
 use crate::Expr;
 use crate::typing::lattice::overlap;
@@ -9,11 +9,11 @@ use xslc_format::tree::{Op, Traits};
 use xslc_model::{AtomicType, Axis, Comparison, ItemType, NameTest, NodeTest};
 
 /// Sorting of nodes that are in order already → those nodes.
-pub(super) fn drop_sort(_: &mut Optimiser, expr: &mut Expr) -> Option<()> {
+pub(super) fn drop_sort(optimiser: &mut Optimiser, expr: &mut Expr) -> Option<()> {
     let operand = &expr.operands[0];
     let is_sorted = expr.op == Op::DocumentOrder && operand.gives_nodes() && operand.traits.all(Traits::ORDERED);
     when(is_sorted || operand.is_single() || operand.atomic_type().is_some())?;
-    when(!speaks_late(operand))?;
+    when(!optimiser.speaks_late(operand))?;
     expr.reduce_to(0);
     Some(())
 }
@@ -21,7 +21,7 @@ pub(super) fn drop_sort(_: &mut Optimiser, expr: &mut Expr) -> Option<()> {
 /// Takes the outermost sorting off an expression whose order and duplicates do not matter.
 pub(super) fn unsort(optimiser: &mut Optimiser, expr: &mut Expr) -> bool {
     let changed = match expr.op {
-        _ if expr.traits.any(Traits::EFFECTS) => false,
+        Op::DocumentOrder | Op::Reverse | Op::Path if optimiser.may_speak(expr) => false,
         Op::DocumentOrder | Op::Reverse if expr.gives_nodes() => {
             expr.reduce_to(0);
             unsort(optimiser, expr);
@@ -46,8 +46,8 @@ pub(super) fn ignore_order(optimiser: &mut Optimiser, expr: &mut Expr) -> Option
 }
 
 /// `exsl:node-set(N)` → `N` for nodes, since a temporary tree is a node already.
-pub(super) fn drop_node_set(_: &mut Optimiser, expr: &mut Expr) -> Option<()> {
-    when(expr.is_call("exsl:node-set") && expr.operands[0].gives_nodes() && !speaks_late(&expr.operands[0]))?;
+pub(super) fn drop_node_set(optimiser: &mut Optimiser, expr: &mut Expr) -> Option<()> {
+    when(expr.is_call("exsl:node-set") && expr.operands[0].gives_nodes() && !optimiser.speaks_late(&expr.operands[0]))?;
     expr.reduce_to(0);
     Some(())
 }
@@ -95,7 +95,7 @@ pub(super) fn descendant_scan(optimiser: &mut Optimiser, expr: &mut Expr) -> Opt
         inner = &inner.operands[0];
     }
     when(child_step(step) && (is_descent(inner) || (inner.op == Op::Path && is_descent(&inner.operands[1]))))?;
-    when(!origin.traits.any(Traits::EFFECTS))?;
+    when(!optimiser.may_speak(origin))?;
     make_descendant(optimiser, step);
     while matches!(origin.op, Op::DocumentOrder | Op::PerDocument) {
         origin.reduce_to(0);
@@ -113,7 +113,7 @@ pub(super) fn positional_filter(optimiser: &mut Optimiser, expr: &mut Expr) -> O
     let is_fixed = |it: &Expr| it.is_one(AtomicType::Numeric) && !it.traits.any(Traits::FOCUS | Traits::EFFECTS);
     let items = &expr.operands[0];
     // What replaces the filter stops where it can, and holds what is not a loop.
-    when(!speaks_late(items) && (is_loop(items) || !fails_late(items)))?;
+    when(!optimiser.speaks_late(items) && (is_loop(items) || !fails_late(items)))?;
     let predicate = &mut expr.operands[1];
     let comparison = match predicate.op {
         Op::ValueCompare(op) | Op::GeneralCompare(op) | Op::CompatibleCompare(op)
@@ -148,9 +148,9 @@ pub(super) fn positional_filter(optimiser: &mut Optimiser, expr: &mut Expr) -> O
 }
 
 /// `E[1]` and `E[last()]` → `E`, where that has at most one item.
-pub(super) fn drop_subscript(_: &mut Optimiser, expr: &mut Expr) -> Option<()> {
+pub(super) fn drop_subscript(optimiser: &mut Optimiser, expr: &mut Expr) -> Option<()> {
     when(expr.operands[0].is_single() && expr.operands.get(1).is_none_or(|position| position.op == Op::Integer(1)))?;
-    when(!speaks_late(&expr.operands[0]) && !fails_late(&expr.operands[0]))?;
+    when(!optimiser.speaks_late(&expr.operands[0]) && !fails_late(&expr.operands[0]))?;
     expr.reduce_to(0);
     Some(())
 }

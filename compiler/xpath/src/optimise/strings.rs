@@ -1,13 +1,12 @@
 //! Rewrites that keep text as strings rather than nodes.
 
-use super::early_exit::speaks_late;
 use super::{Optimiser, when};
 use crate::Expr;
 use xslc_format::tree::{CastTarget, Op, Slot, Traits};
 use xslc_model::{AtomicType, ItemType};
 
 /// Simple content of one item → its string; of text nodes only → their concatenation.
-pub(super) fn simple_content_to_string(_: &mut Optimiser, expr: &mut Expr) -> Option<()> {
+pub(super) fn simple_content_to_string(optimiser: &mut Optimiser, expr: &mut Expr) -> Option<()> {
     let is_text = |it: &Expr| matches!(it.op, Op::Text(_));
     when(expr.operands[1].is_literal())?;
     let items = &mut expr.operands[0];
@@ -19,7 +18,7 @@ pub(super) fn simple_content_to_string(_: &mut Optimiser, expr: &mut Expr) -> Op
         expr.op = Op::Concat;
     } else {
         when(items.is_single() && matches!(items.ty.item, ItemType::Atomic(_) | ItemType::Node(_)))?;
-        when(!speaks_late(items))?;
+        when(!optimiser.speaks_late(items))?;
         expr.operands.truncate(1);
         expr.op = Op::FirstString;
     }

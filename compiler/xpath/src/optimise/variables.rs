@@ -1,6 +1,5 @@
 //! Inlining of variables and functions.
 
-use super::early_exit::speaks_late;
 use super::evaluation::must_be_evaluated;
 use super::{Optimiser, when};
 use crate::Expr;
@@ -23,9 +22,10 @@ pub(super) fn inline_constant(optimiser: &mut Optimiser, expr: &mut Expr) -> Opt
 
 /// `f(A)` for a small function `f($p)` → `let $p := A return` its body.
 pub(super) fn inline_function(optimiser: &mut Optimiser, expr: &mut Expr) -> Option<()> {
+    let body = optimiser.typer.components.inline_body(expr.op.component()?)?;
     // A call evaluates each argument and its result whole. Inlined, they are evaluated as far as they are read.
-    when(!expr.traits.any(Traits::EFFECTS))?;
-    let mut body = optimiser.typer.components.inline_body(expr.op.component()?)?.clone();
+    when(!optimiser.may_speak(expr) && !optimiser.speaks_late(body))?;
+    let mut body = body.clone();
     let mut slots: HashMap<Slot, Slot> = HashMap::new();
     let mut rename = |slot: Slot| *slots.entry(slot).or_insert_with(|| optimiser.locals.fresh());
     body.for_each_mut(&mut |node| {
@@ -99,7 +99,7 @@ pub(super) fn inline_single_use(optimiser: &mut Optimiser, expr: &mut Expr) -> O
     let slot = movable(expr)?;
     let [value, body] = &mut expr.operands[..] else { return None };
     when(!(optimiser.streamed && value.traits.any(Traits::FOCUS)) && uses(body, slot) == 1)?;
-    when(!speaks_late(value) && !is_heard_at_once(optimiser, value))?;
+    when(!optimiser.speaks_late(value) && !is_heard_at_once(optimiser, value))?;
     when(move_to_use(optimiser, body, slot, value))?;
     expr.reduce_to(1);
     Some(())

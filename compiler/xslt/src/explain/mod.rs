@@ -3,9 +3,11 @@
 mod holdings;
 mod html;
 mod labels;
+mod package;
 mod text;
 
 use crate::compiler::{reports, with_compiler_stack};
+use crate::principal::Opened;
 use crate::program::{Definition, Streaming};
 use crate::sources::Sources;
 use crate::streamability::{self, operand_usage, reads_operand};
@@ -63,7 +65,10 @@ impl Compiler {
     /// Unlike any other static error, a construct that cannot be streamed is a part of the explanation.
     pub fn explain(&self, stylesheet: &Stylesheet) -> Result<Explanation, CompileError> {
         with_compiler_stack(|| {
-            let mut program = self.unchecked(stylesheet)?;
+            let mut program = match self.open(stylesheet)? {
+                Opened::Source(source) => self.unchecked(&source)?,
+                Opened::Package(compiled) => return Ok(package::explain(&compiled)?),
+            };
             let refusals = match self.streamability {
                 Streamability::Off => Vec::new(),
                 level => streamability::analyse(&mut program.definitions, level, &program.sources),
@@ -89,14 +94,20 @@ impl Compiler {
                 projects_source = self.optimises && link::project(&program, &is_reached).is_some();
             }
             let sources = program.sources;
-            components.retain(|it| !it.as_written.is_empty() || !it.as_compiled.is_empty());
-            components
-                .sort_by_key(|it| (it.location.uri != sources.0[0].uri, it.location.uri.clone(), it.location.line));
+            let components = in_order_of_source(components, &sources);
             let offenders = refusals.iter().flat_map(|refusal| refusal.labels.iter().map(|(span, _)| *span)).collect();
             let refusals = refusals.iter().map(|refusal| Report::new(refusal, &sources)).collect();
             Ok(Explanation { components, refusals, projects_source, offenders, sources })
         })
     }
+}
+
+/// The components that have code, those of the principal module first.
+fn in_order_of_source(mut components: Vec<ExplainedComponent>, sources: &Sources) -> Vec<ExplainedComponent> {
+    let principal = sources.0.first().map(|module| &module.uri);
+    components.retain(|it| !it.as_written.is_empty() || !it.as_compiled.is_empty());
+    components.sort_by_key(|it| (Some(&it.location.uri) != principal, it.location.uri.clone(), it.location.line));
+    components
 }
 
 fn as_written(definition: &Definition, definitions: &[Definition], level: Streamability) -> Vec<Construct> {

@@ -1,20 +1,22 @@
 //! The files and stylesheets that a portable package takes along.
 
 use super::export::{Anchor, Attachment};
-use crate::Compiler;
 use crate::program::Program;
-use crate::stylesheet::read_bytes;
+use crate::sources::Sources;
+use crate::stylesheet::{read_bytes, read_module};
+use crate::{Compiler, Report, Stylesheet, TracedRun};
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::Write;
 use std::sync::{Arc, Mutex, PoisonError};
 use xslc_engine::for_compiler::{Stripping, index_keys, read_document};
 use xslc_engine::{
-    Delivery, Destination, Package, Source, StylesheetCompiler, StylesheetRequest, StylesheetSource, Transformation,
-    static_parameter_key,
+    Delivery, Destination, Package, PackedAs, Source, StylesheetCompiler, StylesheetRequest, StylesheetSource,
+    Transformation, static_parameter_key,
 };
 use xslc_format::container::encode;
+use xslc_format::tree::{Evaluator, Op};
 use xslc_model::host::{Instant, Message, Purpose, Request, Resource};
-use xslc_model::{Error, Host, Result, lexical, uri};
+use xslc_model::{Error, Host, Result, lexical, ns, uri};
 use xslc_xml::ParseOptions;
 use xslc_xpath::{Expr, Span};
 
@@ -74,12 +76,55 @@ pub(crate) fn attach(
     Ok([Attachment::File { uri, bytes, tree }].into_iter().chain(keys).collect())
 }
 
+/// The packages of the stylesheets that `fn:transform` may be given.
+pub(crate) type Stages = BTreeMap<PackedAs, Vec<u8>>;
+
+/// Whether it calls `fn:transform`, or might by way of a function item or a dynamic expression.
+pub(crate) fn may_transform(program: &Program) -> bool {
+    let may_call = |expr: &Expr| match &expr.op {
+        Op::BuiltinReference(name, _) => name.local() == "transform",
+        Op::Evaluate(evaluator) => *evaluator != Evaluator::Exslt,
+        _ => expr.is_call("fn:transform") || expr.is_call("fn:function-lookup"),
+    };
+    program.definitions.iter().any(|definition| definition.has(&may_call))
+}
+
+/// Compiles each stylesheet that is embedded by its own name. One that does not compile may be meant only as data.
+pub(crate) fn compile_stages(compiler: &Compiler, warnings: &mut Vec<Report>) -> Stages {
+    let stage_compiler = compiler.for_transform().portable(true);
+    let mut stages = Stages::new();
+    for path in compiler.embedded.iter().filter(|path| !path.is_dir()) {
+        let location = uri::from_path(path);
+        if !is_stylesheet(&location, compiler) {
+            continue;
+        }
+        match stage_compiler.compile(&Stylesheet::Uri(location.clone())) {
+            Ok(compiled) => {
+                let key = static_parameter_key(&[]).unwrap_or_default();
+                stages.insert(PackedAs { uri: Some(location), key }, compiled.bytes);
+            }
+            Err(failure) => {
+                let cause = &failure.first().message;
+                let message = format!("{} is packed only as data, as it does not compile: {cause}", path.display());
+                warnings.push(Report::warning(Error::new("XSLC0008", message)));
+            }
+        }
+    }
+    stages
+}
+
+fn is_stylesheet(location: &str, compiler: &Compiler) -> bool {
+    let root = read_module(&Stylesheet::Uri(location.into()), None, compiler, &mut Sources::default());
+    root.is_ok_and(|root| root.is_xslt || root.attributes.iter().any(|it| it.name.is(ns::XSL, "version")))
+}
+
 /// What a run reads and compiles.
 #[derive(Default)]
 pub(crate) struct Reads {
     pub files: BTreeSet<String>,
-    /// By URI and static parameters.
-    pub stylesheets: BTreeMap<(String, String), Vec<u8>>,
+    pub stylesheets: Stages,
+    /// The files that were read only to be compiled.
+    stylesheet_files: BTreeSet<String>,
 }
 
 struct Recorder {
@@ -103,6 +148,10 @@ impl Host for Recorder {
     fn list(&self, folder: &str, recurse: bool) -> Result<Vec<String>> {
         self.compiler.host.list(folder, recurse)
     }
+    fn describe(&self, uri: &str) -> Option<xslc_model::host::FileFacts> {
+        self.compiler.host.describe(uri)
+    }
+
     fn create(&self, _: &str) -> Result<Box<dyn Write + Send>> {
         Ok(Box::new(std::io::sink()))
     }
@@ -129,27 +178,33 @@ impl Host for Recorder {
 impl StylesheetCompiler for Recorder {
     fn compile(&self, request: &StylesheetRequest) -> Result<Package> {
         let package = StylesheetCompiler::compile(&self.compiler, request)?;
-        if let (StylesheetSource::Location(location), Some(key)) =
-            (&request.source, static_parameter_key(&request.static_parameters))
-        {
-            self.reads().stylesheets.insert((location.clone(), key), package.as_bytes().to_vec());
+        if let Some(packed_as) = request.packed_as() {
+            self.reads().stylesheets.insert(packed_as, package.as_bytes().to_vec());
+        }
+        if let StylesheetSource::Location(location) = &request.source {
+            self.reads().stylesheet_files.insert(location.clone());
         }
         Ok(package)
     }
 }
 
 /// Runs a package on each source, and throws the results away. The sources' own files are left out.
-pub(crate) fn trace_runs(compiler: &Compiler, package: &Package, sources: &[String]) -> Result<Reads> {
+pub(crate) fn trace_runs(compiler: &Compiler, package: &Package) -> Result<Reads> {
     let recorder = Arc::new(Recorder { compiler: compiler.for_transform().portable(true), reads: Mutex::default() });
-    for source in sources {
-        let transformation =
-            Transformation::new(package, recorder.clone()).compiler(recorder.clone()).source(Source::from_uri(source));
-        transformation
-            .xinclude(compiler.traces_xinclude)
-            .base_output_uri(&uri::resolve("result", source))
-            .run(Destination::Memory(Delivery::Serialized))?;
+    let TracedRun { entry, parameters, expands_xinclude } = &compiler.traced_run;
+    for source in &compiler.traced_sources {
+        let mut run = Transformation::new(package, recorder.clone())
+            .compiler(recorder.clone())
+            .source(Source::from_uri(source))
+            .entry(entry.clone())
+            .xinclude(*expands_xinclude)
+            .base_output_uri(&uri::resolve("result", source));
+        for (name, value) in parameters {
+            run = run.parameter(name.clone(), value.clone());
+        }
+        run.run(Destination::Memory(Delivery::Serialized))?;
     }
-    let Reads { mut files, stylesheets } = std::mem::take(&mut *recorder.reads());
-    files.retain(|file| !sources.contains(file) && !stylesheets.keys().any(|(location, _)| location == file));
-    Ok(Reads { files, stylesheets })
+    let mut reads = std::mem::take(&mut *recorder.reads());
+    reads.files.retain(|file| !compiler.traced_sources.contains(file) && !reads.stylesheet_files.contains(file));
+    Ok(reads)
 }

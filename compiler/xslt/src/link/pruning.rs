@@ -64,6 +64,8 @@ pub(crate) fn reachable(program: &mut Program, is_library: bool) -> Vec<bool> {
         program.symbols.retain(|symbol| match symbol.kind {
             SymbolKind::Function(_) if finds_functions => true,
             SymbolKind::Variable => finds_variables,
+            // A static one is private, but a command tells the user who gives it a value too late.
+            SymbolKind::Parameter => symbol.package == 0,
             _ => symbol.public && symbol.package == 0,
         });
     }

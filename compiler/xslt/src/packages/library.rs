@@ -1,19 +1,15 @@
-//! Reads a compiled library back into trees.
+//! Links a compiled library into the package that uses it.
 
+use super::unflatten::{damage, definition};
 use crate::program::{Definition, Streaming, index_of};
 use crate::sources::{SourceModule, Sources};
-use hashbrown::HashMap;
-use std::sync::Arc;
-use xslc_format::container::{Container, ContainerKind, FormatError, decode};
+use xslc_format::container::{Container, ContainerKind, decode};
 use xslc_format::library::Interface;
 use xslc_format::sections::{
     self, Component, FIRST_COMPONENT, LocalDeclarations, Manifest, Module, Resource, ResourceContent,
 };
-use xslc_format::tree::{Body, ComponentId, Op, Slot};
-use xslc_format::verify::verify;
+use xslc_format::tree::{ComponentId, Op};
 use xslc_model::{Error, Result, Str, uri};
-use xslc_xpath::parser::Locals;
-use xslc_xpath::{Expr, Span};
 
 pub(crate) struct Library {
     container: Container<Vec<u8>>,
@@ -33,65 +29,6 @@ pub(super) struct Linked {
     pub packages: Vec<LocalDeclarations>,
     pub interface: Interface,
     pub needs_context_item: bool,
-}
-
-fn damage(error: FormatError) -> Error {
-    Error::new("XSLC0004", error.to_string()).with_kind(xslc_model::ErrorKind::Damage)
-}
-
-struct Unflattener<'a> {
-    body: &'a Body,
-    scopes: Vec<Arc<xslc_model::StaticContext>>,
-    modules: std::ops::Range<u32>,
-    locals: Locals,
-    /// From places in the frame, which are reused, to variables.
-    slots: HashMap<Slot, Slot>,
-}
-
-impl Unflattener<'_> {
-    fn bind(&mut self, slot: &mut Slot) {
-        let fresh = self.locals.fresh();
-        self.slots.insert(std::mem::replace(slot, fresh), fresh);
-    }
-
-    fn expr(&mut self, index: u32) -> Option<Expr> {
-        let node = &self.body.nodes[index as usize];
-        let mut op = node.op.clone();
-        match &mut op {
-            Op::Local(slot) => *slot = *self.slots.get(slot)?,
-            Op::Let(slot, _) | Op::For(slot) | Op::Some(slot) | Op::Every(slot) => self.bind(slot),
-            Op::NextIteration(slots) => {
-                *slots = Arc::new(slots.iter().map(|slot| self.slots.get(slot).copied()).collect::<Option<_>>()?)
-            }
-            Op::InlineFunction(closure) => {
-                Arc::make_mut(closure).parameters.iter_mut().for_each(|slot| self.bind(slot))
-            }
-            Op::Call(name) => _ = xslc_functions::find_by_name(name, node.operand_count as usize)?,
-            Op::Folded(_) => return None,
-            _ => {}
-        }
-        let operands = (0..node.operand_count)
-            .map(|operand| self.expr(node.first_operand + operand))
-            .collect::<Option<Vec<_>>>()?;
-        let span = Span {
-            module: self.modules.clone().nth(node.place.module as usize)?,
-            start: node.place.line,
-            end: node.place.column,
-        };
-        let scope = node.scope.checked_sub(1).map(|index| self.scopes[index as usize].clone());
-        Some(Expr { scope, posture: node.posture, sweep: node.sweep, ..Expr::new(op, operands, span) })
-    }
-}
-
-fn definition(component: Component, modules: std::ops::Range<u32>) -> Option<Definition> {
-    let (body, first_module) = (&component.body, modules.start);
-    let scopes = body.scopes.iter().cloned().map(Arc::new).collect();
-    let mut unflattener = Unflattener { body, scopes, modules, locals: Locals::default(), slots: HashMap::new() };
-    (0..component.declaration.arguments() as Slot).for_each(|mut slot| unflattener.bind(&mut slot));
-    let roots = (0..body.roots).map(|root| unflattener.expr(root)).collect::<Option<Vec<_>>>()?;
-    let (span, locals) =
-        (roots.first().map_or(Span { module: first_module, start: 0, end: 0 }, |root| root.span), unflattener.locals);
-    Some(Definition { locals, is_linked: true, ..Definition::new(component.declaration, roots, span) })
 }
 
 impl Library {
@@ -137,9 +74,10 @@ impl Library {
         let mut definitions = Vec::new();
         for id in (FIRST_COMPONENT..).take(manifest.components as usize) {
             let component: Component = section(id).and_then(decode).map_err(damage)?;
-            verify(&component, &manifest).map_err(damage)?;
-            let mut definition = definition(component, first_module..sources.0.len() as u32)
-                .ok_or_else(|| Error::damage("a component of a library is malformed"))?;
+            if component.body.nodes.iter().any(|node| matches!(node.op, Op::Folded(_))) {
+                return Err(Error::damage("a library has a folded branch"));
+            }
+            let mut definition = definition(component, &manifest, first_module..sources.0.len() as u32)?;
             definition.relink(&mut relink);
             definitions.push(definition);
         }

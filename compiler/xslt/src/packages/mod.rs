@@ -1,6 +1,7 @@
 //! Library packages: finding them, and copying their components into the package that uses them (XSLT 3.0 §3.5).
 
 mod library;
+pub(crate) mod unflatten;
 mod versions;
 pub(crate) mod visibility;
 

@@ -195,11 +195,14 @@ pub(crate) fn read_module(
             let (location, bytes) = read_bytes(host, &request)?;
             if xslc_format::container::is_container(&bytes) {
                 return Err(Error::usage(format!("{} is a package, not a stylesheet", uri::for_display(&location)))
-                    .with_hint("run it with `xslrun`"));
+                    .with_hint(
+                        "to use one stylesheet in another, make it an `xsl:package`, and give it with `--lib`",
+                    ));
             }
             let text = xslc_xml::decode_xml_as(&bytes, &location, compiler.libxslt_habits)?;
             (Some(location), text, fragment)
         }
+        Stylesheet::Bytes { bytes, uri } => (uri.clone(), decode_xml(bytes, uri.as_deref().unwrap_or_default())?, None),
         Stylesheet::Text { text, base_uri } => {
             (base_uri.clone(), text.trim_start_matches('\u{feff}').replace("\r\n", "\n"), None)
         }

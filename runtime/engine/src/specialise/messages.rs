@@ -40,7 +40,9 @@ fn send(cx: &Context, content: Result<Sequence>, code: QName, terminate: bool) -
         .or_else(|error| if error.is_catchable() { Ok(Sequence::one(error.to_string())) } else { Err(error) })?;
     let document = document_of(&content)?;
     let text = serialize(&Sequence::one(document.clone()), "xml")?;
-    cx.run.host.message(&Message { content: &document, text: &text, code: &code, terminate });
+    if cx.run.settings.emits_messages {
+        cx.run.host.message(&Message { content: &document, text: &text, code: &code, terminate });
+    }
     if !terminate {
         return Ok(());
     }

@@ -103,6 +103,11 @@ fn claim(cx: &Context, href: &str, is_exslt: bool) -> Result<Option<Str>> {
     if absolute.is_empty() || (Some(&absolute) == base && !has_habits) {
         return Ok(None);
     }
+    let has_more_than_a_path = absolute.contains(['#', '?']);
+    if has_more_than_a_path && uri::to_path(&absolute).is_some() {
+        let refusal = error!("XSLC0007", "\"{href}\" has a query or a fragment, so it names no file to write");
+        return Err(refusal.with_hint("for a name with `#` or `?` in it, use `encode-for-uri()`"));
+    }
     let absolute: Str = uri::to_path(&absolute).map_or(absolute, |path| uri::from_path(&path).into());
     if cx
         .run

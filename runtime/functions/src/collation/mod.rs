@@ -1,6 +1,7 @@
 //! The collations that a URI can name (Functions 3.1 §5.3).
 
 mod html;
+mod saxon;
 mod uca;
 
 use crate::Call;
@@ -9,19 +10,26 @@ use xslc_model::{Collation, Result, bail, uri};
 
 const HTML_URI: &str = "http://www.w3.org/2005/xpath-functions/collation/html-ascii-case-insensitive";
 const UCA_URI: &str = "http://www.w3.org/2013/collation/UCA";
+const SAXON_URI: &str = "http://saxon.sf.net/collation";
 
 /// Fails with `FOCH0002` if the collation is unknown.
 pub fn resolve(reference: &str, base_uri: Option<&str>) -> Result<Collation> {
     let resolved = base_uri.filter(|_| !uri::is_absolute(reference)).map(|base| uri::resolve(reference, base));
     let absolute = resolved.as_deref().unwrap_or(reference);
-    let uca_query =
-        absolute.strip_prefix(UCA_URI).and_then(|rest| if rest.is_empty() { Some("") } else { rest.strip_prefix('?') });
-    Ok(match (absolute, uca_query) {
-        (Collation::CODEPOINT_URI, _) => Collation::Codepoint,
-        (HTML_URI, _) => Collation::Other(Arc::new(html::AsciiCaseBlind)),
-        (_, Some(query)) => Collation::Other(Arc::new(uca::Uca::from_query(query)?)),
-        _ => bail!("FOCH0002", "the collation \"{absolute}\" is not the codepoint, HTML or UCA collation"),
+    let (name, query) = absolute.split_once('?').unwrap_or((absolute, ""));
+    Ok(match name {
+        _ if absolute == Collation::CODEPOINT_URI => Collation::Codepoint,
+        _ if absolute == HTML_URI => Collation::Other(Arc::new(html::AsciiCaseBlind)),
+        UCA_URI => Collation::Other(Arc::new(uca::Uca::new(&parameters(query, &[';']))?)),
+        SAXON_URI => Collation::Other(Arc::new(saxon::Saxon::new(&parameters(query, &[';', '&']))?)),
+        _ => bail!("FOCH0002", "the collation \"{absolute}\" is not the codepoint, HTML, UCA or Saxon collation"),
     })
+}
+
+/// The keywords of a query, with their values.
+fn parameters<'q>(query: &'q str, separators: &[char]) -> Vec<(&'q str, &'q str)> {
+    let parameters = query.split(separators).filter(|parameter| !parameter.is_empty());
+    parameters.map(|parameter| parameter.split_once('=').unwrap_or((parameter, ""))).collect()
 }
 
 /// The collation for the `lang` and `case-order` attributes of `xsl:sort`.

@@ -3,6 +3,7 @@
 use icu_collator::options::{AlternateHandling, CaseLevel, CollatorOptions, MaxVariable, Strength};
 use icu_collator::preferences::{CollationCaseFirst, CollationNumericOrdering};
 use icu_collator::{CollatorBorrowed, CollatorPreferences};
+use icu_locale_core::extensions::unicode::key;
 use icu_locale_core::{Locale, locale};
 use std::cmp::Ordering;
 use std::ops::Range;
@@ -22,7 +23,7 @@ struct Settings {
     case_first: Option<CollationCaseFirst>,
     is_numeric: bool,
     is_blanked: bool,
-    is_backwards: bool,
+    is_backwards: Option<bool>,
 }
 
 impl Settings {
@@ -49,7 +50,7 @@ impl Settings {
             ("caseFirst", "upper") => self.case_first = Some(CollationCaseFirst::Upper),
             ("caseFirst", "lower") => self.case_first = Some(CollationCaseFirst::Lower),
             ("numeric", _) => self.is_numeric = flag()?,
-            ("backwards", _) => self.is_backwards = flag()?,
+            ("backwards", _) => self.is_backwards = Some(flag()?),
             // ICU4X always normalizes.
             ("fallback" | "normalization", _) => drop(flag()?),
             _ => return None,
@@ -58,28 +59,70 @@ impl Settings {
     }
 }
 
-impl Uca {
-    pub fn from_query(query: &str) -> Result<Uca> {
-        let parameters = query.split(';').filter(|parameter| !parameter.is_empty());
-        Uca::new(&parameters.map(|parameter| parameter.split_once('=').unwrap_or((parameter, ""))).collect::<Vec<_>>())
+/// The parameters that the `-u-` extension of a language tag stands for (UTS 35 part 5, §3.4).
+fn keywords_in(tag: &str) -> Vec<(&str, &str)> {
+    let extension = tag.split_once("-u-").map_or("", |(_, extension)| extension);
+    let subtags: Vec<&str> = extension.split('-').take_while(|subtag| subtag.len() > 1).collect();
+    let mut parameters = Vec::new();
+    for (index, key) in subtags.iter().enumerate().filter(|(_, subtag)| subtag.len() == 2) {
+        let value = match subtags.get(index + 1).copied().filter(|next| next.len() > 2) {
+            None | Some("true") => "yes",
+            Some("false") => "no",
+            Some("noignore") => "non-ignorable",
+            Some("identic") => "identical",
+            Some(other) => other.strip_prefix("level").unwrap_or(other),
+        };
+        let keyword = match *key {
+            "ka" => "alternate",
+            "kb" => "backwards",
+            "kc" => "caseLevel",
+            "kf" if value != "no" => "caseFirst",
+            "kk" => "normalization",
+            "kn" => "numeric",
+            "kr" => "reorder",
+            "ks" => "strength",
+            "kv" => "maxVariable",
+            _ => continue,
+        };
+        parameters.push((keyword, value));
     }
+    parameters
+}
 
+/// A locale that differs only in the direction in which accents are compared. ICU4X has no such option, but Canadian
+/// French is the root order with the accents backwards.
+fn with_accents(locale: &Locale, is_backwards: bool) -> Option<Locale> {
+    let has_root_order = matches!(locale.id.language.as_str(), "und" | "en" | "fr" | "de" | "it" | "nl" | "pt")
+        && locale.extensions.unicode.keywords.get(&key!("co")).is_none()
+        && locale.id.variants.is_empty();
+    match (has_root_order, is_backwards) {
+        (true, true) => Some(locale!("fr-CA")),
+        (true, false) => Some(Locale::UNKNOWN),
+        (false, true) => None,
+        (false, false) => Some(locale.clone()),
+    }
+}
+
+impl Uca {
     pub fn new(parameters: &[(&str, &str)]) -> Result<Uca> {
         let is_strict = parameters.iter().rfind(|(keyword, _)| *keyword == "fallback").is_some_and(|it| it.1 == "no");
         let mut settings = Settings::default();
-        for (keyword, value) in parameters {
+        // The keywords in the language tag come first, so that a parameter overrides them.
+        let language = parameters.iter().rfind(|(keyword, _)| *keyword == "lang").map_or("", |(_, tag)| tag);
+        let language = language.to_ascii_lowercase();
+        for (keyword, value) in keywords_in(&language).iter().chain(parameters) {
             if settings.set(keyword, value).is_none() && is_strict {
                 bail!("FOCH0002", "the UCA collation does not support `{keyword}={value}`, and `fallback` is `no`");
             }
         }
-        let (mut locale, mut options) = (settings.locale.unwrap_or(Locale::UNKNOWN), settings.options);
-        if settings.is_backwards {
-            // ICU4X has no such option, but Canadian French is the root order with the accents backwards.
-            if matches!(locale.id.language.as_str(), "und" | "en" | "fr" | "de" | "it" | "nl" | "pt") {
-                locale = locale!("fr-CA");
-            } else if is_strict {
+        let mut options = settings.options;
+        let mut locale = settings.locale.unwrap_or(Locale::UNKNOWN);
+        match settings.is_backwards.map(|is_backwards| with_accents(&locale, is_backwards)) {
+            Some(Some(other)) => locale = other,
+            Some(None) if is_strict => {
                 bail!("FOCH0002", "the UCA collation does not support `backwards=yes` for the language {locale}");
             }
+            _ => {}
         }
         if settings.is_blanked && options.strength == Some(Strength::Quaternary) {
             options.strength = Some(Strength::Tertiary);

@@ -38,7 +38,7 @@ pub(super) fn with_case_variants(mut set: ClassUnicode) -> ClassUnicode {
 }
 
 /// Reads a class in the syntax of the `regex` crate, which has the Unicode tables.
-fn native(class: &str) -> Option<ClassUnicode> {
+pub(super) fn native(class: &str) -> Option<ClassUnicode> {
     match regex_syntax::parse(class).ok()?.into_kind() {
         HirKind::Class(Class::Unicode(set)) => Some(set),
         HirKind::Literal(only) => Some(listed(str::from_utf8(&only.0).ok()?)),

@@ -25,7 +25,7 @@ fn never_empty(call: &Call, pattern: &str, flags: &str) -> Result<Arc<Regex>> {
 }
 
 /// Literal text, and the group that follows it.
-type Piece<'a> = (&'a str, Option<usize>);
+pub(super) type Piece<'a> = (&'a str, Option<usize>);
 
 fn parse_replacement(replacement: &str, groups: usize) -> Result<Vec<Piece<'_>>> {
     let (mut pieces, mut rest) = (Vec::new(), replacement);
@@ -67,7 +67,11 @@ fn replace(call: &Call, input: &Str, pattern: &str, replacement: &str, flags: &s
         whole = [(replacement, None)];
         &whole
     } else {
-        parsed = parse_replacement(replacement, regex.group_count())?;
+        parsed = if regex.flags.is_java {
+            super::java::parse_replacement(replacement, &regex.parsed)?
+        } else {
+            parse_replacement(replacement, regex.group_count())?
+        };
         &parsed
     };
     let mut search = regex.search(input, pieces.iter().any(|(_, group)| group.is_some()));
@@ -82,7 +86,7 @@ fn replace(call: &Call, input: &Str, pattern: &str, replacement: &str, flags: &s
         }
         done = found.end;
     }
-    if done == 0 {
+    if done == 0 && replaced.is_empty() {
         return Ok(input.clone());
     }
     replaced.push_str(&input[done..]);

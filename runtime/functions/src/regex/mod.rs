@@ -5,6 +5,7 @@
 
 mod classes;
 pub(crate) mod functions;
+mod java;
 mod simple;
 mod syntax;
 #[cfg(test)]
@@ -72,14 +73,17 @@ pub fn cached(call: &Call, pattern: &str, flags: &str) -> Result<Arc<Regex>> {
 impl Regex {
     /// Fails with `FORX0001` for bad flags, or `FORX0002` for a bad pattern.
     pub fn new(pattern: &str, flags: &str) -> Result<Regex> {
-        let flags = Flags::parse(flags)?;
+        let mut flags = Flags::parse(flags)?;
         let parsed = syntax::parse(pattern, flags)?;
+        // Java's lines are other than XPath's, so its parser has spelt them out.
+        flags.multi_line &= !flags.is_java;
         let (min_length, simple) = (parsed.term.min_length(), Simple::recognise(&parsed.term, flags.multi_line));
         Ok(Regex { pattern: pattern.into(), flags, parsed, min_length, simple, engine: OnceLock::new() })
     }
 
     pub fn matches_empty(&self) -> bool {
-        self.min_length == 0
+        // A look-around matches no characters, and yet not the empty string.
+        self.min_length == 0 && (!self.flags.is_java || self.is_match("").unwrap_or(true))
     }
 
     pub fn is_match(&self, text: &str) -> Result<bool> {
@@ -126,13 +130,18 @@ impl Regex {
     }
 
     fn build(&self) -> Result<Engine, String> {
-        let (mut native, is_backtracking) = (String::new(), self.parsed.has_back_references);
+        let (mut native, is_backtracking) = (String::new(), self.parsed.needs_backtracking);
         Translator { flags: self.flags, is_backtracking }.write(&self.parsed.term, &mut native);
         let too_large = || "it is too large to compile".to_owned();
         if is_backtracking {
             let mut builder = fancy_regex::RegexBuilder::new(&native);
             builder.backtrack_limit(MAX_BACKTRACKING_STEPS).delegate_size_limit(MAX_AUTOMATON_BYTES);
-            builder.build().map(Engine::Backtracking).map_err(|_| too_large())
+            builder.build().map(Engine::Backtracking).map_err(|error| match error {
+                fancy_regex::Error::CompileError(fancy_regex::CompileError::LookBehindNotConst) => {
+                    "each branch of a look-behind must have one length".to_owned()
+                }
+                _ => too_large(),
+            })
         } else {
             let mut builder = regex::bytes::RegexBuilder::new(&native);
             builder.size_limit(MAX_AUTOMATON_BYTES).nest_limit(syntax::MAX_DEPTH * 8);
@@ -190,7 +199,9 @@ impl Search<'_> {
             Engine::Linear(engine) => engine.find_at(&self.guarded, self.from).map(|found| found.range()),
             Engine::Backtracking(engine) => {
                 let found = engine.captures_from_pos(self.text, self.from).map_err(|_| {
-                    let why = format!("it has back-references, and needs more than {MAX_BACKTRACKING_STEPS} steps");
+                    let why = format!(
+                        "it has back-references or looks around, and needs more than {MAX_BACKTRACKING_STEPS} steps"
+                    );
                     self.regex.over_limit(&why)
                 })?;
                 found.and_then(|found| {

@@ -14,11 +14,21 @@ pub(super) struct Flags {
     pub case_blind: bool,
     pub free_spacing: bool,
     pub literal: bool,
+    /// Saxon's `;j` or `!`: the pattern is in the syntax of Java.
+    pub is_java: bool,
+    /// In Java's syntax, `u`: without it only ASCII letters match the other case.
+    pub unicode_case: bool,
 }
 
 impl Flags {
     pub fn parse(letters: &str) -> Result<Flags> {
         let mut flags = Flags::default();
+        let (letters, options) = letters.split_once(';').unwrap_or((letters, ""));
+        flags.is_java = options.contains('j') || letters.contains('!');
+        // Saxon's other options choose among its own engines, which agree on what is valid XPath.
+        if let Some(option) = options.chars().find(|option| !"jJnNgkK".contains(*option)) {
+            bail!("FORX0001", "expected `j` after the `;` in the flags of a regular expression, but found `{option}`");
+        }
         for letter in letters.chars() {
             match letter {
                 's' => flags.dot_all = true,
@@ -26,6 +36,8 @@ impl Flags {
                 'i' => flags.case_blind = true,
                 'x' => flags.free_spacing = true,
                 'q' => flags.literal = true,
+                'u' if flags.is_java => flags.unicode_case = true,
+                '!' => {}
                 _ => bail!("FORX0001", "expected the regular expression flags s, m, i, x or q, but found `{letter}`"),
             }
         }
@@ -40,8 +52,26 @@ pub(super) enum Term {
     Sequence(Vec<Term>),
     Choice(Vec<Term>),
     Capture(Box<Term>),
-    Repeat { term: Box<Term>, min: u32, max: Option<u32>, is_greedy: bool },
+    Repeat {
+        term: Box<Term>,
+        min: u32,
+        max: Option<u32>,
+        is_greedy: bool,
+    },
     BackReference(usize),
+    /// Only Java's syntax has these three.
+    Look {
+        term: Box<Term>,
+        is_behind: bool,
+        is_negated: bool,
+    },
+    /// What it has matched is not given back.
+    Atomic(Box<Term>),
+    /// A back-reference that fails if the group took no part.
+    StrictBackReference {
+        group: usize,
+        is_case_blind: bool,
+    },
 }
 
 impl Term {
@@ -49,10 +79,12 @@ impl Term {
     pub fn min_length(&self) -> usize {
         match self {
             Term::Set(_) => 1,
-            Term::Start | Term::End | Term::BackReference(_) => 0,
+            Term::Start | Term::End | Term::BackReference(_) | Term::StrictBackReference { .. } | Term::Look { .. } => {
+                0
+            }
             Term::Sequence(terms) => terms.iter().map(Term::min_length).fold(0, usize::saturating_add),
             Term::Choice(terms) => terms.iter().map(Term::min_length).min().unwrap_or(0),
-            Term::Capture(term) => term.min_length(),
+            Term::Capture(term) | Term::Atomic(term) => term.min_length(),
             Term::Repeat { term, min, .. } => term.min_length().saturating_mul(*min as usize),
         }
     }
@@ -62,10 +94,15 @@ pub(super) struct Parsed {
     pub term: Term,
     /// For each group, the group around it. The whole match is group 0.
     pub parents: Vec<usize>,
-    pub has_back_references: bool,
+    pub needs_backtracking: bool,
+    /// In Java's syntax, the number of each group that has a name.
+    pub names: Vec<(String, usize)>,
 }
 
 pub(super) fn parse(pattern: &str, flags: Flags) -> Result<Parsed> {
+    if flags.is_java {
+        return super::java::parse(pattern, flags);
+    }
     let mut parser = Parser {
         pattern,
         rest: pattern,
@@ -85,7 +122,7 @@ pub(super) fn parse(pattern: &str, flags: Flags) -> Result<Parsed> {
         }
         term
     };
-    Ok(Parsed { term, parents: parser.parents, has_back_references: parser.has_back_references })
+    Ok(Parsed { term, parents: parser.parents, needs_backtracking: parser.has_back_references, names: Vec::new() })
 }
 
 enum Escape {

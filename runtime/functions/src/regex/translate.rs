@@ -48,6 +48,14 @@ impl Translator {
                 let max = max.map_or(String::new(), |max| max.to_string());
                 write!(out, "{{{min},{max}}}{}", if *is_greedy { "" } else { "?" }).ok();
             }
+            Term::Look { term, is_behind, is_negated } => {
+                let opening = format!("(?{}{}", if *is_behind { "<" } else { "" }, if *is_negated { "!" } else { "=" });
+                self.write_group(&opening, term, out);
+            }
+            Term::Atomic(term) => self.write_group("(?>", term, out),
+            Term::StrictBackReference { group, is_case_blind } => {
+                write!(out, r"(?{}:\{group})", if *is_case_blind { "i" } else { "" }).ok();
+            }
             // A group that took no part stands for the empty string.
             Term::BackReference(group) => {
                 write!(out, r"(?({group})(?{}:\{group}))", if self.flags.case_blind { "i" } else { "" }).ok();

@@ -1,6 +1,8 @@
 //! Documents, from a URI or from a string (Functions 3.1 §14.6 and §14.7).
 
+mod archives;
 pub(crate) mod collections;
+pub(crate) mod schemes;
 pub(crate) mod serialize;
 pub(crate) mod text;
 

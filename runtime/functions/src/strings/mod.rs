@@ -23,7 +23,7 @@ builtins![
 ];
 
 /// The most bytes that a function may put in one string. Without a limit, repeated doubling would end in an abort.
-const MAX_LENGTH: usize = 1 << 31;
+pub(crate) const MAX_LENGTH: usize = 1 << 31;
 
 /// Fails if a string of this size would be over the limit.
 #[inline]
