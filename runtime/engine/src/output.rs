@@ -270,7 +270,8 @@ fn fix_up(name: &mut QName, attributes: &mut Attributes, own: &Namespaces, in_sc
             } else {
                 "ns".to_owned()
             };
-            let mut fresh = (u32::from(name.has_prefix())..)
+            // Attributes count from 1, as in Saxon and libxslt.
+            let mut fresh = (u32::from(needs_prefix && name.has_prefix())..)
                 .map(|number| format!("{stem}{number}"))
                 .filter(|prefix| in_scope.uri(prefix).is_none());
             bound.next().map(|(prefix, _)| prefix.to_owned()).or_else(|| fresh.next()).unwrap_or_default()

@@ -119,7 +119,7 @@ fn write_number(number: f64, style: Style, grouping: Option<&Grouping>, out: &mu
         Style::Roman { is_upper } if (1.0..=LARGEST_ROMAN).contains(&number) => {
             write_roman(number as u32, is_upper, out)
         }
-        _ => write_digits(number, '0', 1, None, out),
+        _ => write_digits(number, '0', 1, grouping, out),
     }
 }
 

@@ -50,6 +50,17 @@ impl XmlWriter<'_, '_> {
         self.page.put(&["  "; DEEPEST_INDENT][..depth.min(DEEPEST_INDENT)])
     }
 
+    /// One section holds adjacent texts, whether their escaping is disabled or not.
+    fn cdata_section(&mut self, texts: &[Node]) -> Result<()> {
+        let mut whole = String::new();
+        for node in texts {
+            if let Node::Text(text, _) = node {
+                whole.push_str(text);
+            }
+        }
+        self.page.put(&["<![CDATA[", &whole.replace("]]>", "]]]]><![CDATA[>"), "]]>"])
+    }
+
     /// `depth` is `None` where nothing is indented.
     fn element(&mut self, element: &Element, depth: Option<usize>) -> Result<()> {
         self.page.open_tag(element)?;
@@ -61,13 +72,11 @@ impl XmlWriter<'_, '_> {
         }
         let depth = depth.filter(|_| !element.children.is_empty() && !element.children.iter().any(Node::is_text));
         let (inner, is_cdata) = (depth.map(|depth| depth + 1), self.cdata_elements.contains(&element.name));
-        for child in &element.children {
+        for run in element.children.chunk_by(|a, b| is_cdata && a.is_text() && b.is_text()) {
             self.new_line(inner)?;
-            match child {
-                Node::Text(text, _) if is_cdata => {
-                    self.page.put(&["<![CDATA[", &text.replace("]]>", "]]]]><![CDATA[>"), "]]>"])?
-                }
-                _ => self.node(child, inner)?,
+            match &run[0] {
+                Node::Text(..) if is_cdata => self.cdata_section(run)?,
+                child => self.node(child, inner)?,
             }
         }
         self.new_line(depth)?;
