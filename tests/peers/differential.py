@@ -16,12 +16,15 @@ from tests.peers.setting import Failure, Setting
 from tests.peers.xsltproc import check_same_files, outcomes
 
 DEFAULT_SEEDS = "0..600"
-# The seeds below 6000 on which libxslt is wrong. A change to the generator gives each seed another meaning.
-FAULTS_OF_LIBXSLT = {
-    "document order": [300, 549, 671, 815, 1384, 1640],
-    "comparisons": [1091],
-    "strings": [1134],
-    "focus": [1581],
+# The seeds below 4000 that show what docs/from-xsltproc.md lists. A change to the generator renumbers them.
+KNOWN_DIFFERENCES = {
+    "libxslt's document order": [152, 347, 1502, 1825],
+    "libxslt's digits past the 15th": [1605, 2747],
+    "libxslt's number `1e`": [2979],
+    "libxslt's str:split into bytes": [2615, 2617],
+    "libxslt's last() in a global variable": [3343],
+    "unescaped text in a node-set": [466, 739],
+    "xsl:copy of a repeated declaration": [2584, 2738, 3473],
 }
 UNDECLARATION = re.compile(rb'((?: xmlns:\w+="[^"]*")+)( xmlns="")')
 
@@ -54,10 +57,10 @@ def compare(setting: Setting, seed: int) -> None:
         said = ours.said if ours.status else theirs.said
         raise Failure(f"the status is {ours.status}, and xsltproc's {theirs.status}: {said[-300:]!r}")
     expected = with_undeclarations_first(theirs.files)
-    if not any(seed in listed for listed in FAULTS_OF_LIBXSLT.values()):
+    if not any(seed in listed for listed in KNOWN_DIFFERENCES.values()):
         check_same_files(ours.files, expected)
     elif ours.files == expected:
-        raise Failure("this is listed as a fault of libxslt, but the results are the same")
+        raise Failure("this is listed as a known difference, but the results are the same")
 
 
 def checks(setting: Setting) -> Iterator[Check]:

@@ -147,6 +147,8 @@ class Expressions:
             lambda: f"translate({text()}, {text()}, {text()})",
             lambda: f"{chance.word('name local-name namespace-uri string str:concat')}({inner.any_nodes()})",
             lambda: f"format-number({inner.as_number()}, '{chance.word(PICTURES)}')",
+            lambda: f"format-number({inner.as_number()}, '{chance.word('#.##0,0 0,00 #')}', 'comma')",
+            lambda: f"string(document('')/*/f:table/row[@k = {inner.string()} or {inner.number()}])",
             lambda: f"exsl:object-type({chance.run_one(inner.any, inner.new_nodes)})",
             lambda: f"str:padding({chance.word('0 3 4.5 -1')}, {text()})",
             lambda: f"str:align({text()}, '......', '{chance.word('left right center')}')",

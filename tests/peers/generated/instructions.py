@@ -159,6 +159,10 @@ class Instructions:
         # Each has an element of its own, since an attribute cannot follow a child.
         return self.chance.run_one(
             lambda: tag("c", tag("xsl:copy", self.inner.content())),
+            lambda: tag("xsl:apply-templates", select=f"({self.xpath.nodes()})/self::*", mode="copy"),
+            lambda: tag(
+                "xsl:apply-templates", select=f"exsl:node-set({self.xpath.of_type(Type.FRAGMENT)})", mode="copy"
+            ),
             lambda: tag("c", tag("xsl:copy-of", select=f"({self.xpath.any_nodes()})[string()][{position}]")),
             lambda: tag("xsl:copy-of", select=f"({self.xpath.nodes()})/self::*"),
             lambda: tag("xsl:copy-of", select=self.xpath.of_type(self.chance.choice([Type.NUMBER, Type.FRAGMENT]))),

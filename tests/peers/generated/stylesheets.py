@@ -63,13 +63,23 @@ def declarations(chance: Chance) -> list[str]:
     description = f"concat($p, position(), '/', last(), {plain.string()})"
     result = tag("xsl:if", tag("func:result", select=description), test="$p")
     attribute = tag("xsl:attribute", tag("xsl:value-of", select=plain.any()), name=chance.word("k s"))
+    identity = tag("xsl:copy", tag("xsl:apply-templates", select="@* | node()", mode="copy"))
+    output = output_attributes(chance)
+    # In HTML, libxslt does not escape the text of these elements.
+    if output["method"] == "xml":
+        output["cdata-section-elements"] = optional(chance, "pre p:e")
     return [
-        tag("xsl:output", **output_attributes(chance)),
+        tag("xsl:output", **output),
+        tag("xsl:decimal-format", name="comma", decimal_separator=",", grouping_separator=".", NaN="?", minus_sign="~"),
+        tag("f:table", tag("row", "one", k="1") + tag("row", "two", k="a")),
         chance.maybe(tag("xsl:strip-space", elements=chance.among("*", "a r", "p:*"))),
         chance.maybe(tag("xsl:preserve-space", elements="b"), 4),
         tag("xsl:key", name="k", match=plain.pattern(), use=chance.among("@k", ".", "name()", "*", "count(*) div 2")),
         tag("func:function", tag("xsl:param", name="p") + result, name="f:describe"),
-        tag("xsl:attribute-set", attribute, name="s"),
+        tag("xsl:attribute-set", attribute, name="s", use_attribute_sets=optional(chance, "used")),
+        tag("xsl:attribute-set", tag("xsl:attribute", "u", name=chance.word("k u")), name="used"),
+        tag("xsl:template", identity, match="@* | node()", mode="copy"),
+        chance.maybe(tag("xsl:template", match=plain.pattern(), mode="copy")),
     ]
 
 
