@@ -173,6 +173,11 @@ impl<B: AsRef<[u8]>> Container<B> {
     }
 }
 
+/// The BLAKE3 hash of some bytes, in lower-case hexadecimal.
+pub fn digest(bytes: &[u8]) -> String {
+    blake3::hash(bytes).to_string()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -193,9 +198,4 @@ mod tests {
             assert!(read_all(&changed).is_err() && read_all(&bytes[..bit / 8]).is_err());
         }
     }
-}
-
-/// The BLAKE3 hash of some bytes, in lower-case hexadecimal.
-pub fn digest(bytes: &[u8]) -> String {
-    blake3::hash(bytes).to_string()
 }

@@ -2,11 +2,11 @@
 
 use hashbrown::HashMap;
 use std::sync::{Arc, LazyLock, OnceLock};
-use xslc_functions::Builtin;
+use xslc_functions::BuiltinFunction;
 use xslc_model::{FunctionType, SequenceType};
 
 pub struct Declared {
-    pub builtin: &'static Builtin,
+    pub builtin: &'static BuiltinFunction,
     signature: OnceLock<Arc<FunctionType>>,
 }
 

@@ -1,8 +1,13 @@
 //! The expression tree as the compiler holds it: the package's node kinds, with owned operands.
 
+use std::slice::{Iter, IterMut};
 use std::sync::Arc;
-use xslc_format::tree::{Binding, Op, Posture, Role, Slot, Sweep, Traits};
+use std::vec::IntoIter;
+use xslc_format::tree::{Binding, Op, Posture, Role, Slot, Sweep, Traits, View};
+use xslc_functions::Builtin;
 use xslc_model::{Atomic, AtomicType, Axis, ItemType, NodeTest, SequenceType, StaticContext, Str};
+
+const WRONG_VIEW: &str = "a node is viewed as one of another kind";
 
 /// A range of bytes in the text of a module.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -183,6 +188,42 @@ impl Expr {
     pub fn is_one(&self, wanted: AtomicType) -> bool {
         self.ty.cardinality == xslc_model::Cardinality::ONE
             && self.atomic_type().is_some_and(|own| own.is_subtype_of(wanted))
+    }
+
+    /// The built-in function that it calls, if it is such a call.
+    pub fn builtin(&self) -> Option<Builtin<'_>> {
+        Builtin::called_by(&self.op)
+    }
+
+    pub fn calls(&self, function: Builtin) -> bool {
+        self.builtin() == Some(function)
+    }
+
+    /// Its operands by name, if it is of the view's kind.
+    pub fn try_view<'e, V: View<Iter<'e, Expr>>>(&'e self) -> Option<V> {
+        if V::fits(&self.op) { V::from_operands(self.operands.iter()) } else { None }
+    }
+
+    pub fn try_view_mut<'e, V: View<IterMut<'e, Expr>>>(&'e mut self) -> Option<V> {
+        if V::fits(&self.op) { V::from_operands(self.operands.iter_mut()) } else { None }
+    }
+
+    /// Its operands by name, where its kind is known.
+    #[track_caller]
+    pub fn view<'e, V: View<Iter<'e, Expr>>>(&'e self) -> V {
+        self.try_view().expect(WRONG_VIEW)
+    }
+
+    #[track_caller]
+    pub fn view_mut<'e, V: View<IterMut<'e, Expr>>>(&'e mut self) -> V {
+        self.try_view_mut().expect(WRONG_VIEW)
+    }
+
+    /// Takes its operands out, and leaves it with none.
+    #[track_caller]
+    pub fn take_view<V: View<IntoIter<Expr>>>(&mut self) -> V {
+        let operands = std::mem::take(&mut self.operands);
+        V::from_operands(operands.into_iter()).filter(|_| V::fits(&self.op)).expect(WRONG_VIEW)
     }
 
     pub fn role(&self, index: usize) -> Role {

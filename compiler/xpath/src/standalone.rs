@@ -70,7 +70,7 @@ impl Names for Expression<'_> {
         None
     }
 
-    fn allows(&self, builtin: &xslc_functions::Builtin) -> bool {
+    fn allows(&self, builtin: &xslc_functions::BuiltinFunction) -> bool {
         !xslc_functions::xslt::is_xslt_only(builtin)
             || (self.library == Library::Static && xslc_functions::xslt::is_static(builtin))
     }

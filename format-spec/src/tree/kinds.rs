@@ -1,5 +1,6 @@
 //! Every node kind, with its operands and their roles. New kinds are only ever appended.
 
+use super::declaration::node_kinds;
 use super::details::*;
 use super::{ComponentId, Focus, Role, Shape, Slot, Traits, Usage};
 use crate::{Arithmetic, AtomicType, Axis, Comparison, NameTest, NodeTest, QName, SequenceType, Str};
@@ -12,38 +13,6 @@ const TRANSMIT: Role = Role::new(Usage::Transmission);
 const NAVIGATE: Role = Role::new(Usage::Navigation);
 const DECLARED: Role = Role::new(Usage::Declared);
 
-macro_rules! node_kinds {
-    ($(
-        $(#[$doc:meta])* $kind:ident $(($($payload:ty),*))?
-        [$($head:ident: $head_role:expr),*]
-        $(repeat [$($repeat:ident: $repeat_role:expr),*])?
-        $(then [$($tail:ident: $tail_role:expr),*])?
-        $(is $($own:ident)|+)?;
-    )*) => {
-        /// The kind of a node, with its constant details.
-        #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-        pub enum Op { $($(#[$doc])* $kind $(($($payload),*))?,)* }
-
-        impl Op {
-            /// In the order of their numbers in a package.
-            pub const KINDS: &[&str] = &[$(stringify!($kind),)*];
-
-            #[inline]
-            pub fn shape(&self) -> &'static Shape {
-                match self {$(
-                    Op::$kind { .. } => &const { Shape {
-                        name: stringify!($kind),
-                        head: &[$($head_role.named(stringify!($head))),*],
-                        repeat: &[$($($repeat_role.named(stringify!($repeat))),*)?],
-                        tail: &[$($($tail_role.named(stringify!($tail))),*)?],
-                        traits: Traits::NONE $($(.or(Traits::$own))+)?,
-                    }},
-                )*}
-            }
-        }
-    };
-}
-
 node_kinds! {
     /// An optional operand that was left out.
     Absent [];
@@ -55,7 +24,7 @@ node_kinds! {
     Typed(Arc<(AtomicType, Str)>) [];
     QName(Arc<QName>) [];
     /// The comma operator, or a sequence constructor.
-    Sequence [] repeat [part: TRANSMIT];
+    Sequence [] repeat parts [part: TRANSMIT];
     Range [from: ABSORB, to: ABSORB];
     /// Raises a dynamic error with this code and message.
     Fail(Arc<(Str, Str)>) [] is RUN;
@@ -69,9 +38,9 @@ node_kinds! {
     For(Slot) [items: NAVIGATE, body: TRANSMIT.repeated()];
     Some(Slot) [items: NAVIGATE, test: INSPECT.repeated()];
     Every(Slot) [items: NAVIGATE, test: INSPECT.repeated()];
-    If [] repeat [test: INSPECT, then: TRANSMIT.choice()] then [otherwise: TRANSMIT.choice()];
-    And [] repeat [test: INSPECT];
-    Or [] repeat [test: INSPECT];
+    If [] repeat tests_and_branches [test: INSPECT, then: TRANSMIT.choice()] then [otherwise: TRANSMIT.choice()];
+    And [] repeat tests [test: INSPECT];
+    Or [] repeat tests [test: INSPECT];
 
     /// The document node at the root of the context node's tree.
     Root [] is ITEM;
@@ -103,7 +72,7 @@ node_kinds! {
     /// `is`, `<<` or `>>`.
     NodeCompare(Comparison) [left: INSPECT, right: INSPECT];
     /// Joins the string values of operands that have at most one item each.
-    Concat [] repeat [part: ABSORB];
+    Concat [] repeat parts [part: ABSORB];
 
     Atomize [items: ABSORB];
     /// The function conversion rules.
@@ -120,16 +89,16 @@ node_kinds! {
     Castable(CastTarget) [value: ABSORB];
 
     /// A built-in function, by its conventionally prefixed name.
-    Call(Str) [] repeat [argument: DECLARED];
-    CallFunction(ComponentId, CallSite) [] repeat [argument: DECLARED] is RUN;
+    Call(Str) [] repeat arguments [argument: DECLARED];
+    CallFunction(ComponentId, CallSite) [] repeat arguments [argument: DECLARED] is RUN;
     /// An argument that is [`Op::Absent`] is a placeholder, and makes this a partial application.
-    CallDynamic [function: INSPECT] repeat [argument: DECLARED] is RUN | CREATES_NODES | MESSAGES;
+    CallDynamic [function: INSPECT] repeat arguments [argument: DECLARED] is RUN | CREATES_NODES | MESSAGES;
     /// A named reference to a built-in or constructor function, with its arity.
     BuiltinReference(Arc<QName>, u32) [] is RUN;
     FunctionReference(ComponentId) [] is RUN;
     InlineFunction(Arc<Closure>) [body: NAVIGATE.refocused()] is RUN;
-    MapConstructor [] repeat [key: ABSORB, value: NAVIGATE];
-    SquareArray [] repeat [member: NAVIGATE];
+    MapConstructor [] repeat keys_and_values [key: ABSORB, value: NAVIGATE];
+    SquareArray [] repeat members [member: NAVIGATE];
     CurlyArray [members: NAVIGATE];
     /// `?`. With no keys it is `?*`.
     Lookup [containers: INSPECT, keys: ABSORB];
@@ -156,10 +125,10 @@ node_kinds! {
     CopyOf(CopyOptions) [items: ABSORB] is CREATES_NODES;
 
     /// With no mode, it uses the current one.
-    ApplyTemplates(Option<ComponentId>, CallSite) [items: ABSORB] repeat [parameter: DECLARED] is STATE | RUN;
-    CallTemplate(ComponentId, CallSite) [] repeat [parameter: DECLARED] is STATE | RUN;
-    NextMatch [] repeat [parameter: DECLARED] is FOCUS | STATE | RUN;
-    ApplyImports [] repeat [parameter: DECLARED] is FOCUS | STATE | RUN;
+    ApplyTemplates(Option<ComponentId>, CallSite) [items: ABSORB] repeat parameters [parameter: DECLARED] is STATE | RUN;
+    CallTemplate(ComponentId, CallSite) [] repeat parameters [parameter: DECLARED] is STATE | RUN;
+    NextMatch [] repeat parameters [parameter: DECLARED] is FOCUS | STATE | RUN;
+    ApplyImports [] repeat parameters [parameter: DECLARED] is FOCUS | STATE | RUN;
     UseAttributeSet(ComponentId) [] is STATE | RUN;
     WithParam(Arc<QName>, ParameterKind) [value: DECLARED];
     /// The value supplied for a parameter, or else the default.
@@ -170,26 +139,26 @@ node_kinds! {
     Temporary [body: TRANSMIT];
 
     ForEach [items: TRANSMIT, body: TRANSMIT.per_item()];
-    Sort [items: NAVIGATE] repeat [key: ABSORB];
+    Sort [items: NAVIGATE] repeat keys [key: ABSORB];
     /// Its parent gives the key its focus.
     SortKey [key: ABSORB.refocused(), order: ABSORB, data_type: ABSORB, case_order: ABSORB, lang: ABSORB, collation: ABSORB, stable: ABSORB] is RUN;
-    ForEachGroup(Grouping) [items: TRANSMIT, key: ABSORB.per_item(), collation: ABSORB, body: TRANSMIT.per_item()] repeat [sort_key: ABSORB] is RUN;
+    ForEachGroup(Grouping) [items: TRANSMIT, key: ABSORB.per_item(), collation: ABSORB, body: TRANSMIT.per_item()] repeat sort_keys [sort_key: ABSORB] is RUN;
     /// The place marker of `xsl:number`.
     NumberNode(NumberLevel) [node: NAVIGATE, count: INSPECT.refocused(), from: INSPECT.refocused()];
     FormatNumbers [numbers: ABSORB, format: ABSORB, lang: ABSORB, letter_value: ABSORB, ordinal: ABSORB, start_at: ABSORB, grouping_separator: ABSORB, grouping_size: ABSORB];
     AnalyzeString [input: ABSORB, regex: ABSORB, flags: ABSORB, matching: NAVIGATE.refocused(), non_matching: NAVIGATE.refocused()] is RUN;
     /// Its parameters are variables with [`Binding::Iterated`] around it.
     Iterate [items: TRANSMIT, body: TRANSMIT.per_item(), on_completion: TRANSMIT.focus(Focus::Other)] is RUN;
-    NextIteration(Arc<Vec<Slot>>) [] repeat [value: DECLARED] is WRITES | RUN;
+    NextIteration(Arc<Vec<Slot>>) [] repeat values [value: DECLARED] is WRITES | RUN;
     Break [content: TRANSMIT] is WRITES | RUN;
-    Merge [action: TRANSMIT.refocused()] repeat [source: NAVIGATE] is RUN;
-    MergeSource(Arc<MergeSource>) [anchors: NAVIGATE, uris: ABSORB, items: TRANSMIT.refocused()] repeat [key: ABSORB] is RUN;
-    Fork [] repeat [branch: TRANSMIT];
+    Merge [action: TRANSMIT.refocused()] repeat sources [source: NAVIGATE] is RUN;
+    MergeSource(Arc<MergeSource>) [anchors: NAVIGATE, uris: ABSORB, items: TRANSMIT.refocused()] repeat keys [key: ABSORB] is RUN;
+    Fork [] repeat branches [branch: TRANSMIT];
     /// `xsl:map`.
     MergeMaps [maps: INSPECT];
 
     /// Its detail is `rollback-output`.
-    Try(bool) [body: TRANSMIT] repeat [catch: TRANSMIT.choice()] is RUN;
+    Try(bool) [body: TRANSMIT] repeat catches [catch: TRANSMIT.choice()] is RUN;
     Catch(Arc<Vec<NameTest>>) [body: TRANSMIT];
     /// A property of the error that the nearest [`Op::Catch`] caught.
     Caught(ErrorField) [] is STATE | RUN;
@@ -197,13 +166,13 @@ node_kinds! {
     Assert [test: INSPECT, content: ABSORB, error_code: ABSORB] is MESSAGES | RUN;
     WherePopulated [content: TRANSMIT];
     /// A sequence constructor with [`Op::OnEmpty`] or [`Op::OnNonEmpty`] among its parts.
-    ConditionalContent [] repeat [part: TRANSMIT];
+    ConditionalContent [] repeat parts [part: TRANSMIT];
     OnEmpty [content: TRANSMIT];
     OnNonEmpty [content: TRANSMIT];
 
-    ResultDocument(Arc<ResultDocument>) [href: ABSORB, format: ABSORB, content: ABSORB] repeat [property: ABSORB] is WRITES | RUN;
+    ResultDocument(Arc<ResultDocument>) [href: ABSORB, format: ABSORB, content: ABSORB] repeat properties [property: ABSORB] is WRITES | RUN;
     SourceDocument(Arc<SourceOptions>) [href: ABSORB, body: TRANSMIT.focus(Focus::Other)] is RUN;
-    Evaluate(Evaluator) [xpath: ABSORB, context_item: NAVIGATE, base_uri: ABSORB, parameters: NAVIGATE, namespace_context: INSPECT, schema_aware: ABSORB] repeat [parameter: DECLARED] is RUN | CREATES_NODES | MESSAGES;
+    Evaluate(Evaluator) [xpath: ABSORB, context_item: NAVIGATE, base_uri: ABSORB, parameters: NAVIGATE, namespace_context: INSPECT, schema_aware: ABSORB] repeat with_params [parameter: DECLARED] is RUN | CREATES_NODES | MESSAGES;
 
     /// The context node, and the nodes and attributes under it, that pass one of the tests and match the pattern.
     /// It is a downward path turned around, so that a stream can be matched against it as it passes.
@@ -218,7 +187,7 @@ node_kinds! {
     /// The items with a key that equals a probe. Its detail is whether to compare as XPath 1.0 does.
     IndexedFilter(bool) [items: NAVIGATE, key: ABSORB.per_item(), probe: ABSORB];
     /// Picks the branch that the detail pairs with a string, or else the last.
-    Switch(Arc<Vec<(Str, u32)>>) [value: ABSORB] repeat [branch: TRANSMIT.choice()] then [otherwise: TRANSMIT.choice()];
+    Switch(Arc<Vec<(Str, u32)>>) [value: ABSORB] repeat branches [branch: TRANSMIT.choice()] then [otherwise: TRANSMIT.choice()];
 
     /// [`Op::DocumentOrder`], where the streamed nodes come in that order already and pass as they come.
     /// If it is climbing they may come again, and are then dropped.

@@ -1,12 +1,15 @@
 //! The expression tree: one set of node kinds for XPath and XSLT, stored as a flat vector.
 
+mod declaration;
 mod details;
 mod kinds;
 mod roles;
+pub mod view;
 
 pub use details::*;
-pub use kinds::Op;
+pub use kinds::{Op, operand};
 pub use roles::{Focus, Role, Shape, Traits, Usage};
+pub use view::View;
 
 use crate::{AtomicType, Cardinality, ItemType, StaticContext};
 use serde::{Deserialize, Serialize};

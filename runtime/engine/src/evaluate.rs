@@ -12,7 +12,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 use xslc_format::sections::{Declaration, SymbolKind};
 use xslc_format::tree::{ComponentId, Evaluator, Op, Place, Traits};
-use xslc_functions::Builtin;
+use xslc_functions::BuiltinFunction;
 use xslc_model::{
     Atomic, Error, FunctionType, Host, Item, QName, Result, Sequence, SequenceType, StaticContext, Str, bail, error,
     lexical, uri,
@@ -73,7 +73,7 @@ impl Names for Visible<'_> {
         xslc_model::host::extension_function(self.host, name, Some(arity)).is_some()
     }
 
-    fn allows(&self, builtin: &Builtin) -> bool {
+    fn allows(&self, builtin: &BuiltinFunction) -> bool {
         self.evaluator != Evaluator::Xslt || !xslc_functions::xslt::is_xslt_only(builtin)
     }
 

@@ -8,7 +8,7 @@ use crate::specialise::{Closure, Value};
 use std::sync::Arc;
 use xslc_format::sections::{Declaration, SymbolKind};
 use xslc_format::tree::{self, ComponentId};
-use xslc_functions::{Builtin, Call, Reads, Site};
+use xslc_functions::{BuiltinFunction, Call, Reads, Site};
 use xslc_model::{
     AtomicType, Cardinality, Function, FunctionBody, FunctionType, Item, QName, Result, Sequence, SequenceType,
     StaticContext, bail, conversion, error,
@@ -23,7 +23,12 @@ pub(crate) struct InlineCode {
 enum Target {
     Declared(ComponentId),
     Inline(Arc<InlineCode>, Vec<Sequence>),
-    Builtin { builtin: &'static Builtin, scope: StaticContext, site: Site, focus: Option<(Item, usize, usize)> },
+    BuiltinFunction {
+        builtin: &'static BuiltinFunction,
+        scope: StaticContext,
+        site: Site,
+        focus: Option<(Item, usize, usize)>,
+    },
 }
 
 struct Compiled {
@@ -114,7 +119,7 @@ impl Context<'_> {
             .item
             .filter(|_| reads_focus && builtin.name != "fn:current")
             .map(|item| (item.clone(), self.position, self.size));
-        let target = Target::Builtin { builtin, scope: scope.clone(), site: Site::default(), focus };
+        let target = Target::BuiltinFunction { builtin, scope: scope.clone(), site: Site::default(), focus };
         Some(self.function_item(Some(builtin.qname()), Arc::new(builtin.signature(arity)), target))
     }
 
@@ -166,7 +171,7 @@ impl Context<'_> {
                     cx.in_function(|cx| code.body.get(cx))
                 })
             }),
-            Target::Builtin { builtin, scope, site, focus } => self.in_function(|cx| {
+            Target::BuiltinFunction { builtin, scope, site, focus } => self.in_function(|cx| {
                 let cx = focus.as_ref().map_or(*cx, |(item, position, size)| cx.with_focus(item, *position, *size));
                 self.run.deeper(|| (builtin.call)(&Call { context: &cx, scope, site }, arguments))
             }),

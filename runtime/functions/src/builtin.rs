@@ -2,12 +2,49 @@
 
 use crate::{Call, registry, signature};
 use std::fmt;
+use xslc_format::tree::Op;
 use xslc_model::{Fold, FunctionType, QName, Result, Sequence};
 
 pub type StartFold = for<'a> fn(&'a Call<'a>, &[Sequence]) -> Result<Box<dyn Fold + 'a>>;
 
+/// Which built-in function something calls, at any arity. `#[builtin]` declares a constant for each, such as
+/// `Builtin::Count`, which can be a pattern.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Builtin<'a>(&'a str);
+
+impl<'a> Builtin<'a> {
+    /// By the conventionally prefixed name that packages use.
+    pub const fn named(name: &'a str) -> Builtin<'a> {
+        Builtin(name)
+    }
+
+    /// The function that a node calls, if it is such a call.
+    #[inline]
+    pub fn called_by(op: &'a Op) -> Option<Builtin<'a>> {
+        match op {
+            Op::Call(name) => Some(Builtin(name)),
+            _ => None,
+        }
+    }
+
+    pub const fn name(self) -> &'a str {
+        self.0
+    }
+
+    /// The node kind that calls it.
+    pub fn call(self) -> Op {
+        Op::Call(self.0.into())
+    }
+}
+
+impl fmt::Display for Builtin<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(self.0)
+    }
+}
+
 /// One arity of a built-in function.
-pub struct Builtin {
+pub struct BuiltinFunction {
     /// With its conventional prefix.
     pub name: &'static str,
     /// The least arity, if the function is variadic.
@@ -23,7 +60,11 @@ pub struct Builtin {
     pub(crate) usages: &'static str,
 }
 
-impl Builtin {
+impl BuiltinFunction {
+    pub fn id(&self) -> Builtin<'static> {
+        Builtin(self.name)
+    }
+
     pub fn qname(&self) -> QName {
         let (prefix, local) = self.name.split_once(':').unwrap_or(("", self.name));
         QName::new(prefix, registry::namespace_of(prefix), local)
@@ -44,7 +85,7 @@ impl Builtin {
     }
 }
 
-impl fmt::Debug for Builtin {
+impl fmt::Debug for BuiltinFunction {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.write_str(self.declaration)
     }

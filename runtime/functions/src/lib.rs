@@ -35,7 +35,7 @@ mod strings;
 mod uris;
 pub mod xslt;
 
-pub use builtin::{Builtin, Reads, StartFold};
+pub use builtin::{Builtin, BuiltinFunction, Reads, StartFold};
 pub use call::{Call, Site};
 pub use exslt::{is_later_number_syntax, number_in_xpath_1};
 pub use json::parse_json;

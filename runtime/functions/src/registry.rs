@@ -1,9 +1,9 @@
 //! The table of all built-in functions. It is complete at compile time, so it costs nothing at start-up.
 
-use crate::Builtin;
+use crate::BuiltinFunction;
 use xslc_model::{QName, ns};
 
-static MODULES: &[&[&[Builtin]]] = &[
+static MODULES: &[&[&[BuiltinFunction]]] = &[
     crate::arrays::BUILTINS,
     crate::booleans::BUILTINS,
     crate::context::BUILTINS,
@@ -115,24 +115,24 @@ const fn first_slot(name: &str) -> usize {
     (hash >> 16) as usize % SLOTS
 }
 
-fn candidates(name: &str, arity: usize) -> impl Iterator<Item = &'static Builtin> {
+fn candidates(name: &str, arity: usize) -> impl Iterator<Item = &'static BuiltinFunction> {
     let slots = (first_slot(name)..).map(|slot| INDEX[slot % SLOTS]).take_while(|slot| slot[0] != VACANT);
     let builtins = slots.map(|slot| &MODULES[slot[0] as usize][slot[1] as usize][slot[2] as usize]);
     builtins.filter(move |builtin| builtin.arity == arity || builtin.variadic && builtin.arity < arity)
 }
 
-pub fn find(name: &QName, arity: usize) -> Option<&'static Builtin> {
+pub fn find(name: &QName, arity: usize) -> Option<&'static BuiltinFunction> {
     candidates(name.local(), arity).find(|builtin| {
         builtin.name.split_once(':').is_some_and(|(prefix, local)| name.is(namespace_of(prefix), local))
     })
 }
 
 /// By the conventionally prefixed name that packages use.
-pub fn find_by_name(name: &str, arity: usize) -> Option<&'static Builtin> {
+pub fn find_by_name(name: &str, arity: usize) -> Option<&'static BuiltinFunction> {
     candidates(name, arity).find(|builtin| builtin.name == name)
 }
 
-pub fn all() -> impl Iterator<Item = &'static Builtin> {
+pub fn all() -> impl Iterator<Item = &'static BuiltinFunction> {
     MODULES.iter().copied().flatten().copied().flatten()
 }
 

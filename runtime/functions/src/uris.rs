@@ -33,7 +33,7 @@ fn resolve_uri(call: &Call, reference: Option<&str>) -> Option<Result<Atomic>> {
     Some(resolved(reference?, call.scope.base_uri.as_deref()))
 }
 
-#[builtin("fn:resolve-uri($reference as xs:string?, $base as xs:string) as xs:anyURI?")]
+#[builtin("fn:resolve-uri($reference as xs:string?, $base as xs:string) as xs:anyURI?", overload)]
 fn resolve_uri_against(reference: Option<&str>, base: &str) -> Option<Result<Atomic>> {
     Some(resolved(reference?, Some(base)))
 }

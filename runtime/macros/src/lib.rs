@@ -6,6 +6,7 @@ use proc_macro::TokenStream;
 use proc_macro2::TokenStream as Tokens;
 use quote::{ToTokens, format_ident, quote};
 use signature::{Default, Overload};
+use std::collections::BTreeSet;
 use syn::ext::IdentExt;
 use syn::parse::{Parse, ParseStream};
 use syn::punctuated::Punctuated;
@@ -21,6 +22,9 @@ use syn::{Error, FnArg, Ident, ItemFn, LitStr, Path, Token, parse_macro_input};
 /// The Rust function may take `&Call` first. Its other parameters implement `Argument`, and its result `Outcome`.
 /// An argument that a signature lacks arrives as the empty sequence.
 ///
+/// The function also gets an id, named after it: `Builtin::StartsWith` for `fn:starts-with`, and `Builtin::MapPut` for
+/// `map:put`.
+///
 /// | in a signature | meaning |
 /// | --- | --- |
 /// | `:= ()` | the argument may be left out |
@@ -32,6 +36,7 @@ use syn::{Error, FnArg, Ident, ItemFn, LitStr, Path, Token, parse_macro_input};
 /// | --- | --- |
 /// | `reads = A \| B` | the flags of `Reads`, beyond those that the defaults imply |
 /// | `usage = "TA"` | the operand usages of XSLT 3.0 §19.8.9 |
+/// | `overload` | another Rust function has this XPath name too, and declares its id |
 /// | `fold` | the function takes the arguments after the first, and returns a `Result` of a `Fold` |
 /// | `shortcut = path` | for a fold, a `fn(&Sequence) -> Option<impl Outcome>` that may answer without a loop |
 #[proc_macro_attribute]
@@ -46,7 +51,7 @@ pub fn builtin(options: TokenStream, function: TokenStream) -> TokenStream {
 pub fn builtins(names: TokenStream) -> TokenStream {
     let names = parse_macro_input!(names with Punctuated::<Ident, Token![,]>::parse_terminated);
     let constants = names.iter().map(constant_name);
-    quote!(pub(crate) const BUILTINS: &[&[crate::Builtin]] = &[#(#constants),*];).into()
+    quote!(pub(crate) const BUILTINS: &[&[crate::BuiltinFunction]] = &[#(#constants),*];).into()
 }
 
 fn constant_name(function: &Ident) -> Ident {
@@ -59,6 +64,7 @@ struct Options {
     reads: Vec<Ident>,
     usage: String,
     fold: bool,
+    is_overload: bool,
     shortcut: Option<Path>,
 }
 
@@ -74,9 +80,15 @@ impl Parse for Options {
                 match key.to_string().as_str() {
                     "reads" => options.reads.extend(Punctuated::<Ident, Token![|]>::parse_separated_nonempty(input)?),
                     "usage" => options.usage = input.parse::<LitStr>()?.value(),
+                    "overload" => options.is_overload = true,
                     "fold" => options.fold = true,
                     "shortcut" => options.shortcut = Some(input.parse()?),
-                    _ => return Err(Error::new(key.span(), "expected `reads`, `usage`, `fold` or `shortcut`")),
+                    _ => {
+                        return Err(Error::new(
+                            key.span(),
+                            "expected `reads`, `usage`, `overload`, `fold` or `shortcut`",
+                        ));
+                    }
                 }
             }
             input.parse::<Option<Token![,]>>()?;
@@ -87,12 +99,37 @@ impl Parse for Options {
 
 fn declare(options: &Options, function: &ItemFn) -> syn::Result<Tokens> {
     let mut entries = Vec::new();
+    let mut names = BTreeSet::new();
     for literal in &options.signatures {
-        let overloads = signature::overloads(&literal.value()).map_err(|why| Error::new(literal.span(), why))?;
-        entries.extend(overloads.iter().map(|overload| entry(options, function, overload)));
+        for overload in signature::overloads(&literal.value()).map_err(|why| Error::new(literal.span(), why))? {
+            entries.push(entry(options, function, &overload));
+            names.insert(overload.name.to_string());
+        }
     }
-    let (constant, adapter) = (constant_name(&function.sig.ident), adapter(options, function));
-    Ok(quote!(const #constant: &[crate::Builtin] = { #adapter &[#(#entries),*] };))
+    let constant = constant_name(&function.sig.ident);
+    let adapter = adapter(options, function);
+    let ids = names.iter().filter(|_| !options.is_overload).map(|name| id(name));
+    Ok(quote! {
+        const #constant: &[crate::BuiltinFunction] = { #adapter &[#(#entries),*] };
+        #(#ids)*
+    })
+}
+
+/// `fn:starts-with` → `Builtin::StartsWith`.
+fn id(name: &str) -> Tokens {
+    let capitalised = |word: &str| word[..1].to_uppercase() + &word[1..];
+    // `date:time` would otherwise have the id of `fn:dateTime`.
+    let unique = name.replace("date:", "exdate:");
+    let words = unique.strip_prefix("fn:").unwrap_or(&unique).split([':', '-', '_']);
+    let id = format_ident!("{}", words.map(capitalised).collect::<String>());
+    let documentation = format!("`{name}`");
+    quote! {
+        impl crate::Builtin<'static> {
+            #[doc = #documentation]
+            #[allow(non_upper_case_globals)]
+            pub const #id: Self = Self::named(#name);
+        }
+    }
 }
 
 fn type_text(input: &FnArg) -> String {
@@ -170,7 +207,7 @@ fn entry(options: &Options, function: &ItemFn, overload: &Overload) -> Tokens {
         })
         .collect();
     let (arity, fold) = (supplied.len(), if options.fold { quote!(Some(start_fold)) } else { quote!(None) });
-    quote!(crate::Builtin {
+    quote!(crate::BuiltinFunction {
         name: #name,
         arity: #arity,
         variadic: #variadic,

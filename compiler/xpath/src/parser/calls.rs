@@ -5,7 +5,7 @@ use super::{Parse, Parser};
 use crate::{Diagnostic, Expr, Span, Written};
 use std::sync::Arc;
 use xslc_format::tree::{CallSite, CastTarget, ComponentId, Evaluator, Op};
-use xslc_functions::{Builtin, Reads};
+use xslc_functions::{BuiltinFunction, Reads};
 use xslc_model::{QName, ns};
 
 pub use xslc_functions::xslt::constructor_target;
@@ -34,7 +34,7 @@ const RESERVED: &[&str] = &[
 const MAX_ARITY: i64 = 1 << 20;
 
 enum Callee {
-    Builtin(&'static Builtin),
+    BuiltinFunction(&'static BuiltinFunction),
     Constructor(CastTarget),
     Declared(ComponentId),
     Extension,
@@ -91,7 +91,7 @@ impl Parser<'_> {
         }
         let span = self.since(start);
         let op = match self.callee(&name, arguments.len()) {
-            Some(Callee::Builtin(builtin)) => return Ok(self.builtin_call(builtin, arguments, span)),
+            Some(Callee::BuiltinFunction(builtin)) => return Ok(self.builtin_call(builtin, arguments, span)),
             Some(Callee::Constructor(target)) => Op::Cast(target),
             Some(Callee::Declared(id)) => {
                 arguments.extend(self.names.focus_arguments(id, arguments.len()).expressions(span));
@@ -114,7 +114,7 @@ impl Parser<'_> {
         Ok(self.scoped_node(op, arguments, start))
     }
 
-    fn builtin_call(&mut self, builtin: &Builtin, mut arguments: Vec<Expr>, span: Span) -> Expr {
+    fn builtin_call(&mut self, builtin: &BuiltinFunction, mut arguments: Vec<Expr>, span: Span) -> Expr {
         let implicit = |op| Expr::leaf(op, span).written(Written::Implicitly);
         let op = match (builtin.name, arguments.len()) {
             ("fn:position", _) => Op::Position,
@@ -164,7 +164,10 @@ impl Parser<'_> {
         let alias = || xslc_functions::libxslt::builtin_for(name).filter(|_| self.names.has_libxslt_habits());
         let aliased = || xslc_functions::find(&alias()?, arity);
         let builtin = || {
-            xslc_functions::find(name, arity).or_else(aliased).filter(|it| self.names.allows(it)).map(Callee::Builtin)
+            xslc_functions::find(name, arity)
+                .or_else(aliased)
+                .filter(|it| self.names.allows(it))
+                .map(Callee::BuiltinFunction)
         };
         let extension = || self.names.is_extension_function(name, arity).then_some(Callee::Extension);
         match name.uri() {

@@ -32,7 +32,7 @@ pub trait Names {
     }
 
     /// Whether a built-in function may be called here.
-    fn allows(&self, _builtin: &xslc_functions::Builtin) -> bool {
+    fn allows(&self, _builtin: &xslc_functions::BuiltinFunction) -> bool {
         true
     }
 

@@ -90,7 +90,7 @@ impl Typer<'_> {
     }
 }
 
-fn builtin_traits(builtin: &xslc_functions::Builtin) -> Traits {
+fn builtin_traits(builtin: &xslc_functions::BuiltinFunction) -> Traits {
     let when = |reads: Reads, traits: Traits| if builtin.reads.intersects(reads) { traits } else { Traits::NONE };
     let calls_back = builtin.reads.contains(Reads::RUN) && calls_function_items(builtin.name);
     let own = match builtin.name {

@@ -8,12 +8,12 @@ use super::u_type::{StaticType, UType};
 use crate::program::FunctionCategory;
 use std::sync::Arc;
 use xslc_format::tree::{ComponentId, Op, Posture, Sweep, Usage};
-use xslc_functions::{Builtin, Reads};
+use xslc_functions::{BuiltinFunction, Reads};
 use xslc_model::{AtomicType, Cardinality, FunctionType, ItemType, SequenceType};
 use xslc_xpath::Expr;
 use xslc_xpath::builtins::declared;
 
-fn named_builtin(expr: &Expr) -> Option<&'static Builtin> {
+fn named_builtin(expr: &Expr) -> Option<&'static BuiltinFunction> {
     match &expr.op {
         Op::Call(name) => declared(name, expr.operands.len()).map(|it| it.builtin),
         Op::BuiltinReference(name, arity) => xslc_functions::find(name, *arity as usize),
@@ -27,7 +27,7 @@ pub(super) fn is_focus_dependent(expr: &Expr) -> bool {
 }
 
 /// The usage of an argument of a built-in function, where it does not depend on the other arguments.
-pub(super) fn argument_usage(builtin: &Builtin, index: usize) -> Usage {
+pub(super) fn argument_usage(builtin: &BuiltinFunction, index: usize) -> Usage {
     match builtin.usage(index) {
         'I' => Usage::Inspection,
         'T' => Usage::Transmission,

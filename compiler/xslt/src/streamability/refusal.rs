@@ -43,7 +43,7 @@ pub(super) enum Refusal {
 
 #[derive(Clone, Debug)]
 pub(super) enum Callee {
-    Builtin(String),
+    BuiltinFunction(String),
     Function,
     NamedTemplate,
     Parameter,
@@ -83,7 +83,7 @@ impl Refusal {
                 Refusal::Sorted { nodes, sorter: construct.operands.get(1).map_or(construct.span, |key| key.span) }
             }
             Op::NumberNode(_) => Refusal::Numbered(nodes),
-            Op::Call(name) => passed(Callee::Builtin(name.strip_prefix("fn:").unwrap_or(name).into())),
+            Op::Call(name) => passed(Callee::BuiltinFunction(name.strip_prefix("fn:").unwrap_or(name).into())),
             Op::CallFunction(..) | Op::CallDynamic => passed(Callee::Function),
             Op::CallTemplate(..) => passed(Callee::NamedTemplate),
             _ => passed(Callee::Parameter),
@@ -301,7 +301,7 @@ impl Refusal {
 
 fn passed(nodes: Span, callee: &Callee, copy: &str) -> Account {
     let (rule, receiver, hint) = match callee {
-        Callee::Builtin(name) => {
+        Callee::BuiltinFunction(name) => {
             ("19.8.9", format!("`{name}`"), format!("give it copies, which are all held in memory: {copy}"))
         }
         Callee::Function => (

@@ -4,10 +4,10 @@ use super::deferred_errors::{Gathering, is_marked};
 use super::{Boolean, Closure, Each, Expr, First, Native, Operand, Textual, paths};
 use crate::context::{Context, Located};
 use xslc_format::tree::Op;
-use xslc_functions::{Builtin, Call, Reads, Site, find_exactly};
+use xslc_functions::{BuiltinFunction, Call, Reads, Site, find_exactly};
 use xslc_model::{Error, Flow, Item, Result, Sequence, StaticContext, lexical};
 
-pub(crate) fn find(name: &str, arity: usize) -> Result<&'static Builtin> {
+pub(crate) fn find(name: &str, arity: usize) -> Result<&'static BuiltinFunction> {
     let unknown = || Error::damage(format!("it calls {name}#{arity}, which this version does not have"));
     xslc_functions::find_by_name(name, arity).ok_or_else(unknown)
 }

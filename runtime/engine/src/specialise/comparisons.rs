@@ -40,8 +40,8 @@ fn is_textual(expr: Expr) -> bool {
     }
 }
 
-/// The search for a pair that satisfies a general comparison. A pair that cannot be compared is an error only if no
-/// other satisfies it (XPath 3.1 §2.3.4), so the outcome does not depend on the order of the items.
+/// The search for a pair that satisfies a general comparison. The optimiser may change the order of nodes. So one that
+/// cannot be compared is an error only if no other satisfies the comparison (XPath 3.1 §2.3.4).
 #[derive(Default)]
 struct Search {
     first_error: Option<Error>,
@@ -49,10 +49,10 @@ struct Search {
 
 impl Search {
     #[inline]
-    fn note(&mut self, holds: Result<bool>) -> Result<Flow> {
+    fn note(&mut self, item: &Item, holds: Result<bool>) -> Result<Flow> {
         match holds {
             Ok(holds) => Ok(Flow::stop_if(holds)),
-            Err(error) if error.is_catchable() => {
+            Err(error) if error.is_catchable() && matches!(item, Item::Node(_) | Item::Atomic(Atomic::Untyped(_))) => {
                 self.first_error.get_or_insert(error);
                 Ok(Flow::Continue)
             }
@@ -140,7 +140,7 @@ impl Comparer {
                 .try_fold(false, |holds, it| Ok(holds || self.items(cx, item, &it.into())?));
         }
         let mut search = Search::default();
-        let flow = Each::take(cx, right, &mut |other| search.note(self.items(cx, item, other)))?;
+        let flow = Each::take(cx, right, &mut |other| search.note(other, self.items(cx, item, other)))?;
         search.finish(flow)
     }
 
@@ -175,7 +175,7 @@ impl Comparer {
             return Ok(more.iter().any(|item| texts.contains(&text_of(item))));
         }
         let mut search = Search::default();
-        let flow = Each::take(cx, left, &mut |item| search.note(self.with_any(cx, item, right)))?;
+        let flow = Each::take(cx, left, &mut |item| search.note(item, self.with_any(cx, item, right)))?;
         search.finish(flow)
     }
 
@@ -183,7 +183,7 @@ impl Comparer {
     #[inline]
     fn scan(&self, cx: &Context, left: &Closure<Each>, right: &Sequence) -> Result<bool> {
         let mut search = Search::default();
-        let flow = left.each(cx, |item| search.note(self.with_any(cx, item, right)))?;
+        let flow = left.each(cx, |item| search.note(item, self.with_any(cx, item, right)))?;
         search.finish(flow)
     }
 

@@ -41,7 +41,8 @@ fn format_plainly(call: &Call, value: Option<&Atomic>, picture: &str) -> Result<
         $calendar as xs:string?, $place as xs:string?) as xs:string?",
     "fn:format-time($value as xs:time?, $picture as xs:string, $language as xs:string?,
         $calendar as xs:string?, $place as xs:string?) as xs:string?",
-    reads = NAMESPACES
+    reads = NAMESPACES,
+    overload
 )]
 fn format_for(
     call: &Call,

@@ -142,7 +142,8 @@ fn adjust_to_implicit_timezone(call: &Call, value: Option<&Atomic>) -> Result<Op
 #[builtin(
     "fn:adjust-dateTime-to-timezone($value as xs:dateTime?, $timezone as xs:dayTimeDuration?) as xs:dateTime?",
     "fn:adjust-date-to-timezone($value as xs:date?, $timezone as xs:dayTimeDuration?) as xs:date?",
-    "fn:adjust-time-to-timezone($value as xs:time?, $timezone as xs:dayTimeDuration?) as xs:time?"
+    "fn:adjust-time-to-timezone($value as xs:time?, $timezone as xs:dayTimeDuration?) as xs:time?",
+    overload
 )]
 fn adjust_to_timezone(value: Option<&Atomic>, timezone: Option<Duration>) -> Result<Option<Atomic>> {
     let Some(&Atomic::DateTime(value, own)) = value else { return Ok(None) };

@@ -37,7 +37,7 @@ fn tokenize_at_whitespace(text: Text) -> Result<Vec<Node>> {
     tokens(xslc_model::lexical::tokens(text.or("")))
 }
 
-#[builtin("str:tokenize($text as item()*, $delimiters as item()*) as element()*", usage = "AA", reads = CREATES_NODES)]
+#[builtin("str:tokenize($text as item()*, $delimiters as item()*) as element()*", usage = "AA", reads = CREATES_NODES, overload)]
 fn tokenize(text: Text, delimiters: Text) -> Result<Vec<Node>> {
     match delimiters.or("") {
         "" => tokens(text.or("").split("")),
@@ -50,7 +50,7 @@ fn split_at_spaces(text: Text) -> Result<Vec<Node>> {
     tokens(text.or("").split(' '))
 }
 
-#[builtin("str:split($text as item()*, $separator as item()*) as element()*", usage = "AA", reads = CREATES_NODES)]
+#[builtin("str:split($text as item()*, $separator as item()*) as element()*", usage = "AA", reads = CREATES_NODES, overload)]
 fn split(text: Text, separator: Text) -> Result<Vec<Node>> {
     tokens(text.or("").split(separator.or("")))
 }

@@ -15,7 +15,8 @@ fn format_number(call: &Call, value: Option<&Atomic>, picture: &str) -> Result<S
 
 #[builtin(
     "fn:format-number($value as xs:numeric?, $picture as xs:string, $format as xs:string?) as xs:string",
-    reads = RUN | NAMESPACES
+    reads = RUN | NAMESPACES,
+    overload
 )]
 fn format_number_with(call: &Call, value: Option<&Atomic>, picture: &str, name: Option<&str>) -> Result<String> {
     let unknown = || error!("FODF1280", "there is no decimal format named \"{}\"", name.unwrap_or(""));

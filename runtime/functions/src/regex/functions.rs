@@ -98,7 +98,10 @@ fn tokenize_at_whitespace(input: &str) -> Sequence {
     lexical::tokens(input).collect()
 }
 
-#[builtin("fn:tokenize($input as xs:string?, $pattern as xs:string, $flags as xs:string := ()) as xs:string*")]
+#[builtin(
+    "fn:tokenize($input as xs:string?, $pattern as xs:string, $flags as xs:string := ()) as xs:string*",
+    overload
+)]
 fn tokenize(call: &Call, input: &Str, pattern: &str, flags: &str) -> Result<Sequence> {
     let regex = never_empty(call, pattern, flags)?;
     if input.is_empty() {

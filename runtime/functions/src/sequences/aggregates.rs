@@ -108,7 +108,8 @@ fn sum() -> Result<Sum> {
 #[builtin(
     "fn:sum($values as xs:anyAtomicType*, $zero as xs:anyAtomicType?) as xs:anyAtomicType?",
     fold,
-    shortcut = sum_of_range
+    shortcut = sum_of_range,
+    overload
 )]
 fn sum_or(zero: &Sequence) -> Result<Sum> {
     Ok(Sum { if_empty: zero.clone(), ..Sum::default() })

@@ -137,7 +137,7 @@ fn string_length(text: &str) -> usize {
     if text.is_ascii() { text.len() } else { text.chars().count() }
 }
 
-#[builtin("fn:string-length() as xs:integer", reads = FOCUS)]
+#[builtin("fn:string-length() as xs:integer", reads = FOCUS, overload)]
 fn context_string_length(call: &Call) -> Result<usize> {
     Ok(string_length(&call.context.item()?.string_value()?))
 }

@@ -38,7 +38,7 @@ fn normalize_space(text: &Str) -> Str {
     sharing(text, collapse(text))
 }
 
-#[builtin("fn:normalize-space() as xs:string", reads = FOCUS)]
+#[builtin("fn:normalize-space() as xs:string", reads = FOCUS, overload)]
 fn normalize_context_space(call: &Call) -> Result<Str> {
     Ok(Str::from(&*collapse(&call.context.item()?.string_value()?)))
 }

@@ -8,22 +8,22 @@ mod no_run;
 pub use availability::{constructor_target, is_builtin_type, is_instruction, property};
 pub use no_run::NoRun;
 
-use crate::{Builtin, Call};
+use crate::{BuiltinFunction, Call};
 use xslc_model::{QName, Result, error, lexical};
 
-pub(crate) const AVAILABILITY: &[&[Builtin]] = availability::BUILTINS;
-pub(crate) const CONTEXT: &[&[Builtin]] = context::BUILTINS;
-pub(crate) const DOCUMENTS: &[&[Builtin]] = documents::BUILTINS;
+pub(crate) const AVAILABILITY: &[&[BuiltinFunction]] = availability::BUILTINS;
+pub(crate) const CONTEXT: &[&[BuiltinFunction]] = context::BUILTINS;
+pub(crate) const DOCUMENTS: &[&[BuiltinFunction]] = documents::BUILTINS;
 
 /// Whether XSLT defines the function, so that plain XPath does not have it.
-pub fn is_xslt_only(builtin: &Builtin) -> bool {
+pub fn is_xslt_only(builtin: &BuiltinFunction) -> bool {
     let is_ours =
         [AVAILABILITY, CONTEXT, DOCUMENTS].into_iter().flatten().copied().flatten().any(|own| own.name == builtin.name);
     is_ours && !matches!(builtin.name, "fn:position" | "fn:last" | "fn:transform")
 }
 
 /// Whether this function of XSLT may be called in a static expression.
-pub fn is_static(builtin: &Builtin) -> bool {
+pub fn is_static(builtin: &BuiltinFunction) -> bool {
     AVAILABILITY.iter().copied().flatten().any(|own| own.name == builtin.name)
 }
 
