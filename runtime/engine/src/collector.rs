@@ -1,7 +1,7 @@
 //! Receivers that turn events back into items or text.
 
 use xslc_model::receiver::Note;
-use xslc_model::{Attributes, Item, Namespaces, NodeKind, QName, Receiver, Result, Str, TreeBuilder};
+use xslc_model::{Item, NodeKind, Receiver, Result, StartTag, Str, TreeBuilder};
 
 /// Builds a tree for each top-level node, and hands every item to a sink.
 pub(crate) struct Collector<F> {
@@ -35,8 +35,8 @@ impl<F: FnMut(Item) -> Result<()>> Receiver for Collector<F> {
         self.build(TreeBuilder::end_document)
     }
 
-    fn start_element(&mut self, name: &QName, namespaces: &Namespaces, attributes: &Attributes) -> Result<()> {
-        self.build(|builder| builder.start_element(name, namespaces, attributes))
+    fn start_element(&mut self, tag: &StartTag) -> Result<()> {
+        self.build(|builder| builder.start_element(tag))
     }
 
     fn end_element(&mut self) -> Result<()> {
@@ -84,7 +84,7 @@ impl<F: FnMut(&str) -> Result<()>> Receiver for TextOnly<F> {
         Ok(())
     }
 
-    fn start_element(&mut self, _: &QName, _: &Namespaces, _: &Attributes) -> Result<()> {
+    fn start_element(&mut self, _: &StartTag) -> Result<()> {
         Ok(())
     }
 

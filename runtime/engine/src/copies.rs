@@ -5,7 +5,9 @@ use crate::context::Context;
 use crate::output::Output;
 use xslc_format::tree::CopyOptions;
 use xslc_model::receiver::Note;
-use xslc_model::{Attributes, Item, Namespaces, Node, NodeKind, QName, Receiver, Result, Str, TreeBuilder, ns};
+use xslc_model::{
+    Attributes, Item, Namespaces, Node, NodeKind, QName, Receiver, Result, StartTag, Str, TreeBuilder, ns,
+};
 
 /// Leaves each element only the namespaces that its names need: `copy-namespaces="no"`.
 struct BareNamespaces<'o, 'a>(&'o mut Output<'a>);
@@ -19,7 +21,8 @@ impl Receiver for BareNamespaces<'_, '_> {
         self.0.end_document()
     }
 
-    fn start_element(&mut self, name: &QName, _: &Namespaces, attributes: &Attributes) -> Result<()> {
+    fn start_element(&mut self, tag: &StartTag) -> Result<()> {
+        let StartTag { name, attributes, .. } = *tag;
         self.0.open_element(name, &Namespaces::NONE, false)?;
         attributes.iter().try_for_each(|it| self.0.add_attribute(it.name, it.value, it.role))
     }
@@ -63,7 +66,7 @@ pub(crate) fn send_start(node: &Node, out: &mut dyn Receiver) -> Result<()> {
     let Some(name) = node.name() else { return out.start_document().and_then(|()| node.send_unparsed_entities(out)) };
     let mut attributes = Attributes::new();
     node.attributes().for_each(|it| attributes.push(it.name.clone(), it.value, it.role));
-    out.start_element(name, node.namespaces(), &attributes)
+    out.start_element(&StartTag::new(name, node.namespaces(), &attributes))
 }
 
 pub(crate) fn send_end(node: &Node, out: &mut dyn Receiver) -> Result<()> {

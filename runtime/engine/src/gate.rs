@@ -2,7 +2,7 @@
 
 use crate::output::Output;
 use xslc_model::receiver::Note;
-use xslc_model::{Attributes, Item, Namespaces, NodeKind, QName, Receiver, Result, Str};
+use xslc_model::{Item, NodeKind, OwnedStartTag, QName, Receiver, Result, StartTag, Str};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Arrival<'a> {
@@ -18,7 +18,7 @@ pub(crate) enum Arrival<'a> {
 /// The start of a document or element, which waits for the next event to show whether it is empty.
 enum Start {
     Document,
-    Element(QName, Namespaces, Attributes),
+    Element(OwnedStartTag),
 }
 
 struct Gate<'g, 'o, F> {
@@ -56,10 +56,8 @@ impl<F: FnMut(Arrival, &mut Output) -> Result<bool>> Gate<'_, '_, F> {
         match self.held.take() {
             None => {}
             Some(Start::Document) if self.admit(NodeKind::Document, None, is_empty)? => self.out.start_document()?,
-            Some(Start::Element(name, namespaces, attributes))
-                if self.admit(NodeKind::Element, Some(&name), is_empty)? =>
-            {
-                self.out.start_element(&name, &namespaces, &attributes)?;
+            Some(Start::Element(tag)) if self.admit(NodeKind::Element, Some(&tag.name), is_empty)? => {
+                self.out.start_element(&tag.as_tag())?;
             }
             Some(_) => return Ok(false),
         }
@@ -81,13 +79,13 @@ impl<F: FnMut(Arrival, &mut Output) -> Result<bool>> Receiver for Gate<'_, '_, F
         self.end_element()
     }
 
-    fn start_element(&mut self, name: &QName, namespaces: &Namespaces, attributes: &Attributes) -> Result<()> {
+    fn start_element(&mut self, tag: &StartTag) -> Result<()> {
         self.depth += 1;
         if self.depth == 1 {
-            self.held = Some(Start::Element(name.clone(), namespaces.clone(), attributes.clone()));
+            self.held = Some(Start::Element(tag.into()));
             return Ok(());
         }
-        self.release(false).and_then(|_| self.out.start_element(name, namespaces, attributes))
+        self.release(false).and_then(|_| self.out.start_element(tag))
     }
 
     fn end_element(&mut self) -> Result<()> {

@@ -2,7 +2,9 @@
 
 use xslc_format::tree::CopyOptions;
 use xslc_model::receiver::{AttributeRole, Note};
-use xslc_model::{Attributes, Item, Namespaces, Node, NodeKind, QName, Receiver, Result, TreeBuilder, bail, ns};
+use xslc_model::{
+    Attributes, Item, Namespaces, Node, NodeKind, QName, Receiver, Result, StartTag, TreeBuilder, bail, ns,
+};
 
 #[derive(Clone, Copy)]
 enum Open {
@@ -243,7 +245,7 @@ impl<'a> Output<'a> {
         }
         // Documents in this element may be open already.
         let depth = self.open.iter().rposition(|open| matches!(open, Open::Element)).map_or(0, |at| at + 1);
-        let sent = self.next.start_element(&name, changed.as_ref().unwrap_or(outer), &self.attributes);
+        let sent = self.next.start_element(&StartTag::new(&name, changed.as_ref().unwrap_or(outer), &self.attributes));
         self.attributes.clear();
         if let Some(namespaces) = changed.filter(|_| inherit) {
             self.inherited.push(Inherited { depth, namespaces, includes: Namespaces::NONE });
@@ -298,7 +300,8 @@ impl Receiver for Output<'_> {
         self.close()
     }
 
-    fn start_element(&mut self, name: &QName, namespaces: &Namespaces, attributes: &Attributes) -> Result<()> {
+    fn start_element(&mut self, tag: &StartTag) -> Result<()> {
+        let StartTag { name, namespaces, .. } = *tag;
         self.start_content()?;
         self.open.push(Open::Element);
         let mut changed = Self::merged(self.inherited.last_mut(), namespaces);
@@ -306,7 +309,7 @@ impl Receiver for Output<'_> {
         if !name.has_uri() && !changed.as_ref().unwrap_or(outer).covers(name) {
             changed.get_or_insert_with(|| outer.clone()).bind("", "");
         }
-        self.next.start_element(name, changed.as_ref().unwrap_or(outer), attributes)?;
+        self.next.start_element(&tag.with_namespaces(changed.as_ref().unwrap_or(outer)))?;
         let depth = self.open.len();
         self.inherited.extend(changed.map(|merged| Inherited {
             depth,

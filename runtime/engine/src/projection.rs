@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 use xslc_format::projection::{Need, Projection, Standing};
 use xslc_model::receiver::Note;
-use xslc_model::{Attributes, Item, Namespaces, QName, Receiver, Result, Str};
+use xslc_model::{Item, QName, Receiver, Result, StartTag, Str};
 
 /// The most transitions that are remembered, so that ever-new names cost no memory.
 const MOST_TRANSITIONS: usize = 4096;
@@ -71,13 +71,13 @@ impl<R: Receiver> Receiver for Projector<'_, R> {
         self.next.end_document()
     }
 
-    fn start_element(&mut self, name: &QName, namespaces: &Namespaces, attributes: &Attributes) -> Result<()> {
+    fn start_element(&mut self, tag: &StartTag) -> Result<()> {
         if self.is_skipping || self.current.1 == Need::Whole {
             self.unseen += 1;
         } else if self.current.1 == Need::NoContent && !self.outer.is_empty() {
             (self.is_skipping, self.unseen) = (true, 1);
         } else {
-            let (standing, need) = self.transition(name);
+            let (standing, need) = self.transition(tag.name);
             // The document element stays, for `document-node(element(N))`.
             self.is_skipping = need == Need::NoContent
                 && !standing.is_selected()
@@ -91,10 +91,10 @@ impl<R: Receiver> Receiver for Projector<'_, R> {
         }
         if self.is_skipping {
             self.base_uri = None;
-            return Ok(());
+            return tag.send_place(&mut self.next);
         }
         self.send_base_uri()?;
-        self.next.start_element(name, namespaces, attributes)
+        self.next.start_element(tag)
     }
 
     fn end_element(&mut self) -> Result<()> {

@@ -9,8 +9,7 @@ use std::cell::{Cell, RefCell, RefMut};
 use std::io::Write;
 use xslc_model::receiver::Note;
 use xslc_model::{
-    Attributes, Item, Namespaces, QName, Receiver, Result, Sequence, SequenceBuilder, Str, TreeBuilder, bail, error,
-    lexical,
+    Item, QName, Receiver, Result, Sequence, SequenceBuilder, StartTag, Str, TreeBuilder, bail, error, lexical,
 };
 use xslc_xml::{Normalizer, OutputParameters, serializer};
 
@@ -198,8 +197,8 @@ impl<'a, F: FnMut() -> Result<Box<dyn Receiver + 'a>>> Receiver for Unopened<'_,
     fn end_document(&mut self) -> Result<()> {
         self.next()?.end_document()
     }
-    fn start_element(&mut self, name: &QName, namespaces: &Namespaces, attributes: &Attributes) -> Result<()> {
-        self.next()?.start_element(name, namespaces, attributes)
+    fn start_element(&mut self, tag: &StartTag) -> Result<()> {
+        self.next()?.start_element(tag)
     }
     fn end_element(&mut self) -> Result<()> {
         self.next()?.end_element()

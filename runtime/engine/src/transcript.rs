@@ -2,12 +2,12 @@
 
 use crate::output::Output;
 use xslc_model::receiver::Note;
-use xslc_model::{Attributes, Item, Namespaces, NodeKind, QName, Receiver, Result, Str};
+use xslc_model::{Item, NodeKind, OwnedStartTag, Receiver, Result, StartTag, Str};
 
 #[derive(Clone)]
 enum Event {
     Document,
-    Element(Box<(QName, Namespaces, Attributes)>),
+    Element(Box<OwnedStartTag>),
     End,
     Text(Str),
     UnescapedText(Str),
@@ -43,7 +43,7 @@ impl Transcript {
     pub fn replay(self, out: &mut Output) -> Result<()> {
         self.0.into_iter().try_for_each(|event| match event {
             Event::Document => out.start_document(),
-            Event::Element(tag) => out.start_element(&tag.0, &tag.1, &tag.2),
+            Event::Element(tag) => out.start_element(&tag.as_tag()),
             Event::End => out.close(),
             Event::Text(text) => out.text(&text),
             Event::UnescapedText(text) => out.unescaped_text(&text),
@@ -62,8 +62,8 @@ impl Receiver for Transcript {
     fn end_document(&mut self) -> Result<()> {
         self.add(Event::End)
     }
-    fn start_element(&mut self, name: &QName, namespaces: &Namespaces, attributes: &Attributes) -> Result<()> {
-        self.add(Event::Element(Box::new((name.clone(), namespaces.clone(), attributes.clone()))))
+    fn start_element(&mut self, tag: &StartTag) -> Result<()> {
+        self.add(Event::Element(Box::new(tag.into())))
     }
     fn end_element(&mut self) -> Result<()> {
         self.add(Event::End)

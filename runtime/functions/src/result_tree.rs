@@ -1,7 +1,7 @@
 //! Builds the trees that `fn:analyze-string` and `fn:json-to-xml` return.
 
 use xslc_model::receiver::AttributeRole;
-use xslc_model::{Attributes, Namespaces, Node, QName, Receiver, Result, Str, TreeBuilder, ns};
+use xslc_model::{Attributes, Namespaces, Node, QName, Receiver, Result, StartTag, Str, TreeBuilder, ns};
 
 /// Its elements are in the namespace of the functions, and its attributes in none.
 pub(crate) struct ResultTree {
@@ -32,7 +32,7 @@ impl ResultTree {
             self.attributes.push(name, value, AttributeRole::Plain);
         }
         let name = self.name(ns::FN, local);
-        self.builder.start_element(&name, &self.namespaces, &self.attributes)
+        self.builder.start_element(&StartTag::new(&name, &self.namespaces, &self.attributes))
     }
 
     pub fn text(&mut self, text: &str) -> Result<()> {

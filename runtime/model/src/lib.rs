@@ -28,7 +28,7 @@ pub use function::{Function, FunctionBody};
 pub use host::Host;
 pub use item::Item;
 pub use map::Map;
-pub use receiver::{Attributes, Receiver};
+pub use receiver::{Attributes, OwnedStartTag, Receiver, StartTag};
 pub use sequence::{Flow, Sequence, SequenceBuilder};
 pub use stack::with_stack;
 pub use tree::{Node, TreeBuilder};

@@ -7,7 +7,7 @@ use std::io::Read;
 use std::sync::Arc;
 use xslc_model::host::{Purpose, Request};
 use xslc_model::receiver::{AttributeRole, Note, SourcePosition};
-use xslc_model::{Attributes, Error, Host, Item, Namespaces, QName, Receiver, Result, Str, error, ns, uri};
+use xslc_model::{Error, Host, Item, Receiver, Result, StartTag, Str, error, ns, uri};
 use xslc_xml::{ParseOptions, Parser, decode_xml};
 use xslc_xpath::Span;
 
@@ -46,6 +46,14 @@ impl Reader<'_> {
         self.is_text_ended = self.compiler.libxslt_habits && self.open.first().is_some_and(is_version_1);
     }
 
+    fn move_to(&mut self, position: &SourcePosition) {
+        self.position.span = position.span.clone();
+        self.position.attribute_values.clone_from(&position.attribute_values);
+        if self.position.uri != position.uri {
+            self.position.uri = position.uri.clone();
+        }
+    }
+
     fn module_for(&mut self, own_base: Option<&str>) -> u32 {
         let parent = self.open.last().map_or(self.outer, |parent| parent.span.module);
         let known = &self.sources.0[parent as usize];
@@ -80,10 +88,18 @@ impl Receiver for Reader<'_> {
         Ok(())
     }
 
-    fn start_element(&mut self, name: &QName, namespaces: &Namespaces, attributes: &Attributes) -> Result<()> {
+    fn start_element(&mut self, tag: &StartTag) -> Result<()> {
+        let StartTag { name, namespaces, attributes, .. } = *tag;
+        if let Some(position) = tag.position {
+            self.move_to(position);
+        }
         let module = self.module_for(attributes.get(ns::XML, "base"));
-        let tag = &self.position.span;
-        let span = Span { module, start: tag.start, end: tag.end.min(tag.start + 1 + name.lexical().len() as u32) };
+        let written = &self.position.span;
+        let span = Span {
+            module,
+            start: written.start,
+            end: written.end.min(written.start + 1 + name.lexical().len() as u32),
+        };
         if self.open.len() >= MAX_DEPTH {
             return Err(Error::limit(format!(
                 "a stylesheet's elements nest more deeply than the limit of {MAX_DEPTH}"
@@ -152,13 +168,7 @@ impl Receiver for Reader<'_> {
 
     fn note(&mut self, note: Note) -> Result<()> {
         match note {
-            Note::Position(position) => {
-                self.position.span = position.span.clone();
-                self.position.attribute_values.clone_from(&position.attribute_values);
-                if self.position.uri != position.uri {
-                    self.position.uri = position.uri.clone();
-                }
-            }
+            Note::Position(position) => self.move_to(position),
             Note::BaseUri(uri) => self.entity_base = Some(uri.into()),
             _ => {}
         }

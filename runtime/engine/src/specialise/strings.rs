@@ -8,9 +8,7 @@ use std::cell::Ref;
 use xslc_format::tree::{ComponentId, Op, Place, Slot, Traits};
 use xslc_functions::check_length;
 use xslc_model::tree::Route;
-use xslc_model::{
-    Atomic, AtomicType, Attributes, Flow, Item, ItemType, Namespaces, Node, NodeKind, QName, Receiver, Result, Str,
-};
+use xslc_model::{Atomic, AtomicType, Flow, Item, ItemType, Node, NodeKind, QName, Receiver, Result, StartTag, Str};
 
 #[inline]
 pub(super) fn append(item: &Item, text: &mut Str) -> Result<()> {
@@ -235,7 +233,7 @@ impl Receiver for Joiner<'_> {
         self.depth -= 1;
         Ok(())
     }
-    fn start_element(&mut self, _: &QName, _: &Namespaces, _: &Attributes) -> Result<()> {
+    fn start_element(&mut self, _: &StartTag) -> Result<()> {
         self.start_document()
     }
     fn end_element(&mut self) -> Result<()> {

@@ -8,7 +8,7 @@ use std::sync::mpsc::{self, SyncSender};
 use xslc_format::projection::Projection;
 use xslc_model::receiver::Note;
 use xslc_model::tree::first_window_serial;
-use xslc_model::{Attributes, Error, Host, Item, Namespaces, Node, QName, Receiver, Result, TreeBuilder, error};
+use xslc_model::{Error, Host, Item, Node, Receiver, Result, StartTag, TreeBuilder, error};
 use xslc_xml::ParseOptions;
 
 /// How many deliveries the parser may be ahead of its reader.
@@ -136,11 +136,11 @@ impl Receiver for Events {
     }
 
     #[inline]
-    fn start_element(&mut self, name: &QName, namespaces: &Namespaces, attributes: &Attributes) -> Result<()> {
+    fn start_element(&mut self, tag: &StartTag) -> Result<()> {
         let cutter = self.before_markup();
         cutter.cut_if_full()?;
         (cutter.may_cut, cutter.has_element) = (false, true);
-        cutter.builder.start_element(name, namespaces, attributes)
+        cutter.builder.start_element(tag)
     }
 
     #[inline]

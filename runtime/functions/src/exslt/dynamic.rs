@@ -4,7 +4,9 @@ use super::text_of;
 use crate::nodes::in_document_order;
 use crate::{Call, libxslt};
 use xslc_macros::{builtin, builtins};
-use xslc_model::{Atomic, Attributes, Item, Namespaces, Node, QName, Receiver, Result, Sequence, TreeBuilder};
+use xslc_model::{
+    Atomic, Attributes, Item, Namespaces, Node, QName, Receiver, Result, Sequence, StartTag, TreeBuilder,
+};
 
 builtins![mapped];
 
@@ -22,7 +24,7 @@ fn add_element(call: &Call, value: &Atomic, builder: &mut TreeBuilder) -> Result
         _ => text_of(&value.clone().into())?.into_owned(),
     };
     let namespaces = Namespaces::from_iter([("exsl", COMMON)]);
-    builder.start_element(&QName::new("exsl", COMMON, local), &namespaces, &Attributes::new())?;
+    builder.start_element(&StartTag::new(&QName::new("exsl", COMMON, local), &namespaces, &Attributes::new()))?;
     if !text.is_empty() {
         builder.text(&text)?;
     }

@@ -4,7 +4,7 @@ use super::{Number, Text, text_of};
 use crate::strings::{check_length, offset_of};
 use crate::uris::escape;
 use xslc_macros::{builtin, builtins};
-use xslc_model::{Attributes, Namespaces, Node, QName, Receiver, Result, Sequence, Str, TreeBuilder, uri};
+use xslc_model::{Attributes, Namespaces, Node, QName, Receiver, Result, Sequence, StartTag, Str, TreeBuilder, uri};
 
 builtins![
     tokenize_at_whitespace,
@@ -24,7 +24,7 @@ fn tokens<'a>(parts: impl Iterator<Item = &'a str>) -> Result<Vec<Node>> {
     let (mut builder, name) = (TreeBuilder::new(None), QName::plain("token"));
     builder.start_document()?;
     for part in parts.filter(|part| !part.is_empty()) {
-        builder.start_element(&name, &Namespaces::NONE, &Attributes::new())?;
+        builder.start_element(&StartTag::new(&name, &Namespaces::NONE, &Attributes::new()))?;
         builder.text(part)?;
         builder.end_element()?;
     }

@@ -12,7 +12,8 @@ pub use names::{builtin_for, file_attributes};
 use crate::Call;
 use xslc_macros::{builtin, builtins};
 use xslc_model::{
-    Attributes, Collation, Item, Namespaces, Node, NodeKind, QName, Receiver, Result, Sequence, Str, TreeBuilder,
+    Attributes, Collation, Item, Namespaces, Node, NodeKind, QName, Receiver, Result, Sequence, StartTag, Str,
+    TreeBuilder,
 };
 
 builtins![copied, declared_namespaces, as_given, value_as_text, sort_collation];
@@ -42,7 +43,7 @@ fn inside_out(element: &Node) -> Option<Namespaces> {
 fn with_namespaces(element: &Node, name: &QName, namespaces: &Namespaces) -> Result<Node> {
     let (mut builder, mut attributes) = (TreeBuilder::new(element.base_uri()), Attributes::new());
     element.attributes().for_each(|it| attributes.push(it.name.clone(), it.value, it.role));
-    builder.start_element(name, namespaces, &attributes)?;
+    builder.start_element(&StartTag::new(name, namespaces, &attributes))?;
     element.children().try_for_each(|child| child.copy_to(&mut builder))?;
     builder.end_element()?;
     builder.build()

@@ -1,7 +1,7 @@
 //! A stage that enforces the Receiver contract.
 
-use super::{Attributes, Note, Receiver};
-use crate::{Item, Namespaces, NodeKind, QName, Result, bail};
+use super::{Note, Receiver};
+use crate::{Item, NodeKind, Result, StartTag, bail};
 
 /// Passes events on, and fails with `XSLC0009` at the first that breaks the contract.
 pub struct Checker<R> {
@@ -47,7 +47,8 @@ impl<R: Receiver> Receiver for Checker<R> {
         self.close(NodeKind::Document)?.end_document()
     }
 
-    fn start_element(&mut self, name: &QName, namespaces: &Namespaces, attributes: &Attributes) -> Result<()> {
+    fn start_element(&mut self, tag: &StartTag) -> Result<()> {
+        let StartTag { name, namespaces, attributes, .. } = *tag;
         self.open.push(NodeKind::Element);
         let mut names = std::collections::HashSet::new();
         for attribute in attributes.iter() {
@@ -56,8 +57,7 @@ impl<R: Receiver> Receiver for Checker<R> {
             self.require(bound, "the namespace of an attribute is bound to its prefix")?;
             self.require(names.insert(name), "attribute names are distinct")?;
         }
-        self.require(namespaces.covers(name), "the namespace of an element is bound to its prefix")?
-            .start_element(name, namespaces, attributes)
+        self.require(namespaces.covers(name), "the namespace of an element is bound to its prefix")?.start_element(tag)
     }
 
     fn end_element(&mut self) -> Result<()> {
@@ -98,14 +98,18 @@ impl<R: Receiver> Receiver for Checker<R> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::TreeBuilder;
+    use crate::{Attributes, Namespaces, QName, TreeBuilder};
 
     #[test]
     fn refuses_an_unbound_prefix_and_a_stray_end() {
         let checker = || Checker::new(TreeBuilder::new(None));
         let name = QName::new("p", "urn:p", "a");
-        assert!(checker().start_element(&name, &Namespaces::NONE, &Attributes::new()).is_err());
-        assert!(checker().start_element(&name, &[("p", "urn:p")].into_iter().collect(), &Attributes::new()).is_ok());
+        assert!(checker().start_element(&StartTag::new(&name, &Namespaces::NONE, &Attributes::new())).is_err());
+        assert!(
+            checker()
+                .start_element(&StartTag::new(&name, &[("p", "urn:p")].into_iter().collect(), &Attributes::new()))
+                .is_ok()
+        );
         assert!(checker().end_element().is_err());
     }
 }

@@ -6,8 +6,8 @@
 //!
 //! 1. The events describe a sequence of items, then `finish` is called once. After any error nothing more is called.
 //! 2. Starts and ends nest. `start_document` and `item` occur only at the top level.
-//! 3. `namespaces` is the element's whole in-scope set. It binds the prefix of the element and of each attribute to
-//!    their URIs, and has no default namespace if the element is in no namespace. Attributes in a namespace have a
+//! 3. A tag's `namespaces` are all those in scope. They bind the prefix of the element and of each attribute to
+//!    their URIs, and have no default namespace if the element is in no namespace. Attributes in a namespace have a
 //!    prefix, and their names are distinct.
 //! 4. Inside a document or element, adjacent `text` events are pieces of one text node, and none is empty. At the
 //!    top level each is a whole text node.
@@ -15,11 +15,13 @@
 
 mod attributes;
 mod checker;
+mod start_tag;
 
 pub use attributes::{Attribute, AttributeRole, Attributes};
 pub use checker::Checker;
+pub use start_tag::{OwnedStartTag, StartTag, TypeAnnotation};
 
-use crate::{Item, Namespaces, QName, Result, Str};
+use crate::{Item, Result, Str};
 use std::ops::Range;
 
 /// What a parser knows beyond the events. A filter passes these on.
@@ -30,9 +32,9 @@ pub enum Note<'a> {
     UnparsedEntity { name: &'a str, system_id: &'a str, public_id: Option<&'a str> },
     /// The next element or processing instruction is in another entity than its parent; `xml:base` applies on top.
     BaseUri(&'a str),
-    /// Where the next element or text was written. Sent only on request.
+    /// Where the next text was written. Sent only on request.
     Position(&'a SourcePosition),
-    /// The line on which the markup of the next node ends. Sent only on request.
+    /// The line on which the markup of the next node ends. Sent only on request; a start tag has its own.
     Line(u32),
     /// The sender may now wait for input, so what is held back should go on.
     Waiting,
@@ -56,7 +58,7 @@ pub trait Receiver {
 
     fn end_document(&mut self) -> Result<()>;
 
-    fn start_element(&mut self, name: &QName, namespaces: &Namespaces, attributes: &Attributes) -> Result<()>;
+    fn start_element(&mut self, tag: &StartTag) -> Result<()>;
 
     fn end_element(&mut self) -> Result<()>;
 
@@ -88,8 +90,8 @@ macro_rules! forward_through_pointer {
         impl<R: Receiver + ?Sized> Receiver for $pointer {
             fn start_document(&mut self) -> Result<()> { (**self).start_document() }
             fn end_document(&mut self) -> Result<()> { (**self).end_document() }
-            fn start_element(&mut self, name: &QName, namespaces: &Namespaces, attributes: &Attributes) -> Result<()> {
-                (**self).start_element(name, namespaces, attributes)
+            fn start_element(&mut self, tag: &StartTag) -> Result<()> {
+                (**self).start_element(tag)
             }
             fn end_element(&mut self) -> Result<()> { (**self).end_element() }
             fn text(&mut self, text: &str) -> Result<()> { (**self).text(text) }

@@ -2,8 +2,8 @@
 
 use super::window::STAND_IN_SERIALS;
 use super::{FEW_NAMES, NO_PARENT, NameEntry, Node, Record, Tree, UnparsedEntity, next_serial};
-use crate::receiver::{AttributeRole, Attributes, Note, Receiver};
-use crate::{Error, Item, Namespaces, NodeKind, QName, Result, Str, bail, lexical, ns};
+use crate::receiver::{AttributeRole, Note, Receiver};
+use crate::{Error, Item, Namespaces, NodeKind, QName, Result, StartTag, Str, bail, lexical, ns};
 use hashbrown::HashTable;
 use std::hash::BuildHasher;
 use std::sync::Arc;
@@ -166,6 +166,15 @@ impl TreeBuilder {
         Ok(())
     }
 
+    #[cold]
+    fn set_next_line(&mut self, line: u32) {
+        let next = self.tree.size();
+        let lines = &mut self.tree.rarities.get_or_insert_default().lines;
+        // Attributes come with no line, and are on that of their element.
+        lines.resize(next as usize, lines.last().copied().unwrap_or(0));
+        lines.push(line);
+    }
+
     #[inline]
     fn close(&mut self) -> Result<()> {
         let end = self.tree.size();
@@ -192,7 +201,11 @@ impl Receiver for TreeBuilder {
     }
 
     #[inline]
-    fn start_element(&mut self, name: &QName, namespaces: &Namespaces, attributes: &Attributes) -> Result<()> {
+    fn start_element(&mut self, tag: &StartTag) -> Result<()> {
+        let StartTag { name, namespaces, attributes, .. } = *tag;
+        if let Some(line) = tag.line {
+            self.set_next_line(line);
+        }
         let code = self.name_code(name, namespaces, AttributeRole::Plain);
         self.open = self.add(NodeKind::Element, code, self.tree.text.len(), 0)?;
         for it in attributes.iter() {
@@ -252,12 +265,7 @@ impl Receiver for TreeBuilder {
                 bases.pop_if(|last| last.0 == next);
                 bases.push((next, uri.into()));
             }
-            Note::Line(line) => {
-                // Attributes come with no note, and are on the line of their element.
-                let lines = &mut self.tree.rarities.get_or_insert_default().lines;
-                lines.resize(next as usize, lines.last().copied().unwrap_or(0));
-                lines.push(line);
-            }
+            Note::Line(line) => self.set_next_line(line),
             Note::Position(_) | Note::Waiting | Note::Omission => {}
         }
         Ok(())

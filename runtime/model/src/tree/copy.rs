@@ -2,7 +2,7 @@
 
 use super::Node;
 use crate::receiver::{Attributes, Note, Receiver};
-use crate::{NodeKind, Result};
+use crate::{NodeKind, Result, StartTag};
 
 impl Node {
     /// Sends this node and all that is under it. For an attribute or namespace node, which has no event of its
@@ -51,7 +51,7 @@ impl Node {
                         next += 1;
                     }
                     let entry = &tree.names[record.name()];
-                    out.start_element(&entry.name, &entry.namespaces, &attributes)?;
+                    out.start_element(&StartTag::new(&entry.name, &entry.namespaces, &attributes))?;
                     open = index;
                 }
                 NodeKind::Comment => out.comment(tree.value_of(record))?,

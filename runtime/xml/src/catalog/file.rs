@@ -3,7 +3,7 @@
 use super::{normalize_public, normalize_uri};
 use crate::{ClosedHost, ParseOptions, Parser};
 use std::io::Read;
-use xslc_model::{Attributes, Item, Namespaces, QName, Receiver, Result, Str, uri};
+use xslc_model::{Attributes, Item, Receiver, Result, StartTag, Str, uri};
 
 const NAMESPACE: &str = "urn:oasis:names:tc:entity:xmlns:xml:catalog";
 
@@ -97,7 +97,8 @@ impl Collector {
 }
 
 impl Receiver for Collector {
-    fn start_element(&mut self, name: &QName, _: &Namespaces, attributes: &Attributes) -> Result<()> {
+    fn start_element(&mut self, tag: &StartTag) -> Result<()> {
+        let StartTag { name, attributes, .. } = *tag;
         self.outer.push(self.scope.clone());
         self.scope.is_foreign |= name.uri() != NAMESPACE;
         for attribute in attributes.iter() {

@@ -302,9 +302,17 @@ impl Content {
     }
 
     /// What an internal entity holds stays on the line of the node before it.
-    pub fn send_line(&mut self, window: &Window, end: usize, out: &mut dyn Receiver) -> Scan<()> {
+    pub fn line_at(&mut self, window: &Window, end: usize) -> Option<u32> {
         if self.options.line_numbers && window.reference.is_none() {
-            out.note(Note::Line(self.lines.line_at(window, end)))?;
+            Some(self.lines.line_at(window, end))
+        } else {
+            None
+        }
+    }
+
+    pub fn send_line(&mut self, window: &Window, end: usize, out: &mut dyn Receiver) -> Scan<()> {
+        if let Some(line) = self.line_at(window, end) {
+            out.note(Note::Line(line))?;
         }
         Ok(())
     }

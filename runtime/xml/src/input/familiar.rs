@@ -9,7 +9,7 @@ use super::short_name::ShortName;
 use super::start_tag::check_distinct;
 use super::syntax::{predefined, skip_space};
 use xslc_model::receiver::AttributeRole;
-use xslc_model::{Receiver, Result};
+use xslc_model::{Receiver, Result, StartTag};
 
 impl Content {
     /// Sends the events from `at` on, and gives the offset at which it stopped.
@@ -71,7 +71,7 @@ impl Content {
             Some(element) if !element.is_xinclude && self.open.len() < self.growth.limits.depth => element,
             _ => return Ok(None),
         };
-        out.start_element(&element.name, &self.scope.namespaces, &self.attributes)?;
+        out.start_element(&StartTag::new(&element.name, &self.scope.namespaces, &self.attributes))?;
         if bytes[close] == b'/' {
             return out.end_element().map(|()| Some(close + 2));
         }

@@ -10,9 +10,9 @@ pub struct ParseOptions {
     pub xinclude: bool,
     /// Without one, `xpointer()` takes only plain location paths.
     pub path_evaluator: Option<Arc<dyn PathEvaluator>>,
-    /// Sends `Note::Position` before each element and each piece of text.
+    /// Gives each start tag its position, and sends `Note::Position` before each piece of text.
     pub positions: bool,
-    /// With `positions`, also sends `Note::Line` before each node.
+    /// With `positions`, also gives each start tag its line, and sends `Note::Line` before each other node.
     pub line_numbers: bool,
     /// Reads an external parsed entity instead of a document.
     pub fragment: bool,

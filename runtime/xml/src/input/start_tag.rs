@@ -11,7 +11,7 @@ use hashbrown::HashSet;
 use std::ops::ControlFlow::{Break, Continue};
 use std::ops::Range;
 use xslc_model::receiver::AttributeRole;
-use xslc_model::{Attributes, Namespaces, Receiver, lexical, ns};
+use xslc_model::{Attributes, Namespaces, Receiver, StartTag, lexical, ns};
 
 #[derive(Clone, Copy)]
 pub(super) struct Tag {
@@ -99,12 +99,16 @@ impl Content {
             self.collect_attributes(window.text, tag, element_type)?;
         }
         self.send_base(window, out)?;
+        let mut line = None;
         if self.options.positions {
-            self.send_tag_position(window, tag, out)?;
+            self.record_tag_position(window, tag);
+            line = self.line_at(window, tag.end);
         }
         let element = self.element_names.resolve(index, &self.scope, true, tag.start + 1)?;
-        out.start_element(&element.name, &self.scope.namespaces, &self.attributes)
-            .inspect_err(|_| self.refused_tag = Some(tag.start))?;
+        let event = StartTag::new(&element.name, &self.scope.namespaces, &self.attributes)
+            .with_position(self.options.positions.then_some(&self.position))
+            .with_line(line);
+        out.start_element(&event).inspect_err(|_| self.refused_tag = Some(tag.start))?;
         let pauses = element.is_xinclude && self.options.xinclude;
         if element.short == ShortName::NONE {
             self.long_names.extend_from_slice(written.as_bytes());
@@ -202,7 +206,7 @@ impl Content {
     }
 
     #[inline(never)]
-    fn send_tag_position(&mut self, window: &Window, tag: Tag, out: &mut dyn Receiver) -> Scan<()> {
+    fn record_tag_position(&mut self, window: &Window, tag: Tag) {
         let written = self.written.iter().filter(|it| !is_declaration(&window.text[it.name.clone()]));
         let values = &mut self.position.attribute_values;
         values.clear();
@@ -211,6 +215,7 @@ impl Content {
             self.attributes.len(),
             window.span(tag.start..tag.start).start..window.span(tag.start..tag.start).start,
         );
-        self.send_position(window, tag.start..tag.end, out)
+        self.position.uri = window.uri.clone();
+        self.position.span = window.span(tag.start..tag.end);
     }
 }

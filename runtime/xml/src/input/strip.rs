@@ -1,7 +1,7 @@
 //! `xsl:strip-space` as a stage.
 
 use xslc_model::receiver::Note;
-use xslc_model::{Attributes, Item, Namespaces, QName, Receiver, Result, lexical, ns};
+use xslc_model::{Item, QName, Receiver, Result, StartTag, lexical, ns};
 
 #[derive(Clone, Copy, Default)]
 struct Scope {
@@ -52,7 +52,8 @@ impl<R: Receiver, F: Fn(&QName) -> bool> Receiver for Stripper<R, F> {
         self.next.end_document()
     }
 
-    fn start_element(&mut self, name: &QName, namespaces: &Namespaces, attributes: &Attributes) -> Result<()> {
+    fn start_element(&mut self, tag: &StartTag) -> Result<()> {
+        let StartTag { name, attributes, .. } = *tag;
         let space = attributes.iter().find(|it| it.name.has_prefix() && it.name.is(ns::XML, "space"));
         let preserves = match space.map(|it| lexical::trim(it.value)) {
             Some("preserve") => true,
@@ -61,7 +62,7 @@ impl<R: Receiver, F: Fn(&QName) -> bool> Receiver for Stripper<R, F> {
         };
         self.outer.push(self.scope);
         self.scope = Scope { strips: !preserves && (self.strips)(name), preserves };
-        self.end_text().start_element(name, namespaces, attributes)
+        self.end_text().start_element(tag)
     }
 
     fn end_element(&mut self) -> Result<()> {

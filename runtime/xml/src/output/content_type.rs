@@ -3,7 +3,7 @@
 use super::html::Dialect;
 use super::parameters::OutputParameters;
 use xslc_model::receiver::AttributeRole;
-use xslc_model::{Attributes, Namespaces, QName, Receiver, Result, lexical};
+use xslc_model::{Attributes, QName, Receiver, Result, StartTag, lexical};
 
 pub(super) struct ContentType<R> {
     next: R,
@@ -42,18 +42,23 @@ impl<R: Receiver> ContentType<R> {
 impl<R: Receiver> Receiver for ContentType<R> {
     pass_on!(self => self.next; start_document, end_document, item, note, finish);
 
-    fn start_element(&mut self, name: &QName, namespaces: &Namespaces, attributes: &Attributes) -> Result<()> {
+    fn start_element(&mut self, tag: &StartTag) -> Result<()> {
+        let StartTag { name, namespaces, attributes, .. } = *tag;
         if self.head == Some(self.depth) && self.is_superseded(name, attributes) {
             self.dropped = Some(self.depth + 1);
         }
         self.depth += 1;
-        self.unless_dropped(|next| next.start_element(name, namespaces, attributes))?;
+        self.unless_dropped(|next| next.start_element(tag))?;
         if self.head.is_none() && self.dialect.is(name, "head") {
             self.head = Some(self.depth);
             let mut meta = Attributes::new();
             meta.push(QName::plain("http-equiv"), "Content-Type", AttributeRole::Plain);
             meta.push(QName::plain("content"), &self.content, AttributeRole::Plain);
-            self.next.start_element(&QName::new(name.prefix(), name.uri(), "meta"), namespaces, &meta)?;
+            self.next.start_element(&StartTag::new(
+                &QName::new(name.prefix(), name.uri(), "meta"),
+                namespaces,
+                &meta,
+            ))?;
             self.next.end_element()?;
         }
         Ok(())

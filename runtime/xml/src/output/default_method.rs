@@ -4,7 +4,7 @@ use super::parameters::{Method, OutputParameters};
 use super::pipeline::{Stage, document_writer};
 use super::sink::Destination;
 use xslc_model::receiver::Note;
-use xslc_model::{Attributes, Error, Namespaces, QName, Receiver, Result, lexical, ns};
+use xslc_model::{Error, QName, Receiver, Result, StartTag, lexical, ns};
 
 /// What may come before the first element without settling the method.
 enum Early {
@@ -70,8 +70,8 @@ impl Receiver for DefaultMethod<'_> {
     }
 
     #[inline]
-    fn start_element(&mut self, name: &QName, namespaces: &Namespaces, attributes: &Attributes) -> Result<()> {
-        self.writer(Some(name))?.start_element(name, namespaces, attributes)
+    fn start_element(&mut self, tag: &StartTag) -> Result<()> {
+        self.writer(Some(tag.name))?.start_element(tag)
     }
 
     #[inline]

@@ -4,7 +4,7 @@
 
 use super::html::{Class, Dialect};
 use super::parameters::{Method, OutputParameters};
-use xslc_model::{Attributes, Namespaces, QName, Receiver, Result, lexical, ns};
+use xslc_model::{QName, Receiver, Result, StartTag, lexical, ns};
 
 const WIDTH: usize = 2;
 /// Deeper elements line up with those at this depth.
@@ -99,7 +99,8 @@ impl<R: Receiver> Receiver for Indenter<R> {
         self.next.end_document()
     }
 
-    fn start_element(&mut self, name: &QName, namespaces: &Namespaces, attributes: &Attributes) -> Result<()> {
+    fn start_element(&mut self, tag: &StartTag) -> Result<()> {
+        let StartTag { name, attributes, .. } = *tag;
         // A foreign element counts as a block, unless its name is that of an inline element, as `svg` is.
         let foreign = || Some(Class::of(name.local())).filter(|class| class.is_known());
         let class =
@@ -119,7 +120,7 @@ impl<R: Receiver> Receiver for Indenter<R> {
             ..Parent::default()
         };
         self.outer.push(std::mem::replace(&mut self.parent, child));
-        self.next.start_element(name, namespaces, attributes)
+        self.next.start_element(tag)
     }
 
     fn end_element(&mut self) -> Result<()> {

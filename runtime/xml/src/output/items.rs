@@ -1,6 +1,6 @@
 //! Gathers events into whole items, for the methods that have no sequence normalization.
 
-use xslc_model::{Attributes, Item, Namespaces, QName, Receiver, Result, TreeBuilder};
+use xslc_model::{Item, Receiver, Result, StartTag, TreeBuilder};
 
 pub(super) trait ItemWriter {
     fn write(&mut self, item: &Item) -> Result<()>;
@@ -36,8 +36,8 @@ impl<W: ItemWriter> Receiver for ItemCollector<W> {
         self.build(TreeBuilder::end_document)
     }
 
-    fn start_element(&mut self, name: &QName, namespaces: &Namespaces, attributes: &Attributes) -> Result<()> {
-        self.builder.start_element(name, namespaces, attributes)
+    fn start_element(&mut self, tag: &StartTag) -> Result<()> {
+        self.builder.start_element(tag)
     }
 
     fn end_element(&mut self) -> Result<()> {

@@ -7,7 +7,7 @@ use super::prolog::{self, Prolog};
 use super::sink::{Destination, Sink, output_charset};
 use super::special::Context;
 use xslc_model::receiver::Attribute;
-use xslc_model::{Attributes, Item, Namespaces, QName, Receiver, Result, Str, bail};
+use xslc_model::{Item, Namespaces, QName, Receiver, Result, StartTag, Str, bail};
 
 /// How an element with no children ends.
 #[derive(Clone, Copy, PartialEq)]
@@ -247,7 +247,8 @@ impl Receiver for MarkupWriter<'_> {
     }
 
     #[inline]
-    fn start_element(&mut self, name: &QName, namespaces: &Namespaces, attributes: &Attributes) -> Result<()> {
+    fn start_element(&mut self, tag: &StartTag) -> Result<()> {
+        let StartTag { name, namespaces, attributes, .. } = *tag;
         self.close();
         if self.open.is_empty() {
             self.prolog.before_element(name, &self.escaper, &mut self.sink.buffer)?;

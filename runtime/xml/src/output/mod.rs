@@ -8,13 +8,8 @@ macro_rules! pass_on {
     ($this:ident => $next:expr; $($method:ident),+) => { $(pass_on!(@$method $this $next);)+ };
     (@start_element $this:ident $next:expr) => {
         #[inline]
-        fn start_element(
-            &mut $this,
-            name: &xslc_model::QName,
-            namespaces: &xslc_model::Namespaces,
-            attributes: &xslc_model::Attributes,
-        ) -> xslc_model::Result<()> {
-            $next.start_element(name, namespaces, attributes)
+        fn start_element(&mut $this, tag: &xslc_model::StartTag) -> xslc_model::Result<()> {
+            $next.start_element(tag)
         }
     };
     (@processing_instruction $this:ident $next:expr) => {

@@ -1,6 +1,6 @@
 //! Sequence normalization (§2).
 
-use xslc_model::{Attributes, Flow, Item, Namespaces, NodeKind, QName, Receiver, Result, error, with_stack};
+use xslc_model::{Flow, Item, NodeKind, Receiver, Result, StartTag, error, with_stack};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Previous {
@@ -73,10 +73,10 @@ impl<R: Receiver> Receiver for Normalizer<R> {
     }
 
     #[inline]
-    fn start_element(&mut self, name: &QName, namespaces: &Namespaces, attributes: &Attributes) -> Result<()> {
+    fn start_element(&mut self, tag: &StartTag) -> Result<()> {
         self.begin_node()?;
         self.depth += 1;
-        self.next.start_element(name, namespaces, attributes)
+        self.next.start_element(tag)
     }
 
     #[inline]

@@ -4,7 +4,7 @@ use super::escape::{Escaper, Syntax};
 use super::parameters::OutputParameters;
 use super::sink::{Destination, Sink, output_charset};
 use super::special::Context;
-use xslc_model::{Attributes, Item, Namespaces, QName, Receiver, Result};
+use xslc_model::{Item, Receiver, Result, StartTag};
 
 /// Writes the string value of a document. The json and adaptive methods write their tokens through one.
 pub(super) struct TextWriter<'a> {
@@ -49,7 +49,7 @@ impl Receiver for TextWriter<'_> {
         Ok(())
     }
 
-    fn start_element(&mut self, _: &QName, _: &Namespaces, _: &Attributes) -> Result<()> {
+    fn start_element(&mut self, _: &StartTag) -> Result<()> {
         Ok(())
     }
 

@@ -7,7 +7,7 @@ use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 use std::collections::BTreeMap;
 use xslc_model::receiver::AttributeRole;
-use xslc_model::{Attributes, Namespaces, NodeKind, QName, Receiver};
+use xslc_model::{Attributes, Namespaces, NodeKind, QName, Receiver, StartTag};
 
 #[derive(Clone, Debug)]
 enum Content {
@@ -50,7 +50,11 @@ fn send(content: &Content, out: &mut dyn Receiver) -> Result<()> {
             };
             let mut attributes = Attributes::new();
             values.iter().for_each(|(name, value)| attributes.push(expand(name, ""), value, AttributeRole::Plain));
-            out.start_element(&expand(name, uri), &Namespaces::from_iter([("", *uri), ("p", &bound)]), &attributes)?;
+            out.start_element(&StartTag::new(
+                &expand(name, uri),
+                &Namespaces::from_iter([("", *uri), ("p", &bound)]),
+                &attributes,
+            ))?;
             children.iter().try_for_each(|child| send(child, out))?;
             out.end_element()
         }

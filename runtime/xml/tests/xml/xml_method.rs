@@ -1,7 +1,7 @@
 //! The xml and text methods, and sequence normalization.
 
 use crate::*;
-use xslc_model::{Array, Attributes, Item, Map, Namespaces, QName};
+use xslc_model::{Array, Attributes, Item, Map, Namespaces, QName, StartTag};
 use xslc_xml::serializer;
 
 fn bytes(settings: &str, xml: &str) -> Vec<u8> {
@@ -71,7 +71,7 @@ fn namespaces_are_declared_once_and_undeclared_on_request() {
         let mut bytes = Vec::new();
         let mut out = serializer(&parameters(settings), Box::new(&mut bytes)).unwrap();
         for namespaces in [[("p", "urn:p")].into_iter().collect(), Namespaces::NONE] {
-            out.start_element(&QName::plain("a"), &namespaces, &Attributes::new()).unwrap();
+            out.start_element(&StartTag::new(&QName::plain("a"), &namespaces, &Attributes::new())).unwrap();
         }
         out.end_element().and(out.end_element()).and(out.finish()).unwrap();
         drop(out);
@@ -109,7 +109,7 @@ fn disabled_escaping_and_text_in_pieces() {
     mapping.map_character('b', "?");
     let mut bytes = Vec::new();
     let mut out = serializer(&mapping, Box::new(&mut bytes)).unwrap();
-    out.start_element(&QName::plain("a"), &Namespaces::NONE, &Attributes::new()).unwrap();
+    out.start_element(&StartTag::new(&QName::plain("a"), &Namespaces::NONE, &Attributes::new())).unwrap();
     out.unescaped_text("<b>&").and(out.text("<e")).and(out.text("\u{301}")).unwrap();
     out.end_element().and(out.finish()).unwrap();
     drop(out);

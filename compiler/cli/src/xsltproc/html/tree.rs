@@ -3,7 +3,7 @@
 use super::elements;
 use html5ever::tokenizer::Tag;
 use xslc_model::receiver::AttributeRole;
-use xslc_model::{Attributes, Error, Namespaces, Node, QName, Receiver, Result, TreeBuilder, lexical, ns};
+use xslc_model::{Attributes, Error, Namespaces, Node, QName, Receiver, Result, StartTag, TreeBuilder, lexical, ns};
 use xslc_xml::XmlLimits;
 
 pub struct Tree {
@@ -77,7 +77,7 @@ impl Tree {
         self.has_had_head |= matches!(name, "head" | "body");
         self.has_had_body |= name == "body";
         self.open.push(name.into());
-        self.builder.start_element(&QName::plain(name), &Namespaces::NONE, attributes)
+        self.builder.start_element(&StartTag::new(&QName::plain(name), &Namespaces::NONE, attributes))
     }
 
     fn pop(&mut self) -> Result<()> {

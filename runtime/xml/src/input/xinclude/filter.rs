@@ -6,7 +6,7 @@ use crate::input::entities::resolve;
 use crate::input::fault::unreadable;
 use crate::input::names::is_xinclude;
 use xslc_model::receiver::{AttributeRole, Note};
-use xslc_model::{Attributes, Error, Item, Namespaces, QName, Receiver, Result, Str, lexical, ns, uri};
+use xslc_model::{Error, Item, Namespaces, OwnedStartTag, QName, Receiver, Result, StartTag, Str, lexical, ns, uri};
 
 /// An `xi:include` whose start tag has just been read.
 pub(super) struct Inclusion {
@@ -19,20 +19,13 @@ pub(super) struct Inclusion {
     outer_namespaces: Namespaces,
     /// Whether the tag was empty.
     pub has_ended: bool,
-    tag: StartTag,
-}
-
-#[derive(Clone)]
-struct StartTag {
-    name: QName,
-    namespaces: Namespaces,
-    attributes: Attributes,
+    tag: OwnedStartTag,
 }
 
 /// Why an inclusion failed, and the tag that asked for it.
 struct Failure {
     cause: Error,
-    tag: StartTag,
+    tag: OwnedStartTag,
 }
 
 enum Role {
@@ -137,7 +130,7 @@ impl Nesting {
         }
         self.warnings.push(cause);
         self.roots += usize::from(!self.result_parent().1);
-        out.start_element(&tag.name, &tag.namespaces, &tag.attributes)?;
+        out.start_element(&tag.as_tag())?;
         out.end_element()
     }
 
@@ -163,7 +156,7 @@ impl Nesting {
         self.innermost_copied().map_or((&self.outer_base, self.is_in_element), |element| (&element.base, true))
     }
 
-    fn read_inclusion(&self, tag: StartTag, base: Str) -> Result<Inclusion> {
+    fn read_inclusion(&self, tag: OwnedStartTag, base: Str) -> Result<Inclusion> {
         let target = Target::read(&tag.name, &tag.attributes, self.libxml2_habits)?;
         let (outer_base, is_in_element) = self.result_parent();
         if target.is_text && !is_in_element {
@@ -181,8 +174,8 @@ impl Nesting {
         })
     }
 
-    fn role_of(&mut self, name: &QName, namespaces: &Namespaces, attributes: &Attributes, base: &Str) -> Result<Role> {
-        let ours = (!self.is_expanded && is_xinclude(name.uri())).then(|| name.local());
+    fn role_of(&mut self, tag: &StartTag, base: &Str) -> Result<Role> {
+        let ours = (!self.is_expanded && is_xinclude(tag.name.uri())).then(|| tag.name.local());
         Ok(match (self.open.last_mut().map(|element| &mut element.role), ours) {
             (Some(Role::Include { failure, has_fallback }), Some("fallback")) => {
                 if std::mem::replace(has_fallback, true) {
@@ -196,9 +189,7 @@ impl Nesting {
             (Some(Role::Include { .. } | Role::Skipped), _) => Role::Skipped,
             (_, Some("fallback")) => return Err(unreadable("an xi:fallback must be a child of xi:include")),
             (_, Some("include")) => {
-                let tag =
-                    StartTag { name: name.clone(), namespaces: namespaces.clone(), attributes: attributes.clone() };
-                self.pending = Some(self.read_inclusion(tag, base.clone())?);
+                self.pending = Some(self.read_inclusion(tag.into(), base.clone())?);
                 Role::Include { failure: None, has_fallback: false }
             }
             _ => Role::Copied,
@@ -224,7 +215,8 @@ impl Receiver for Filter<'_> {
         }
     }
 
-    fn start_element(&mut self, name: &QName, namespaces: &Namespaces, attributes: &Attributes) -> Result<()> {
+    fn start_element(&mut self, tag: &StartTag) -> Result<()> {
+        let StartTag { namespaces, attributes, .. } = *tag;
         let nesting = &mut *self.nesting;
         let entity_base = nesting.entity_base.take();
         let inherited =
@@ -232,7 +224,8 @@ impl Receiver for Filter<'_> {
         let written_base = attributes.iter().find(|it| it.name.has_prefix() && it.name.is(ns::XML, "base"));
         let base = written_base.map_or_else(|| inherited.clone(), |it| resolve(it.value, &inherited).into());
         let namespaces = nesting.inheritance.apply(namespaces);
-        let role = match nesting.role_of(name, &namespaces, attributes, &base) {
+        let tag = tag.with_namespaces(&namespaces);
+        let role = match nesting.role_of(&tag, &base) {
             Ok(role) => role,
             Err(mistake) if nesting.keeps_failures && nesting.is_copying() => {
                 nesting.warnings.push(mistake);
@@ -247,14 +240,16 @@ impl Receiver for Filter<'_> {
             if is_moved && uri::relativize(&inherited, outer_base).contains('/') {
                 let (mut fixed, relative) = (attributes.clone(), uri::relativize(&base, outer_base));
                 fixed.set(QName::new("xml", ns::XML, "base"), &relative, AttributeRole::Plain);
-                self.out.start_element(name, &namespaces, &fixed)?;
+                self.out.start_element(&tag.with_attributes(&fixed))?;
             } else {
                 if is_moved || entity_base.is_some() {
                     self.out.note(Note::BaseUri(&inherited))?;
                 }
-                self.out.start_element(name, &namespaces, attributes)?;
+                self.out.start_element(&tag)?;
             }
             nesting.roots += usize::from(!is_in_element);
+        } else {
+            tag.send_place(self.out)?;
         }
         nesting.open.push(OpenElement { role, base, namespaces });
         Ok(())

@@ -4,7 +4,7 @@ use super::namespaces::left_behind;
 use crate::input::names::is_xinclude;
 use crate::input::transcoder::LARGEST_READ;
 use xslc_model::receiver::Note;
-use xslc_model::{Attributes, Namespaces, Node, NodeKind, Receiver, Result, Str};
+use xslc_model::{Attributes, Namespaces, Node, NodeKind, Receiver, Result, StartTag, Str};
 
 enum Task {
     /// A node, and whether it was selected itself.
@@ -77,7 +77,7 @@ impl Replay {
                     if is_selected && self.libxml2_habits {
                         self.left_behind = left_behind(&node);
                     }
-                    out.start_element(name, &self.namespaces_of(&node), &self.attributes)?;
+                    out.start_element(&StartTag::new(name, &self.namespaces_of(&node), &self.attributes))?;
                     self.tasks.push(Task::EndElement);
                     self.queue_children(&node, false);
                     if is_xinclude(name.uri()) {

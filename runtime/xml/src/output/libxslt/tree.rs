@@ -2,7 +2,7 @@
 
 use crate::output::parameters::OutputParameters;
 use crate::output::sink::Destination;
-use xslc_model::{Attributes, Item, Namespaces, NodeKind, QName, Receiver, Result, Str};
+use xslc_model::{Item, Namespaces, NodeKind, QName, Receiver, Result, StartTag, Str};
 
 /// The targets of two processing instructions, between which text is not escaped. Unlike an event, they survive being
 /// stored in a variable and copied, as disabled escaping does in libxslt.
@@ -130,7 +130,8 @@ impl Receiver for TreeWriter<'_> {
         Ok(())
     }
 
-    fn start_element(&mut self, name: &QName, namespaces: &Namespaces, attributes: &Attributes) -> Result<()> {
+    fn start_element(&mut self, tag: &StartTag) -> Result<()> {
+        let StartTag { name, namespaces, attributes, .. } = *tag;
         let element = Element {
             name: name.clone(),
             declarations: declarations(namespaces, self.open.last().map_or(&Namespaces::NONE, |(_, outer)| outer)),
