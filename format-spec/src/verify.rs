@@ -53,6 +53,7 @@ fn is_sound(node: &Node, slots: u32, manifest: &Manifest) -> bool {
     let below = |id: u32, limit: u32| id.checked_sub(FIRST_COMPONENT).is_some_and(|index| index < limit);
     match &node.op {
         Op::Local(slot) | Op::Let(slot, _) | Op::For(slot) | Op::Some(slot) | Op::Every(slot) => *slot < slots,
+        Op::LastUse(slot) => *slot < slots,
         Op::Global(id) => below(*id, manifest.globals),
         Op::InlineFunction(closure) => {
             closure.parameters.len() == closure.signature.parameters.len()

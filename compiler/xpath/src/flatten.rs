@@ -145,7 +145,7 @@ impl Slots {
             next += 1;
         };
         match &mut expr.op {
-            Op::Local(slot) => *slot = self.assigned[slot],
+            Op::Local(slot) | Op::LastUse(slot) => *slot = self.assigned[slot],
             Op::Let(slot, _) | Op::For(slot) | Op::Some(slot) | Op::Every(slot) => bind(self, slot),
             Op::NextIteration(slots) => Arc::make_mut(slots).iter_mut().for_each(|slot| *slot = self.assigned[slot]),
             Op::InlineFunction(closure) => {
@@ -163,7 +163,7 @@ impl Slots {
             let own_start = first_free - closure.parameters.len() as Slot;
             let mut captures = BTreeSet::new();
             expr.operands[0].for_each(&mut |node| {
-                if let Op::Local(slot) = node.op {
+                if let Op::Local(slot) | Op::LastUse(slot) = node.op {
                     captures.extend((slot < own_start).then_some(slot));
                 }
             });

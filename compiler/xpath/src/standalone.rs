@@ -1,6 +1,6 @@
 //! Compiles one expression on its own, for dynamic evaluation or as a package.
 
-use crate::optimise::{choose_bindings, optimise};
+use crate::optimise::{choose_bindings, mark_last_uses, optimise};
 use crate::parser::{Locals, Names, Parser, Source};
 use crate::typing::{Components, Pass, Typer, check};
 use crate::{Diagnostic, Expr, Span, flatten, libxslt};
@@ -36,6 +36,7 @@ pub fn compile<D: Names + Components>(
         }
         optimise(&mut expr, typer(), &mut locals, false);
         choose_bindings(&mut expr, false);
+        mark_last_uses(&mut expr, &mut locals);
         flatten(vec![expr], variables.len() as u32, false, &|_| place)
     })
 }
@@ -158,6 +159,7 @@ impl<'a> Expression<'a> {
             optimise(&mut expr, Typer::new(self, ItemType::Item, &[]), &mut locals, false);
         }
         choose_bindings(&mut expr, false);
+        mark_last_uses(&mut expr, &mut locals);
         Ok((expr, diagnostics))
     }
 

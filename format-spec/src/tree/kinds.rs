@@ -199,6 +199,9 @@ node_kinds! {
     /// Items that are worked out together, for a parent that may stop early. An error among them is raised only if
     /// the parent goes on past the items before it.
     DeferErrors [items: TRANSMIT];
+
+    /// An [`Op::Local`] that nothing reads again, so that its value may be taken out of the frame.
+    LastUse(Slot) [] is LOCALS;
 }
 
 impl Op {

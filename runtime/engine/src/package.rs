@@ -324,11 +324,7 @@ pub(crate) fn wrong_kind(wanted: &str) -> Error {
 impl Unit {
     pub fn root<E: Entry>(&self, package: &Loaded, index: u32) -> Closure<E> {
         if index < self.code.body.roots {
-            let root = Expr::root(package, &self.code, index);
-            match self.declaration {
-                Declaration::Function { .. } | Declaration::Accumulator { .. } => root.ending_frame().compile(),
-                _ => root.compile(),
-            }
+            Expr::root(package, &self.code, index).compile()
         } else {
             Closure::new(|_, _| Err(wrong_kind("code")))
         }

@@ -4,6 +4,7 @@ mod conditions;
 mod constants;
 mod early_exit;
 mod evaluation;
+mod last_uses;
 mod loops;
 mod paths;
 mod sharing;
@@ -11,6 +12,7 @@ mod strings;
 mod variables;
 
 pub use evaluation::{choose_bindings, mark_tail_calls, tail_calls};
+pub use last_uses::{mark_last_uses, mark_last_uses_in_result};
 
 use crate::parser::Locals;
 use crate::typing::{Pass, Typer};

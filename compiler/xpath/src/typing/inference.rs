@@ -72,7 +72,9 @@ impl Typer<'_> {
             Op::Sequence | Op::Fork => joined(types()),
             Op::ConditionalContent | Op::WherePopulated => any_number_of(joined(types())),
             Op::ContextItem => SequenceType::new(self.focus.clone(), ONE),
-            Op::Local(slot) => self.variables.get(*slot as usize).map_or(SequenceType::ANY, |it| it.0.clone()),
+            Op::Local(slot) | Op::LastUse(slot) => {
+                self.variables.get(*slot as usize).map_or(SequenceType::ANY, |it| it.0.clone())
+            }
             Op::Global(id) | Op::CallTemplate(id, _) => self.components.value_type(*id),
             Op::Let(..) | Op::SourceDocument(_) => operand(1).clone(),
             Op::For(_) | Op::Path | Op::Map | Op::ForEach => {
@@ -175,7 +177,7 @@ impl Typer<'_> {
         let of = |index: usize| expr.operands[index].traits.and(T::RESULT);
         match &expr.op {
             Op::ContextItem => T::RESULT,
-            Op::Local(slot) => self.variables.get(*slot as usize).map_or(T::NONE, |it| it.1),
+            Op::Local(slot) | Op::LastUse(slot) => self.variables.get(*slot as usize).map_or(T::NONE, |it| it.1),
             Op::Step(Axis::Child | Axis::Attribute | Axis::Namespace | Axis::Itself, _) => T::RESULT,
             Op::Step(Axis::Descendant | Axis::DescendantOrSelf, test)
                 if test.kinds.and(KindSet::PARENTS).is_empty() =>

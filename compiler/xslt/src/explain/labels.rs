@@ -34,7 +34,9 @@ fn detail(op: &Op, definitions: &[Definition]) -> Option<String> {
         Op::Typed(typed) => format!("{}({})", typed.0, quoted(&typed.1)),
         Op::Fail(failure) => failure.0.to_string(),
         Op::Let(slot, Binding::Lazy | Binding::Lifted) => format!("${slot}, lazily"),
-        Op::Local(slot) | Op::Let(slot, _) | Op::For(slot) | Op::Some(slot) | Op::Every(slot) => format!("${slot}"),
+        Op::Local(slot) | Op::LastUse(slot) | Op::Let(slot, _) | Op::For(slot) | Op::Some(slot) | Op::Every(slot) => {
+            format!("${slot}")
+        }
         Op::Step(axis, test) => format!("{}::{}", axis.name(), test_label(test)),
         Op::Matches(test) => test.to_string(),
         Op::Watch(tests) => tests.iter().map(NodeTest::to_string).collect::<Vec<_>>().join(" | "),

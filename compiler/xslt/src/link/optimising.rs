@@ -7,7 +7,9 @@ use hashbrown::HashSet;
 use xslc_format::sections::Declaration;
 use xslc_format::tree::{ComponentId, Op, Traits};
 use xslc_xpath::Expr;
-use xslc_xpath::optimise::{self, Applied, choose_bindings, mark_tail_calls, tail_calls};
+use xslc_xpath::optimise::{
+    self, Applied, choose_bindings, mark_last_uses, mark_last_uses_in_result, mark_tail_calls, tail_calls,
+};
 use xslc_xpath::typing::Pass;
 
 /// The most nodes that the body of an inlined function may have.
@@ -50,6 +52,10 @@ fn optimise_one(definition: &mut Definition, summaries: &Summaries, is_on: bool)
             definition.typer(summaries).walk(root);
         }
         choose_bindings(root, is_streamed);
+        mark_last_uses(root, &mut locals);
+        if matches!(definition.declaration, Declaration::Function { .. } | Declaration::Accumulator { .. }) {
+            mark_last_uses_in_result(root, &mut locals);
+        }
     }
     (definition.roots, definition.locals) = (roots, locals);
     definition.reach = Some(super::Reach::of(definition));

@@ -150,7 +150,7 @@ impl Analysis<'_> {
             Op::ContextItem => focus,
             Op::Root => focus.min(DOCUMENT),
             Op::Step(axis, test) => self.step(expr, *axis, test, focus)?,
-            Op::Local(slot) => self.get(Holder::Local(self.component, *slot)),
+            Op::Local(slot) | Op::LastUse(slot) => self.get(Holder::Local(self.component, *slot)),
             Op::Global(id) => self.get(Holder::Result(*id)),
             Op::Call(name) => self.call(expr, name, &values, focus)?,
             Op::Let(..) | Op::For(_) | Op::Path | Op::Map | Op::ForEach => values[1],

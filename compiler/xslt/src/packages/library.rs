@@ -74,8 +74,8 @@ impl Library {
         let mut definitions = Vec::new();
         for id in (FIRST_COMPONENT..).take(manifest.components as usize) {
             let component: Component = section(id).and_then(decode).map_err(damage)?;
-            if component.body.nodes.iter().any(|node| matches!(node.op, Op::Folded(_))) {
-                return Err(Error::damage("a library has a folded branch"));
+            if component.body.nodes.iter().any(|node| matches!(node.op, Op::Folded(_) | Op::LastUse(_))) {
+                return Err(Error::damage("a library has a folded branch, or a last use"));
             }
             let mut definition = definition(component, &manifest, first_module..sources.0.len() as u32)?;
             definition.relink(&mut relink);

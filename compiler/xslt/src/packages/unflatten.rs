@@ -46,7 +46,7 @@ impl Unflattener<'_> {
     fn op(&mut self, node: &Node) -> Option<Op> {
         let mut op = node.op.clone();
         match &mut op {
-            Op::Local(slot) => *slot = *self.slots.get(slot)?,
+            Op::Local(slot) | Op::LastUse(slot) => *slot = *self.slots.get(slot)?,
             Op::Let(slot, _) | Op::For(slot) | Op::Some(slot) | Op::Every(slot) => self.bind(slot),
             Op::NextIteration(slots) => {
                 *slots = Arc::new(slots.iter().map(|slot| self.slots.get(slot).copied()).collect::<Option<_>>()?)

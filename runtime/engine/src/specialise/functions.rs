@@ -1,6 +1,5 @@
 //! Calls of stylesheet functions, dynamic calls, and the nodes that make function items.
 
-use super::updates::Arguments;
 use super::{Expr, Native, Operand, misplaced};
 use crate::context::{Context, Continuation, Located};
 use crate::function_items::{InlineCode, check_arity, signature_of};
@@ -10,7 +9,7 @@ use xslc_format::tree::{CallSite, ComponentId, Op};
 use xslc_model::{Error, Function, FunctionType, Item, Result, Sequence, bail, conversion};
 
 #[inline]
-fn evaluate(cx: &Context, operands: &[Operand]) -> Result<SmallVec<[Sequence; 4]>> {
+pub(super) fn evaluate(cx: &Context, operands: &[Operand]) -> Result<SmallVec<[Sequence; 4]>> {
     let mut values = SmallVec::new();
     for operand in operands {
         values.push(operand.get(cx)?);
@@ -19,11 +18,12 @@ fn evaluate(cx: &Context, operands: &[Operand]) -> Result<SmallVec<[Sequence; 4]
 }
 
 pub(super) fn call(expr: Expr, id: ComponentId, site: CallSite) -> Result<Native> {
-    let (arguments, place) = (Arguments::new(expr, |_| expr.spent), expr.place());
+    let arguments: Vec<_> = expr.operands().map(Operand::new).collect();
+    let place = expr.place();
     Ok(match site {
-        CallSite::Nested => Native::value(move |cx| cx.call_function(id, &mut arguments.evaluate(cx)?).at(cx, place)),
+        CallSite::Nested => Native::value(move |cx| cx.call_function(id, &mut evaluate(cx, &arguments)?).at(cx, place)),
         CallSite::Tail => Native::value(move |cx| {
-            let next = Continuation::Function(id, arguments.evaluate(cx)?.into_vec());
+            let next = Continuation::Function(id, evaluate(cx, &arguments)?.into_vec());
             cx.frame.next.set(Some(Box::new(next)));
             Ok(Sequence::EMPTY)
         }),
@@ -95,7 +95,7 @@ pub(super) fn item(expr: Expr) -> Result<Native> {
         Op::InlineFunction(details) => {
             let code = Arc::new(InlineCode {
                 details: details.clone(),
-                body: expr.operand(0).ending_frame().compile(),
+                body: expr.operand(0).compile(),
                 slots: expr.code.body.slots,
             });
             Native::value(move |cx| cx.inline_function(&code).map(Sequence::one))

@@ -1,6 +1,6 @@
 //! Sequences and loops: the nodes that hand on the items of their operands as those come.
 
-use super::updates::{Arguments, Spent};
+use super::functions::evaluate;
 use super::{Closure, Each, Emit, Expr, Native, Operand, Value, grouping, merging, regex};
 use crate::context::{Context, State, UNKNOWN_SIZE};
 use std::sync::Arc;
@@ -159,10 +159,10 @@ fn iterate<E: Emit>(expr: Expr) -> Closure<E> {
 }
 
 pub(super) fn next_iteration(expr: Expr, slots: &Arc<Vec<Slot>>) -> Result<Native> {
-    let values = Arguments::new(expr, |index| slots.get(index).copied().map_or(Spent::Nothing, Spent::Parameter));
+    let values: Vec<_> = expr.operands().map(Operand::new).collect();
     let slots = slots.clone();
     Ok(Native::value(move |cx| {
-        for (slot, mut value) in slots.iter().zip(values.evaluate(cx)?) {
+        for (slot, mut value) in slots.iter().zip(evaluate(cx, &values)?) {
             if value.is_unsettled() {
                 cx.set(*slot, None)?;
                 value.settle();

@@ -35,7 +35,6 @@ pub(crate) use entries::{Boolean, Closure, Each, Emit, Entry, First, Native, Pus
 pub(crate) use operands::{Later, Operand};
 pub(crate) use paths::in_document_order;
 pub(crate) use strings::Textual;
-use updates::Spent;
 
 use crate::package::Loaded;
 use std::sync::Arc;
@@ -61,17 +60,11 @@ pub(crate) struct Expr<'p> {
     node: &'p tree::Node,
     index: u32,
     depth: u32,
-    spent: Spent,
 }
 
 impl<'p> Expr<'p> {
     pub fn root(package: &'p Loaded, code: &'p Arc<Code>, index: u32) -> Expr<'p> {
-        Expr { package, code, node: &code.body.nodes[index as usize], index, depth: 1, spent: Spent::Nothing }
-    }
-
-    /// This node as the last that its frame evaluates.
-    pub fn ending_frame(self) -> Expr<'p> {
-        Expr { spent: Spent::Frame, ..self }
+        Expr { package, code, node: &code.body.nodes[index as usize], index, depth: 1 }
     }
 
     pub fn op(self) -> &'p Op {
@@ -88,8 +81,7 @@ impl<'p> Expr<'p> {
 
     pub fn operand(self, index: usize) -> Expr<'p> {
         let operand = Expr::root(self.package, self.code, self.node.first_operand + index as u32);
-        let is_last = self.spent != Spent::Nothing && updates::ends_with(self, index);
-        Expr { depth: self.depth + 1, spent: if is_last { self.spent } else { Spent::Nothing }, ..operand }
+        Expr { depth: self.depth + 1, ..operand }
     }
 
     pub fn operands(self) -> impl DoubleEndedIterator<Item = Expr<'p>> + ExactSizeIterator + Clone {
@@ -177,7 +169,7 @@ impl<'p> Expr<'p> {
     /// Calls `body` with the root of a folded branch.
     fn unfold<T>(self, branch: &EncodedBody, body: impl FnOnce(Expr) -> T) -> Result<T> {
         let code = Arc::new(Code { body: unfolded(self.package, branch, self.depth)?, base_uri: None });
-        Ok(body(Expr { depth: self.depth + 1, spent: self.spent, ..Expr::root(self.package, &code, 0) }))
+        Ok(body(Expr { depth: self.depth + 1, ..Expr::root(self.package, &code, 0) }))
     }
 
     pub fn compile<E: Entry>(self) -> Closure<E> {
@@ -208,6 +200,7 @@ impl<'p> Expr<'p> {
         }
         match self.op() {
             Op::ContextItem | Op::Position | Op::Last => operators::focus(self),
+            &Op::LastUse(slot) => Ok(Native::value(move |cx| cx.take_local(slot))),
             Op::Range => operators::range(self),
             Op::And | Op::Or => operators::connective(self),
             Op::Some(slot) | Op::Every(slot) => operators::quantifier(self, *slot),

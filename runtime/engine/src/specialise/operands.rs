@@ -1,6 +1,6 @@
 //! Operands that need no closure, and those whose closure can wait.
 
-use super::{Closure, Code, Entry, Expr, Spent, Value};
+use super::{Closure, Code, Entry, Expr, Value};
 use crate::context::Context;
 use std::cell::Ref;
 use std::sync::{Arc, OnceLock};
@@ -91,13 +91,12 @@ pub(crate) struct Later<E: Entry> {
     code: Arc<Code>,
     index: u32,
     depth: u32,
-    spent: Spent,
 }
 
 impl<E: Entry> Later<E> {
     pub fn new(expr: Expr) -> Self {
-        let Expr { index, depth, spent, .. } = expr;
-        Later { closure: OnceLock::new(), code: expr.code.clone(), index, depth, spent }
+        let Expr { index, depth, .. } = expr;
+        Later { closure: OnceLock::new(), code: expr.code.clone(), index, depth }
     }
 
     #[inline]
@@ -109,6 +108,6 @@ impl<E: Entry> Later<E> {
     #[inline(never)]
     fn make(&self, cx: &Context) -> &Closure<E> {
         let root = Expr::root(cx.run.package, &self.code, self.index);
-        self.closure.get_or_init(|| Expr { depth: self.depth, spent: self.spent, ..root }.compile())
+        self.closure.get_or_init(|| Expr { depth: self.depth, ..root }.compile())
     }
 }
