@@ -1,37 +1,37 @@
-//! The XPath data model of xslc: names, values, trees and events.
+//! The data model of xslc (XDM 3.1): names, values, trees and events.
+//!
+//! Each layer imports only from those before it:
+//!
+//! 1. [`lexical`], [`uri`] and [`stack`], which know nothing of the data model;
+//! 2. `datatypes` and `nodes`: how atomic values and trees are held;
+//! 3. `values`: items and sequences, and what holds them, such as errors and the dynamic context;
+//! 4. [`atomic`], the operators on atomic values, and [`receiver`], the events;
+//! 5. [`conversion`], the function conversion rules, and [`tree`], which builds, walks and copies trees.
 
-mod array;
 pub mod atomic;
-mod collation;
-pub mod context;
 pub mod conversion;
-mod error;
-mod function;
-pub mod host;
-mod item;
+mod datatypes;
 pub mod lexical;
-mod map;
-mod proofs;
+mod nodes;
 pub mod receiver;
-mod sequence;
 pub mod stack;
 pub mod tree;
-mod trie;
 pub mod uri;
+mod values;
 
-pub use array::Array;
-pub use atomic::Atomic;
-pub use collation::{Collation, Collator};
-pub use context::{DynamicContext, Fold, RunCache, XsltContext};
-pub use error::{Error, ErrorDetails, ErrorKind, Location, Result, StackFrame};
-pub use function::{Function, FunctionBody};
-pub use host::Host;
-pub use item::Item;
-pub use map::Map;
+pub use atomic::{Atomic, Collation, Collator};
 pub use receiver::{Attributes, OwnedStartTag, Receiver, StartTag};
-pub use sequence::{Flow, Sequence, SequenceBuilder};
 pub use stack::with_stack;
 pub use tree::{Node, TreeBuilder};
+pub use values::array::Array;
+pub use values::context::{self, DynamicContext, Fold, RunCache, XsltContext};
+pub use values::error::{Error, ErrorDetails, ErrorKind, Location, Result, StackFrame};
+pub use values::function::{Function, FunctionBody};
+pub use values::host::{self, Host};
+pub use values::item::Item;
+pub use values::map::Map;
+pub use values::sequence::{Flow, Sequence};
+pub use values::sequence_builder::SequenceBuilder;
 pub use xslc_format::{
     Arithmetic, AtomicType, Axis, Cardinality, Comparison, DecimalFormat, FunctionType, ItemType, KindSet, NameTest,
     Namespaces, NodeKind, NodeTest, QName, Refinement, SequenceType, StaticContext, Str, ns,

@@ -1,7 +1,7 @@
 //! URI references (RFC 3986), taken as leniently as XML takes system identifiers.
 
 use std::borrow::Cow;
-use std::fmt::Write;
+
 use std::path::{Component, Path, PathBuf};
 
 /// The parts of a reference, each with its delimiter, so that they concatenate back to it.
@@ -37,23 +37,36 @@ pub fn resolve(reference: &str, base: &str) -> String {
     if scheme(reference).is_some_and(|scheme| scheme.eq_ignore_ascii_case("data")) {
         return reference.into();
     }
-    let (ours, base) = (split(reference), split(base));
-    let (scheme, authority, path, query) = if !ours.scheme.is_empty() {
-        (ours.scheme, ours.authority, remove_dot_segments(ours.path), ours.query)
-    } else if !ours.authority.is_empty() {
-        (base.scheme, ours.authority, remove_dot_segments(ours.path), ours.query)
-    } else if ours.path.is_empty() {
-        (base.scheme, base.authority, base.path.to_owned(), if ours.query.is_empty() { base.query } else { ours.query })
+    let reference = split(reference);
+    let base = split(base);
+    let mut target = Parts { path: "", ..reference };
+    if reference.scheme.is_empty() {
+        target.scheme = base.scheme;
+    }
+    let path = if !reference.scheme.is_empty() || !reference.authority.is_empty() {
+        remove_dot_segments(reference.path)
+    } else if reference.path.is_empty() {
+        target.authority = base.authority;
+        if reference.query.is_empty() {
+            target.query = base.query;
+        }
+        base.path.to_owned()
     } else {
-        let folder = match base.path.rfind('/') {
-            _ if ours.path.starts_with('/') => "",
-            Some(slash) => &base.path[..=slash],
-            None if base.authority.is_empty() => "",
-            None => "/",
-        };
-        (base.scheme, base.authority, remove_dot_segments(&[folder, ours.path].concat()), ours.query)
+        target.authority = base.authority;
+        remove_dot_segments(&merge_paths(&base, reference.path))
     };
-    [scheme, authority, &path, query, ours.fragment].concat()
+    [target.scheme, target.authority, &path, target.query, target.fragment].concat()
+}
+
+/// RFC 3986 §5.2.3.
+fn merge_paths(base: &Parts, path: &str) -> String {
+    let folder = match base.path.rfind('/') {
+        _ if path.starts_with('/') => "",
+        Some(slash) => &base.path[..=slash],
+        None if base.authority.is_empty() => "",
+        None => "/",
+    };
+    [folder, path].concat()
 }
 
 fn remove_dot_segments(path: &str) -> String {
@@ -62,7 +75,9 @@ fn remove_dot_segments(path: &str) -> String {
     for segment in rest.split('/') {
         match segment {
             "." => {}
-            ".." if kept.last().is_some_and(|last| *last != "..") => drop(kept.pop()),
+            ".." if kept.last().is_some_and(|last| *last != "..") => {
+                kept.pop();
+            }
             ".." if !root.is_empty() => {}
             _ => kept.push(segment),
         }
@@ -75,11 +90,13 @@ fn remove_dot_segments(path: &str) -> String {
 
 /// The reference that leads from `base` to `target`, or `target` itself if they share no root.
 pub fn relativize(target: &str, base: &str) -> String {
-    let (to, from) = (split(target), split(base));
+    let to = split(target);
+    let from = split(base);
     if to.scheme != from.scheme || to.authority != from.authority || !to.path.starts_with('/') {
         return target.to_owned();
     }
-    let (to_path, from_path): (Vec<_>, Vec<_>) = (to.path.split('/').collect(), from.path.split('/').collect());
+    let to_path: Vec<_> = to.path.split('/').collect();
+    let from_path: Vec<_> = from.path.split('/').collect();
     let folders = from_path.len() - 1;
     let shared = to_path[..to_path.len() - 1].iter().zip(&from_path[..folders]).take_while(|(a, b)| a == b).count();
     let path = "../".repeat(folders - shared) + &to_path[shared..].join("/");
@@ -94,14 +111,19 @@ pub fn split_fragment(uri: &str) -> (&str, Option<&str>) {
 
 pub fn percent_decode(text: &str) -> Vec<u8> {
     let digit = |byte: u8| (byte as char).to_digit(16).map(|value| value as u8);
-    let (mut decoded, mut rest) = (Vec::with_capacity(text.len()), text.as_bytes());
+    let mut decoded = Vec::with_capacity(text.len());
+    let mut rest = text.as_bytes();
     while let Some((first, tail)) = rest.split_first() {
-        let escape = match rest {
-            [b'%', high, low, ..] => digit(*high).zip(digit(*low)),
-            _ => None,
-        };
-        decoded.push(escape.map_or(*first, |(high, low)| high << 4 | low));
-        rest = if escape.is_some() { &tail[2..] } else { tail };
+        if let [b'%', high, low, after @ ..] = rest
+            && let Some(high) = digit(*high)
+            && let Some(low) = digit(*low)
+        {
+            decoded.push(high << 4 | low);
+            rest = after;
+        } else {
+            decoded.push(*first);
+            rest = tail;
+        }
     }
     decoded
 }
@@ -115,7 +137,7 @@ pub fn from_path(path: &Path) -> String {
         match byte {
             b'\\' if cfg!(windows) => escaped.push('/'),
             _ if byte.is_ascii_alphanumeric() || b"/-._~!$&'()*+,;=:@".contains(&byte) => escaped.push(byte as char),
-            _ => drop(write!(escaped, "%{byte:02X}")),
+            _ => escaped.push_str(&format!("%{byte:02X}")),
         }
     }
     let root = if escaped.starts_with('/') { "" } else { "/" };

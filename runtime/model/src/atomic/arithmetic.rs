@@ -1,6 +1,6 @@
 //! The arithmetic operators (XPath 3.1 §3.5 and appendix B.2).
 
-use super::{Atomic, Decimal, Duration, IBig, Rounding};
+use super::{Atomic, Decimal, Duration, IBig, NANOS_PER_DAY, Overflow, Rounding};
 use crate::{Arithmetic, AtomicType, Error, Result, bail, error};
 use Arithmetic::*;
 use std::ops::{Add as Sum, Div, Mul, Rem, Sub};
@@ -100,15 +100,15 @@ fn on_exact(op: Arithmetic, a: &Decimal, b: &Decimal, are_integers: bool) -> Res
 fn on_temporal(op: Arithmetic, a: &Atomic, b: &Atomic, timezone: &dyn Fn() -> i16) -> Option<Result<Atomic>> {
     let own = defined_type(op, family(a.atomic_type()), family(b.atomic_type()))?;
     let sign = if op == Subtract { -1 } else { 1 };
-    let duration = |value: Result<Duration>| value.map(|value| Atomic::Duration(value, own));
+    let duration = |value: Result<Duration, Overflow>| Ok(Atomic::Duration(value?, own));
     Some(match (a, b) {
         (Atomic::DateTime(a, _), Atomic::DateTime(b, _)) => duration(Duration::new(0, a.since(b, timezone))),
         (Atomic::DateTime(start, _), Atomic::Duration(span, _))
         | (Atomic::Duration(span, _), Atomic::DateTime(start, _)) => {
             let nanoseconds = span.nanoseconds();
-            let nanoseconds = if own == AtomicType::Time { nanoseconds % super::NANOS_PER_DAY } else { nanoseconds };
+            let nanoseconds = if own == AtomicType::Time { nanoseconds % NANOS_PER_DAY } else { nanoseconds };
             let end = start.plus_months(sign * span.months()).and_then(|end| end.plus_nanoseconds(sign * nanoseconds));
-            end.map(|end| Atomic::DateTime(end.restricted_to(own), own))
+            end.map(|end| Atomic::DateTime(end.restricted_to(own), own)).map_err(Error::from)
         }
         (Atomic::Duration(a, _), Atomic::Duration(b, _)) if op == Divide => {
             on_exact(op, &length(*a), &length(*b), false)
@@ -117,7 +117,7 @@ fn on_temporal(op: Arithmetic, a: &Atomic, b: &Atomic, timezone: &dyn Fn() -> i1
             duration(Duration::new(a.months() + sign * b.months(), a.nanoseconds() + sign * b.nanoseconds()))
         }
         (Atomic::Duration(span, _), factor) | (factor, Atomic::Duration(span, _)) => {
-            duration(scale(op, *span, factor, own))
+            scale(op, *span, factor, own).map(|scaled| Atomic::Duration(scaled, own))
         }
         _ => return None,
     })
@@ -143,8 +143,9 @@ fn scale(op: Arithmetic, duration: Duration, factor: &Atomic, own: AtomicType) -
         Some(factor) => length(duration).whole_quotient(&factor, Rounding::HalfUp),
         None => (op == Divide).then_some(IBig::ZERO),
     };
-    let scaled = scaled.and_then(|scaled| i128::try_from(scaled).ok()).ok_or_else(Duration::overflow)?;
-    if own == AtomicType::YearMonthDuration { Duration::new(scaled, 0) } else { Duration::new(0, scaled) }
+    let scaled = scaled.and_then(|scaled| i128::try_from(scaled).ok()).ok_or(Overflow::Duration)?;
+    let result = if own == AtomicType::YearMonthDuration { Duration::new(scaled, 0) } else { Duration::new(0, scaled) };
+    Ok(result?)
 }
 
 impl Atomic {
@@ -205,8 +206,12 @@ pub fn arithmetic_type(op: Arithmetic, a: AtomicType, b: AtomicType) -> Option<A
             .into_iter()
             .filter(move |known| known.is_subtype_of(own) || *known == family(own))
     };
-    families(a).flat_map(|a| families(b).filter_map(move |b| defined_type(op, a, b))).reduce(|a, b| {
-        let common = [a, b, a.primitive(), Numeric].into_iter().find(|t| a.is_subtype_of(*t) && b.is_subtype_of(*t));
-        common.unwrap_or(AnyAtomic)
-    })
+    let results = families(a).flat_map(|a| families(b).filter_map(move |b| defined_type(op, a, b)));
+    results.reduce(common_supertype)
+}
+
+fn common_supertype(a: AtomicType, b: AtomicType) -> AtomicType {
+    let candidates = [a, b, a.primitive(), AtomicType::Numeric];
+    let is_common = |candidate: &AtomicType| a.is_subtype_of(*candidate) && b.is_subtype_of(*candidate);
+    candidates.into_iter().find(is_common).unwrap_or(AtomicType::AnyAtomic)
 }

@@ -41,8 +41,8 @@ impl Atomic {
             (_, T::Decimal) if target == T::Decimal => Some(self.finite(target)?.into()),
             (_, T::Decimal) => restrict_integer(self.truncated(target)?, target),
             (Atomic::Duration(value, _), _) => Some(Atomic::Duration(value.restricted_to(target), target)),
-            (Atomic::DateTime(value, _), _) => (target != T::DateTimeStamp || value.timezone.is_some())
-                .then(|| Atomic::DateTime(value.restricted_to(target), target)),
+            (Atomic::DateTime(value, _), _) if target == T::DateTimeStamp && value.timezone.is_none() => None,
+            (Atomic::DateTime(value, _), _) => Some(Atomic::DateTime(value.restricted_to(target), target)),
             (Atomic::Binary(bytes, _), _) => Some(Atomic::Binary(bytes.clone(), target)),
             _ => None,
         };

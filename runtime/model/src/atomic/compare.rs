@@ -12,6 +12,13 @@ enum Relation {
     Unordered(bool),
 }
 
+impl Relation {
+    #[inline]
+    fn new(order: Ordering, type_has_order: bool) -> Relation {
+        if type_has_order { Relation::Ordered(Some(order)) } else { Relation::Unordered(order.is_eq()) }
+    }
+}
+
 /// The order of two numbers after promotion; `None` if one is NaN or not a number.
 #[inline]
 pub(super) fn numeric_order(a: &Atomic, b: &Atomic) -> Option<Ordering> {
@@ -31,19 +38,18 @@ fn relate(a: &Atomic, b: &Atomic, collation: &Collation, timezone: &dyn Fn() -> 
     if a.is_numeric() && b.is_numeric() {
         return Some(Relation::Ordered(numeric_order(a, b)));
     }
-    let (order, has_order) = match (a, b) {
-        (Atomic::Boolean(a), Atomic::Boolean(b)) => (a.cmp(b), true),
-        (Atomic::QName(a), Atomic::QName(b)) => return Some(Relation::Unordered(a == b)),
-        (Atomic::Binary(a, ours), Atomic::Binary(b, theirs)) if ours == theirs => (a.cmp(b), true),
+    Some(match (a, b) {
+        (Atomic::Boolean(a), Atomic::Boolean(b)) => Relation::new(a.cmp(b), true),
+        (Atomic::QName(a), Atomic::QName(b)) => Relation::Unordered(a == b),
+        (Atomic::Binary(a, ours), Atomic::Binary(b, theirs)) if ours == theirs => Relation::new(a.cmp(b), true),
         (Atomic::Duration(a, ours), Atomic::Duration(b, theirs)) => {
-            (a.cmp(b), ours == theirs && *ours != AtomicType::Duration)
+            Relation::new(a.cmp(b), ours == theirs && *ours != AtomicType::Duration)
         }
         (Atomic::DateTime(a, ours), Atomic::DateTime(b, theirs)) if ours.primitive() == theirs.primitive() => {
-            (a.since(b, timezone).cmp(&0), !is_partial_date(*ours))
+            Relation::new(a.since(b, timezone).cmp(&0), !is_partial_date(*ours))
         }
         _ => return None,
-    };
-    Some(if has_order { Relation::Ordered(Some(order)) } else { Relation::Unordered(order.is_eq()) })
+    })
 }
 
 fn is_partial_date(own: AtomicType) -> bool {
@@ -68,7 +74,9 @@ pub fn compare(
     collation: &Collation,
     timezone: &dyn Fn() -> i16,
 ) -> Result<bool> {
-    if let (true, Some(a), Some(b)) = (op.is_equality(), a.as_str(), b.as_str()) {
+    if op.is_equality()
+        && let (Some(a), Some(b)) = (a.as_str(), b.as_str())
+    {
         return Ok(collation.equals(a, b) == (op == Comparison::Equal));
     }
     match relate(a, b, collation, timezone) {

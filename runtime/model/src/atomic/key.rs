@@ -1,7 +1,8 @@
-//! Atomic values as the keys of hash tables.
+//! Atomic values as the keys of hash tables, for grouping and keys (XSLT 3.0 §14 and §20.2).
 
 use super::compare::numeric_order;
 use super::{Atomic, Decimal};
+use crate::datatypes::{NANOS_PER_SECOND, canonical_bits, hash_same_key, same_key};
 use crate::{AtomicType, Collation, Str};
 use std::hash::{Hash, Hasher};
 
@@ -16,7 +17,11 @@ enum Key {
     Collated(Box<[u8]>),
     Number(Number),
     /// Seconds and nanoseconds, which take less room than an aligned `i128`.
-    Instant(i64, i32, AtomicType),
+    Instant {
+        seconds: i64,
+        nanoseconds: i32,
+        primitive: AtomicType,
+    },
     Other(SameKey),
 }
 
@@ -32,8 +37,12 @@ impl EqualityKey {
             (Some(text), Collation::Codepoint, _) => Key::Text(text.clone()),
             (Some(text), Collation::Other(collator), _) => Key::Collated(collator.key(text).into()),
             (_, _, Atomic::DateTime(value, own)) => {
-                let (instant, second) = (value.instant(timezone), super::NANOS_PER_SECOND);
-                Key::Instant((instant / second) as i64, (instant % second) as i32, own.primitive())
+                let instant = value.instant(timezone);
+                Key::Instant {
+                    seconds: (instant / NANOS_PER_SECOND) as i64,
+                    nanoseconds: (instant % NANOS_PER_SECOND) as i32,
+                    primitive: own.primitive(),
+                }
             }
             _ => match value.to_double() {
                 Some(double) => Key::Number(Number { bucket: bucket(double), value: value.clone() }),
@@ -56,10 +65,6 @@ fn bucket(value: f64) -> u64 {
     let is_small_integer = f64::from(value as i32) == value && value.abs() <= 16_777_216.0;
     let printed = if is_float && !is_small_integer { Decimal::shortest(value as f32) } else { None };
     canonical_bits(printed.map_or(value, |printed| printed.to_double()))
-}
-
-fn canonical_bits(value: f64) -> u64 {
-    if value.is_nan() { u64::MAX } else { (value + 0.0).to_bits() }
 }
 
 impl PartialEq for Number {
@@ -91,40 +96,5 @@ impl Eq for SameKey {}
 impl Hash for SameKey {
     fn hash<H: Hasher>(&self, state: &mut H) {
         hash_same_key(&self.0, state);
-    }
-}
-
-/// `op:same-key` (Functions 3.1 §17.1.1).
-#[inline]
-pub fn same_key(a: &Atomic, b: &Atomic) -> bool {
-    if let (Some(a), Some(b)) = (a.as_str(), b.as_str()) {
-        return a == b;
-    }
-    match (a, b) {
-        (Atomic::Integer(a, _), Atomic::Integer(b, _)) => a == b,
-        (Atomic::Double(_) | Atomic::Float(_), Atomic::Double(_) | Atomic::Float(_)) => {
-            a.to_double().map(canonical_bits) == b.to_double().map(canonical_bits)
-        }
-        _ if a.is_numeric() && b.is_numeric() => a.to_decimal() == b.to_decimal(),
-        (Atomic::DateTime(a, _), Atomic::DateTime(b, _)) if a.timezone.is_some() != b.timezone.is_some() => false,
-        _ => a.equals(b, &Collation::Codepoint, &|| 0),
-    }
-}
-
-#[inline]
-pub(crate) fn hash_same_key(value: &Atomic, state: &mut impl Hasher) {
-    match value {
-        Atomic::Untyped(text) | Atomic::String(text, _) | Atomic::AnyUri(text) => state.write(text.as_bytes()),
-        Atomic::Boolean(value) => value.hash(state),
-        Atomic::QName(name) => name.hash(state),
-        Atomic::DateTime(value, _) => value.instant(&|| 0).hash(state),
-        Atomic::Duration(value, _) => value.hash(state),
-        Atomic::Binary(bytes, _) => bytes.hash(state),
-        _ => match (value.to_i64(), value.to_double()) {
-            (Some(whole), _) => whole.hash(state),
-            (_, Some(double)) if double.abs() < 9e18 => double.to_bits().hash(state),
-            // Many long integers share one double.
-            _ => value.to_decimal().hash(state),
-        },
     }
 }

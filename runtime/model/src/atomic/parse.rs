@@ -1,6 +1,7 @@
 //! From lexical forms to values (Functions 3.1 §19.2).
 
-use super::{Atomic, DateTime, Decimal, Duration, IBig, binary, floating};
+use super::{Atomic, DateTime, Decimal, Duration, IBig};
+use crate::datatypes::{binary, floating};
 use crate::lexical::{self, NameError};
 use crate::{AtomicType, Error, Namespaces, Result, StaticContext, Str, bail, error};
 
@@ -32,7 +33,8 @@ pub(super) fn parse(text: &str, target: AtomicType, scope: Option<&StaticContext
         T::Base64Binary => binary::decode_base64(text).map(|bytes| Atomic::Binary(bytes.into(), target)),
         T::QName => {
             let none = Namespaces::NONE;
-            let (namespaces, default) = scope.map_or((&none, ""), |it| (&it.namespaces, &it.default_element_namespace));
+            let namespaces = scope.map_or(&none, |scope| &scope.namespaces);
+            let default = scope.map_or("", |scope| &scope.default_element_namespace);
             match lexical::resolve_qname(trimmed(), namespaces, default) {
                 Err(NameError::UnboundPrefix) => bail!("FONS0004", "the prefix of `{}` is not declared", trimmed()),
                 name => name.ok().map(Atomic::from),
@@ -55,8 +57,10 @@ fn parse_integer(text: &str) -> Option<Atomic> {
         return Some(small.into());
     }
     let digits = text.strip_prefix(['+', '-']).unwrap_or(text);
-    let big = digits.bytes().all(|byte| byte.is_ascii_digit()).then(|| text.parse::<IBig>().ok())?;
-    big.map(Atomic::from)
+    if !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        return None;
+    }
+    text.parse::<IBig>().ok().map(Atomic::from)
 }
 
 /// Labels an integer with a type, if it is in the range of that.

@@ -99,7 +99,9 @@ fn operators_give_exact_results() {
 #[test]
 fn keys_agree_with_their_equality() {
     let key = |value: &Atomic| EqualityKey::new(value, &Collation::Codepoint, &|| 0);
-    let (float, decimal, double) = (value("1.2", T::Float), value("1.2", T::Decimal), value("1.2", T::Double));
+    let float = value("1.2", T::Float);
+    let decimal = value("1.2", T::Decimal);
+    let double = value("1.2", T::Double);
     assert_eq!(key(&float), key(&decimal));
     assert_eq!(key(&double), key(&decimal));
     assert_eq!(key(&float), key(&float.cast(T::Double, None).unwrap()));
@@ -139,8 +141,10 @@ proptest! {
     #[test]
     fn decimals_agree_with_big_integers((a, a_scale) in decimal(), (b, b_scale) in decimal()) {
         let ten = |power: u32| IBig::from(10).pow(power as usize);
-        let (x, y) = (Decimal::new(a.clone(), a_scale), Decimal::new(b.clone(), b_scale));
-        let (a, b) = (a * ten(30 - a_scale), b * ten(30 - b_scale));
+        let x = Decimal::new(a.clone(), a_scale);
+        let y = Decimal::new(b.clone(), b_scale);
+        let a = a * ten(30 - a_scale);
+        let b = b * ten(30 - b_scale);
         let at = |value: Decimal, scale: u32| value.digits() * ten(scale - value.scale());
         prop_assert_eq!(at(x.plus(&y), 30), &a + &b);
         prop_assert_eq!(at(x.minus(&y), 30), &a - &b);

@@ -1,29 +1,22 @@
 //! The attributes of one start tag.
 
+use super::{Attribute, AttributeRole};
 use crate::QName;
-
-/// What a DTD declares an attribute to be.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum AttributeRole {
-    #[default]
-    Plain,
-    Id,
-    /// IDREF or IDREFS.
-    IdRef,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Attribute<'a> {
-    pub name: &'a QName,
-    pub value: &'a str,
-    pub role: AttributeRole,
-}
+use std::ops::Range;
 
 /// A list whose buffers are reused from one element to the next.
 #[derive(Clone, Debug, Default)]
 pub struct Attributes {
-    entries: Vec<(QName, usize, usize, AttributeRole)>,
+    entries: Vec<Entry>,
     values: String,
+}
+
+#[derive(Clone, Debug)]
+struct Entry {
+    name: QName,
+    /// Within `Attributes::values`.
+    value: Range<usize>,
+    role: AttributeRole,
 }
 
 impl Attributes {
@@ -52,12 +45,12 @@ impl Attributes {
     pub fn push(&mut self, name: QName, value: &str, role: AttributeRole) {
         let start = self.values.len();
         self.values.push_str(value);
-        self.entries.push((name, start, self.values.len(), role));
+        self.entries.push(Entry { name, value: start..self.values.len(), role });
     }
 
     /// Adds an attribute, or replaces the one with that name in its place.
     pub fn set(&mut self, name: QName, value: &str, role: AttributeRole) {
-        let earlier = self.entries.iter().position(|entry| entry.0 == name);
+        let earlier = self.entries.iter().position(|entry| entry.name == name);
         self.push(name, value, role);
         if let Some(earlier) = earlier {
             self.entries.swap_remove(earlier);
@@ -70,10 +63,10 @@ impl Attributes {
 
     #[inline]
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Attribute<'_>> + Clone {
-        self.entries.iter().map(|(name, start, end, role)| Attribute {
-            name,
-            value: &self.values[*start..*end],
-            role: *role,
+        self.entries.iter().map(|entry| Attribute {
+            name: &entry.name,
+            value: &self.values[entry.value.clone()],
+            role: entry.role,
         })
     }
 }

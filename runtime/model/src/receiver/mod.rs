@@ -17,7 +17,8 @@ mod attributes;
 mod checker;
 mod start_tag;
 
-pub use attributes::{Attribute, AttributeRole, Attributes};
+pub use crate::nodes::{Attribute, AttributeRole};
+pub use attributes::Attributes;
 pub use checker::Checker;
 pub use start_tag::{OwnedStartTag, StartTag, TypeAnnotation};
 

@@ -1,7 +1,7 @@
-//! The thirteen axes.
+//! The thirteen axes (XPath 3.1 §3.3.2.1).
 
 use super::Node;
-use super::cursor::Cursor;
+use crate::nodes::Cursor;
 use crate::{Axis, Flow, Item, NodeKind, NodeTest, Result};
 
 impl Node {
@@ -34,8 +34,10 @@ impl Node {
         let Some(first) = indexes.next() else { return Ok(Flow::Continue) };
         let mut item = Item::Node(self.at(first));
         while !sink(&item)?.is_stop() {
-            let (Item::Node(node), Some(index)) = (&mut item, indexes.next()) else { return Ok(Flow::Continue) };
-            node.index = index;
+            let Some(index) = indexes.next() else { return Ok(Flow::Continue) };
+            if let Item::Node(node) = &mut item {
+                node.index = index;
+            }
         }
         Ok(Flow::Stop)
     }
@@ -75,14 +77,17 @@ impl Node {
     }
 
     fn walk_upwards(&self, axis: Axis, test: &NodeTest, sink: &mut dyn FnMut(&Item) -> Result<Flow>) -> Result<Flow> {
-        let (mut cursor, mut climbed) = (Item::Node(self.clone()), 0);
-        while let Item::Node(node) = &mut cursor
-            && ((axis == Axis::AncestorOrSelf && climbed == 0) || node.move_to_parent())
-        {
-            if node.matches(test) && sink(&cursor)?.is_stop() {
+        let mut item = Item::Node(self.clone());
+        let mut takes_self = axis == Axis::AncestorOrSelf;
+        while let Item::Node(node) = &mut item {
+            if takes_self {
+                takes_self = false;
+            } else if !node.move_to_parent() {
+                break;
+            }
+            if node.matches(test) && sink(&item)?.is_stop() {
                 return Ok(Flow::Stop);
             }
-            climbed += 1;
             if axis == Axis::Parent {
                 break;
             }
@@ -100,18 +105,11 @@ impl Node {
             }
             Axis::Itself | Axis::DescendantOrSelf => vec![self.clone()],
             Axis::Parent | Axis::Ancestor | Axis::AncestorOrSelf => return self.walk_upwards(axis, test, sink),
-            Axis::Following | Axis::Preceding => {
-                let mut nodes = Vec::new();
+            Axis::Following => {
                 let after = self.index + 1..self.tree.size();
-                if axis == Axis::Following {
-                    nodes.extend(
-                        after.filter(|index| !self.tree.record(*index).is_attribute()).map(|index| self.at(index)),
-                    );
-                } else {
-                    nodes.extend(self.tree.along(self.index, axis, &NodeTest::ANY).map(|index| self.at(index)));
-                }
-                nodes
+                after.filter(|index| !self.tree.record(*index).is_attribute()).map(|index| self.at(index)).collect()
             }
+            Axis::Preceding => self.tree.along(self.index, axis, &NodeTest::ANY).map(|index| self.at(index)).collect(),
             _ => Vec::new(),
         };
         for node in nodes.into_iter().filter(|node| node.matches(test)) {

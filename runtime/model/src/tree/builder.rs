@@ -1,7 +1,7 @@
-//! Builds a tree from events.
+//! Builds a tree from events (XDM 3.1 §3).
 
-use super::window::STAND_IN_SERIALS;
-use super::{FEW_NAMES, NO_PARENT, NameEntry, Node, Record, Tree, UnparsedEntity, next_serial};
+use crate::nodes::serial::{STAND_IN_SERIALS, next_serial};
+use crate::nodes::{EntityBase, FEW_NAMES, NO_PARENT, NameEntry, Node, Record, Tree, UnparsedEntity};
 use crate::receiver::{AttributeRole, Note, Receiver};
 use crate::{Error, Item, Namespaces, NodeKind, QName, Result, StartTag, Str, bail, lexical, ns};
 use hashbrown::HashTable;
@@ -19,14 +19,20 @@ impl NameEntry {
     }
 }
 
+pub(super) struct IndexedName {
+    hash: u64,
+    /// The index in `Tree::names`.
+    code: u32,
+}
+
 /// Receives one node, of any kind, with all that is under it.
 pub struct TreeBuilder {
     pub(super) tree: Tree,
     pub(super) open: u32,
-    /// Pairs of a hash and an index in `tree.names`.
-    pub(super) name_index: HashTable<(u64, u32)>,
-    /// The namespaces last seen, with their hash.
-    hashed: (Namespaces, u64),
+    /// The names after the first few.
+    pub(super) name_index: HashTable<IndexedName>,
+    last_namespaces: Namespaces,
+    last_namespaces_hash: u64,
     /// By digest, the index of the name last seen: a guess that spares the search.
     recent: [u8; RECENT_NAMES],
 }
@@ -39,7 +45,8 @@ impl TreeBuilder {
             tree,
             open: NO_PARENT,
             name_index: HashTable::new(),
-            hashed: (Namespaces::NONE, 0),
+            last_namespaces: Namespaces::NONE,
+            last_namespaces_hash: 0,
             recent: [0; RECENT_NAMES],
         }
     }
@@ -56,7 +63,7 @@ impl TreeBuilder {
         let mut builder = TreeBuilder::new(base_uri);
         match (kind, name) {
             (NodeKind::Attribute | NodeKind::Namespace, Some(name)) => {
-                builder.valued(kind, name, value, AttributeRole::Plain)?
+                builder.add_attribute_or_namespace(kind, name, value, AttributeRole::Plain)?
             }
             (NodeKind::ProcessingInstruction, Some(name)) => builder.processing_instruction(name.local(), value)?,
             (NodeKind::Comment, _) => builder.comment(value)?,
@@ -122,15 +129,19 @@ impl TreeBuilder {
         }
         let code = names.len() as u32;
         if few == FEW_NAMES {
-            if !namespaces.is_empty() && !self.hashed.0.same(namespaces) {
-                let hash = foldhash::fast::FixedState::with_seed(names[0].name.digest()).hash_one(namespaces);
-                self.hashed = (namespaces.clone(), hash);
+            let mut hash = name.digest();
+            if !namespaces.is_empty() {
+                if !self.last_namespaces.same(namespaces) {
+                    let hasher = foldhash::fast::FixedState::with_seed(names[0].name.digest());
+                    self.last_namespaces_hash = hasher.hash_one(namespaces);
+                    self.last_namespaces = namespaces.clone();
+                }
+                hash ^= self.last_namespaces_hash;
             }
-            let hash = name.digest() ^ if namespaces.is_empty() { 0 } else { self.hashed.1 };
-            if let Some((_, code)) = self.name_index.find(hash, |(_, code)| is_it(&names[*code as usize])) {
-                return *code;
+            if let Some(known) = self.name_index.find(hash, |known| is_it(&names[known.code as usize])) {
+                return known.code;
             }
-            self.name_index.insert_unique(hash, (hash, code), |entry| entry.0);
+            self.name_index.insert_unique(hash, IndexedName { hash, code }, |known| known.hash);
         }
         names.push(NameEntry { name: name.clone(), namespaces: namespaces.clone(), role });
         code
@@ -142,13 +153,19 @@ impl TreeBuilder {
         if (start | end | index << 3) >= u32::MAX as usize {
             return Err(too_large());
         }
-        let (start, end) = (start as u32, end as u32);
-        self.tree.records.push(Record { name_and_kind: name << 3 | kind as u32, parent: self.open, start, end });
+        let name_and_kind = name << 3 | kind as u32;
+        self.tree.records.push(Record { name_and_kind, parent: self.open, start: start as u32, end: end as u32 });
         Ok(index as u32)
     }
 
     #[inline]
-    fn valued(&mut self, kind: NodeKind, name: &QName, value: &str, mut role: AttributeRole) -> Result<()> {
+    fn add_attribute_or_namespace(
+        &mut self,
+        kind: NodeKind,
+        name: &QName,
+        value: &str,
+        mut role: AttributeRole,
+    ) -> Result<()> {
         let start = self.tree.values.len();
         if name.has_prefix() && name.is(ns::XML, "id") {
             role = AttributeRole::Id;
@@ -157,10 +174,11 @@ impl TreeBuilder {
             self.tree.values.push_str(value);
         }
         let code = self.name_code(name, &Namespaces::NONE, role);
-        self.add(kind, code, start, self.tree.values.len()).map(drop)
+        self.add(kind, code, start, self.tree.values.len())?;
+        Ok(())
     }
 
-    fn terminated(&mut self, kind: NodeKind, name: u32, value: &str) -> Result<()> {
+    fn add_comment_or_instruction(&mut self, kind: NodeKind, name: u32, value: &str) -> Result<()> {
         self.add(kind, name, self.tree.text.len(), self.tree.values.len())?;
         self.tree.values.extend([value, "\0"]);
         Ok(())
@@ -169,7 +187,7 @@ impl TreeBuilder {
     #[cold]
     fn set_next_line(&mut self, line: u32) {
         let next = self.tree.size();
-        let lines = &mut self.tree.rarities.get_or_insert_default().lines;
+        let lines = &mut self.tree.notes.get_or_insert_default().lines;
         // Attributes come with no line, and are on that of their element.
         lines.resize(next as usize, lines.last().copied().unwrap_or(0));
         lines.push(line);
@@ -179,7 +197,8 @@ impl TreeBuilder {
     fn close(&mut self) -> Result<()> {
         let end = self.tree.size();
         if let Some(record) = self.tree.records.get_mut(self.open as usize) {
-            (record.end, self.open) = (end, record.parent);
+            record.end = end;
+            self.open = record.parent;
         }
         Ok(())
     }
@@ -209,7 +228,7 @@ impl Receiver for TreeBuilder {
         let code = self.name_code(name, namespaces, AttributeRole::Plain);
         self.open = self.add(NodeKind::Element, code, self.tree.text.len(), 0)?;
         for it in attributes.iter() {
-            self.valued(NodeKind::Attribute, it.name, it.value, it.role)?;
+            self.add_attribute_or_namespace(NodeKind::Attribute, it.name, it.value, it.role)?;
         }
         Ok(())
     }
@@ -227,19 +246,21 @@ impl Receiver for TreeBuilder {
         match self.tree.records.last_mut() {
             Some(last) if last.kind() == NodeKind::Text && last.parent == self.open => {
                 last.end = u32::try_from(end).map_err(|_| too_large())?;
-                Ok(())
             }
-            _ => self.add(NodeKind::Text, 0, start, end).map(drop),
+            _ => {
+                self.add(NodeKind::Text, 0, start, end)?;
+            }
         }
+        Ok(())
     }
 
     fn comment(&mut self, text: &str) -> Result<()> {
-        self.terminated(NodeKind::Comment, 0, text)
+        self.add_comment_or_instruction(NodeKind::Comment, 0, text)
     }
 
     fn processing_instruction(&mut self, target: &str, data: &str) -> Result<()> {
         let code = self.name_code(&QName::plain(target), &Namespaces::NONE, AttributeRole::Plain);
-        self.terminated(NodeKind::ProcessingInstruction, code, data)
+        self.add_comment_or_instruction(NodeKind::ProcessingInstruction, code, data)
     }
 
     fn item(&mut self, item: &Item) -> Result<()> {
@@ -258,12 +279,12 @@ impl Receiver for TreeBuilder {
                     system_id: system_id.into(),
                     public_id: public_id.map(Str::from),
                 };
-                self.tree.rarities.get_or_insert_default().unparsed_entities.push(entity);
+                self.tree.notes.get_or_insert_default().unparsed_entities.push(entity);
             }
             Note::BaseUri(uri) => {
-                let bases = &mut self.tree.rarities.get_or_insert_default().entity_bases;
-                bases.pop_if(|last| last.0 == next);
-                bases.push((next, uri.into()));
+                let bases = &mut self.tree.notes.get_or_insert_default().entity_bases;
+                bases.pop_if(|last| last.index == next);
+                bases.push(EntityBase { index: next, uri: uri.into() });
             }
             Note::Line(line) => self.set_next_line(line),
             Note::Position(_) | Note::Waiting | Note::Omission => {}

@@ -28,19 +28,23 @@ impl Node {
     }
 
     pub fn send_unparsed_entities<R: Receiver + ?Sized>(&self, out: &mut R) -> Result<()> {
-        self.unparsed_entities().iter().try_for_each(|entity| {
+        for entity in self.unparsed_entities() {
             let public_id = entity.public_id.as_deref();
-            out.note(Note::UnparsedEntity { name: &entity.name, system_id: &entity.system_id, public_id })
-        })
+            out.note(Note::UnparsedEntity { name: &entity.name, system_id: &entity.system_id, public_id })?;
+        }
+        Ok(())
     }
 
     /// Sends the records from `next` to `end`. An element that goes on in a later window is left open.
     pub(super) fn replay<R: Receiver + ?Sized>(&self, mut next: u32, end: u32, out: &mut R) -> Result<()> {
         let tree = &*self.tree;
-        let (outside, unfinished) = (tree.record(next).parent, tree.last_unfinished());
-        let (mut open, mut attributes) = (outside, Attributes::new());
+        let outside = tree.record(next).parent;
+        let unfinished = tree.last_unfinished();
+        let mut open = outside;
+        let mut attributes = Attributes::new();
         while next < end {
-            let (index, record) = (next, tree.record(next));
+            let index = next;
+            let record = tree.record(index);
             next += 1;
             match record.kind() {
                 NodeKind::Element => {

@@ -53,7 +53,9 @@ impl Route {
         if !self.stays_in_tree(origin) {
             return walk_by_steps(origin, &self.legs, sink);
         }
-        let (mut moving, mut outcome) = (None, Ok(Flow::Continue));
+        // One item moves from node to node, and is made only if there is any.
+        let mut moving = None;
+        let mut outcome = Ok(Flow::Continue);
         self.search(origin, &mut |index| {
             let item = moving.get_or_insert_with(|| Item::Node(origin.clone()));
             if let Item::Node(node) = item {
@@ -102,10 +104,17 @@ impl Route {
 impl Tree {
     fn follow(&self, origin: u32, legs: &[Leg], found: &mut dyn FnMut(u32) -> bool) -> bool {
         let Some((Leg { axis, test, alternatives }, rest)) = legs.split_first() else { return false };
-        self.along(origin, *axis, test).any(|index| {
-            (alternatives.is_empty() || alternatives.iter().any(|test| self.passes(index, self.record(index), test)))
-                && if rest.is_empty() { found(index) } else { self.follow(index, rest, found) }
-        })
+        for index in self.along(origin, *axis, test) {
+            let passes = |test| self.passes(index, self.record(index), test);
+            if !alternatives.is_empty() && !alternatives.iter().any(passes) {
+                continue;
+            }
+            let is_done = if rest.is_empty() { found(index) } else { self.follow(index, rest, found) };
+            if is_done {
+                return true;
+            }
+        }
+        false
     }
 }
 
@@ -115,7 +124,8 @@ fn walk_by_steps(origin: &Node, legs: &[Leg], sink: &mut dyn FnMut(&Item) -> Res
         return sink(&origin.clone().into());
     };
     let is_wanted = |node: &&Node| alternatives.is_empty() || alternatives.iter().any(|test| node.matches(test));
-    origin.walk(*axis, test, |item| {
-        item.as_node().filter(is_wanted).map_or(Ok(Flow::Continue), |node| walk_by_steps(node, rest, sink))
+    origin.walk(*axis, test, |item| match item.as_node().filter(is_wanted) {
+        Some(node) => walk_by_steps(node, rest, sink),
+        None => Ok(Flow::Continue),
     })
 }

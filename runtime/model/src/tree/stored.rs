@@ -1,6 +1,7 @@
 //! Trees as packages store them, ready to use without parsing.
 
-use super::{NO_PARENT, NameEntry, Node, Rarities, Record, Tree, UnparsedEntity, next_serial};
+use crate::nodes::serial::next_serial;
+use crate::nodes::{EntityBase, NO_PARENT, NameEntry, Node, ParserNotes, Record, Tree, UnparsedEntity};
 use crate::receiver::AttributeRole;
 use crate::{Error, NodeKind, Result, Str};
 use std::sync::Arc;
@@ -14,14 +15,14 @@ impl Node {
         let tree = &*self.tree;
         let words =
             tree.records.iter().flat_map(|record| [record.name_and_kind, record.parent, record.start, record.end]);
-        let bases = tree.rarities.iter().flat_map(|rarities| &rarities.entity_bases);
+        let bases = tree.notes.iter().flat_map(|notes| &notes.entity_bases);
         let entities = self.unparsed_entities().iter();
         StoredTree {
             records: words.flat_map(u32::to_le_bytes).collect(),
             names: tree.names.iter().map(|it| (it.name.clone(), it.namespaces.clone(), it.role as u8)).collect(),
             text: &tree.text,
             values: &tree.values,
-            entity_bases: bases.map(|(index, uri)| (*index, relocate(uri))).collect(),
+            entity_bases: bases.map(|base| (base.index, relocate(&base.uri))).collect(),
             unparsed_entities: entities
                 .map(|it| (it.name.clone(), relocate(&it.system_id), it.public_id.clone()))
                 .collect(),
@@ -40,14 +41,21 @@ impl Node {
         let entity =
             |(name, uri, public_id): (_, Str, _)| UnparsedEntity { name, system_id: relocate(&uri), public_id };
         let mut tree = Tree::default();
-        (tree.serial, tree.base_uri, tree.has_document_uri) = (next_serial(), Some(uri), true);
-        (tree.text, tree.values) = (stored.text.into(), stored.values.into());
+        tree.serial = next_serial();
+        tree.base_uri = Some(uri);
+        tree.has_document_uri = true;
+        tree.text = stored.text.into();
+        tree.values = stored.values.into();
         tree.records = chunks.iter().map(record).collect();
         tree.names = stored.names.into_iter().map(entry).collect();
-        tree.rarities = Some(Box::new(Rarities {
+        tree.notes = Some(Box::new(ParserNotes {
             lines: Vec::new(),
             unparsed_entities: stored.unparsed_entities.into_iter().map(entity).collect(),
-            entity_bases: stored.entity_bases.into_iter().map(|(index, uri)| (index, relocate(&uri))).collect(),
+            entity_bases: stored
+                .entity_bases
+                .into_iter()
+                .map(|(index, uri)| EntityBase { index, uri: relocate(&uri) })
+                .collect(),
         }));
         if !rest.is_empty() || !tree.is_sound_document() {
             return Err(Error::damage("an embedded tree is malformed"));
@@ -60,28 +68,57 @@ impl Node {
 impl Tree {
     fn is_sound_document(&self) -> bool {
         let Some(root) = self.records.first() else { return false };
-        if (root.name_and_kind, root.parent, root.start, root.end) != (0, NO_PARENT, 0, self.size()) {
+        let is_root = root.name_and_kind == 0 && root.parent == NO_PARENT && root.start == 0 && root.end == self.size();
+        if !is_root {
             return false;
         }
-        let (mut open, mut text_end, mut takes_attributes) = (0, 0, false);
-        (1..).zip(&self.records[1..]).all(|(index, record)| {
-            while self.record(open).end == index {
-                (open, takes_attributes) = (self.record(open).parent, false);
+        let mut verifier = Verifier { tree: self, open: 0, text_end: 0, takes_attributes: false };
+        for index in 1..self.size() {
+            if !verifier.accept(index) {
+                return false;
             }
-            let (start, end, kind) = (record.start as usize, record.end as usize, record.kind());
-            let placed = record.parent == open && (kind == NodeKind::Attribute || start == text_end);
-            let named = matches!(kind, NodeKind::Text | NodeKind::Comment) || record.name() < self.names.len();
-            let sound = match kind {
-                NodeKind::Element => {
-                    index < record.end && record.end <= self.record(std::mem::replace(&mut open, index)).end
-                }
-                NodeKind::Attribute => takes_attributes && self.values.get(start..end).is_some(),
-                NodeKind::Text => self.text.get(std::mem::replace(&mut text_end, end)..end).is_some(),
-                NodeKind::Comment | NodeKind::ProcessingInstruction => self.values.is_char_boundary(end),
-                NodeKind::Document | NodeKind::Namespace => false,
-            };
-            takes_attributes = matches!(kind, NodeKind::Element | NodeKind::Attribute);
-            placed && named && sound
-        })
+        }
+        true
+    }
+}
+
+/// Goes through the records of a stored tree in order.
+struct Verifier<'t> {
+    tree: &'t Tree,
+    /// The innermost document or element that has not ended.
+    open: u32,
+    /// The length of all the text nodes so far.
+    text_end: usize,
+    takes_attributes: bool,
+}
+
+impl Verifier<'_> {
+    /// Moves over one record, and tells whether it is sound.
+    fn accept(&mut self, index: u32) -> bool {
+        let tree = self.tree;
+        while tree.record(self.open).end == index {
+            self.open = tree.record(self.open).parent;
+            self.takes_attributes = false;
+        }
+        let record = tree.record(index);
+        let kind = record.kind();
+        let start = record.start as usize;
+        let end = record.end as usize;
+        let is_in_place = record.parent == self.open && (kind == NodeKind::Attribute || start == self.text_end);
+        let is_named = matches!(kind, NodeKind::Text | NodeKind::Comment) || record.name() < tree.names.len();
+        let is_in_bounds = match kind {
+            NodeKind::Element => index < record.end && record.end <= tree.record(self.open).end,
+            NodeKind::Attribute => self.takes_attributes && tree.values.get(start..end).is_some(),
+            NodeKind::Text => tree.text.get(self.text_end..end).is_some(),
+            NodeKind::Comment | NodeKind::ProcessingInstruction => tree.values.is_char_boundary(end),
+            NodeKind::Document | NodeKind::Namespace => false,
+        };
+        match kind {
+            NodeKind::Element => self.open = index,
+            NodeKind::Text => self.text_end = end,
+            _ => {}
+        }
+        self.takes_attributes = matches!(kind, NodeKind::Element | NodeKind::Attribute);
+        is_in_place && is_named && is_in_bounds
     }
 }

@@ -3,36 +3,23 @@
 //! A stream is cut into small trees, each a run of siblings with all that is under them. A node that ends in its
 //! window is like any other node. One that goes on, and only such a one, needs the stream for the rest of its content.
 
-use super::{NO_PARENT, Node, Tree, TreeBuilder};
+use super::TreeBuilder;
+use crate::nodes::serial::STREAMED_SERIALS;
+use crate::nodes::{NO_PARENT, Node, StreamMark, Tree};
 use crate::{Flow, Item, NodeKind, NodeTest, Receiver, Result};
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
-
-/// The serial numbers below this are those of windows, so streamed nodes precede all others in document order.
-pub(super) const STREAMED_SERIALS: u64 = 1 << 62;
-/// So many more are for the copies that stand in for streamed nodes, which therefore precede the rest too.
-pub(super) const STAND_IN_SERIALS: u64 = 1 << 62;
-const SERIALS_PER_STREAM: u64 = 1 << 36;
-
-/// Where the serial numbers of a new stream's windows start.
-pub fn first_window_serial() -> u64 {
-    static NEXT: AtomicU64 = AtomicU64::new(0);
-    NEXT.fetch_add(SERIALS_PER_STREAM, Ordering::Relaxed) % STREAMED_SERIALS
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct StreamMark {
-    /// The parent of the nodes that have none in the tree.
-    pub parent: Option<Node>,
-    /// The innermost node that goes on in a later window, or [`NO_PARENT`].
-    last_unfinished: u32,
-}
 
 impl Tree {
     #[inline]
     pub(super) fn last_unfinished(&self) -> u32 {
         self.mark.as_ref().map_or(NO_PARENT, |mark| mark.last_unfinished)
     }
+}
+
+fn move_text(buffer: &mut String, copy: &mut String) {
+    copy.reserve_exact(buffer.len().next_power_of_two());
+    copy.push_str(buffer);
+    buffer.clear();
 }
 
 impl TreeBuilder {
@@ -50,33 +37,35 @@ impl TreeBuilder {
 
     /// Takes back the text node that came last, unless there is nothing else.
     pub fn take_last_text(&mut self) -> Option<String> {
-        let (is_alone, open) = (self.size() == 1, self.open);
-        let text =
-            self.tree.records.pop_if(|last| !is_alone && last.kind() == NodeKind::Text && last.parent == open)?;
+        if self.size() == 1 {
+            return None;
+        }
+        let text = self.tree.records.pop_if(|last| last.kind() == NodeKind::Text && last.parent == self.open)?;
         Some(self.tree.text.split_off(text.start as usize))
     }
 
     /// Gives the first node of what has been received, as a window, and starts the next.
     pub fn cut_window(&mut self, serial: u64, parent: Option<Node>) -> Node {
-        let (size, scratch) = (self.size(), &mut self.tree);
+        let size = self.size();
+        let scratch = &mut self.tree;
         let mut window = Tree::default();
         let last_unfinished = std::mem::replace(&mut self.open, NO_PARENT);
         let mut open = last_unfinished;
         while let Some(record) = scratch.records.get_mut(open as usize) {
-            (record.end, open) = (size, record.parent);
+            record.end = size;
+            open = record.parent;
         }
         // The buffers are kept for the next window. The copies come in few sizes, so that their memory is used again.
         window.records = Vec::with_capacity(scratch.records.len().next_power_of_two());
         window.records.append(&mut scratch.records);
         window.names = scratch.names.drain(..).collect();
-        for (copy, buffer) in [(&mut window.text, &mut scratch.text), (&mut window.values, &mut scratch.values)] {
-            copy.reserve_exact(buffer.len().next_power_of_two());
-            copy.push_str(buffer);
-            buffer.clear();
-        }
-        (window.base_uri, window.rarities) = (scratch.base_uri.take(), scratch.rarities.take());
+        move_text(&mut scratch.text, &mut window.text);
+        move_text(&mut scratch.values, &mut window.values);
+        window.base_uri = scratch.base_uri.take();
+        window.notes = scratch.notes.take();
         window.has_document_uri = std::mem::take(&mut scratch.has_document_uri);
-        (window.serial, window.mark) = (serial, Some(StreamMark { parent, last_unfinished }));
+        window.serial = serial;
+        window.mark = Some(StreamMark { parent, last_unfinished });
 
         self.name_index.clear();
         Node { tree: Arc::new(window), index: 0, namespace: 0 }
@@ -117,8 +106,9 @@ impl Node {
 
     /// As [`Node::walk`], over the outermost nodes of this window, and if `deep` over their descendants too.
     pub fn walk_window(&self, deep: bool, test: &NodeTest, sink: impl FnMut(&Item) -> Result<Flow>) -> Result<Flow> {
-        let (tree, size) = (&*self.tree, self.tree.size());
-        self.hand_over(if deep { tree.sweep(0..size, test) } else { tree.across(0..size, test) }, sink)
+        let all = 0..self.tree.size();
+        let indexes = if deep { self.tree.sweep(all, test) } else { self.tree.across(all, test) };
+        self.hand_over(indexes, sink)
     }
 
     /// Sends all of this window, without the ends of the nodes that go on.

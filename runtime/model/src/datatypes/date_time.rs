@@ -1,8 +1,7 @@
-//! Dates and times, in the proleptic Gregorian calendar with a year 0.
+//! Dates and times, in the proleptic Gregorian calendar with a year 0 (Functions 3.1 §9).
 
-use super::duration::{NANOS_PER_DAY, NANOS_PER_SECOND};
-use crate::host::Instant;
-use crate::{AtomicType, Error, Result, error};
+use super::seconds::{NANOS_PER_DAY, NANOS_PER_SECOND, Overflow, parse_fraction, write_fraction};
+use crate::AtomicType;
 use std::fmt::{self, Write};
 
 /// A value of any date or time type. The parts that its type lacks are those of the reference dates by which
@@ -20,17 +19,31 @@ pub struct DateTime {
     pub timezone: Option<i16>,
 }
 
-/// Whether a type has a year, a month, a day and a time.
-fn parts_of(own: AtomicType) -> [bool; 4] {
-    match own {
-        AtomicType::Date => [true, true, true, false],
-        AtomicType::Time => [false, false, false, true],
-        AtomicType::GYearMonth => [true, true, false, false],
-        AtomicType::GYear => [true, false, false, false],
-        AtomicType::GMonthDay => [false, true, true, false],
-        AtomicType::GMonth => [false, true, false, false],
-        AtomicType::GDay => [false, false, true, false],
-        _ => [true; 4],
+/// An instant, and the offset of the local time zone at it.
+#[derive(Clone, Copy, Debug)]
+pub struct Instant {
+    pub unix_seconds: i64,
+    pub nanoseconds: u32,
+    pub offset_minutes: i16,
+}
+
+/// Which parts the values of a type have.
+struct Parts {
+    has_year: bool,
+    has_month: bool,
+    has_day: bool,
+    has_time: bool,
+}
+
+impl Parts {
+    fn of(own: AtomicType) -> Parts {
+        use AtomicType::{Date, GDay, GMonth, GMonthDay, GYear, GYearMonth, Time};
+        Parts {
+            has_year: !matches!(own, Time | GMonthDay | GMonth | GDay),
+            has_month: !matches!(own, Time | GYear | GDay),
+            has_day: !matches!(own, Time | GYearMonth | GYear | GMonth),
+            has_time: !matches!(own, Date | GYearMonth | GYear | GMonthDay | GMonth | GDay),
+        }
     }
 }
 
@@ -56,6 +69,7 @@ pub fn days_from_civil(year: i64, month: u8, day: u8) -> i64 {
     days_to_march(year - i64::from(month < 3)) + in_year - DAYS_TO_1970
 }
 
+/// The year, month and day.
 fn civil_from_days(days: i64) -> (i64, u8, u8) {
     let days = days + DAYS_TO_1970;
     let mut year = (days * 400).div_euclid(146_097) + 1;
@@ -68,27 +82,32 @@ fn civil_from_days(days: i64) -> (i64, u8, u8) {
     (year + i64::from(month < 3), month, (in_year - MONTH_STARTS_FROM_MARCH[index] + 1) as u8)
 }
 
-#[cold]
-fn overflow() -> Error {
-    error!("FODT0001", "a date is beyond the range of years from -2^31 to 2^31")
-}
-
 impl DateTime {
     const REFERENCE: DateTime =
         DateTime { year: 1972, month: 12, day: 1, hour: 0, minute: 0, second: 0, nanosecond: 0, timezone: None };
 
     /// From the nanoseconds since 1970-01-01T00:00:00 on the local clock.
-    pub fn from_local(nanoseconds: i128, timezone: Option<i16>) -> Result<DateTime> {
-        let days = Some(nanoseconds.div_euclid(NANOS_PER_DAY)).filter(|days| days.abs() < 1 << 42);
-        let (year, month, day) = civil_from_days(days.ok_or_else(overflow)? as i64);
+    pub fn from_local(nanoseconds: i128, timezone: Option<i16>) -> Result<DateTime, Overflow> {
+        let days = nanoseconds.div_euclid(NANOS_PER_DAY);
+        if days.abs() >= 1 << 42 {
+            return Err(Overflow::Date);
+        }
+        let (year, month, day) = civil_from_days(days as i64);
         let in_day = nanoseconds.rem_euclid(NANOS_PER_DAY) as u64;
-        let (seconds, nanosecond) = (in_day / 1_000_000_000, (in_day % 1_000_000_000) as u32);
-        let [hour, minute, second] = [seconds / 3600, seconds / 60 % 60, seconds % 60].map(|part| part as u8);
-        let year = year.try_into().map_err(|_| overflow())?;
-        Ok(DateTime { year, month, day, hour, minute, second, nanosecond, timezone })
+        let seconds = in_day / 1_000_000_000;
+        Ok(DateTime {
+            year: year.try_into().map_err(|_| Overflow::Date)?,
+            month,
+            day,
+            hour: (seconds / 3600) as u8,
+            minute: (seconds / 60 % 60) as u8,
+            second: (seconds % 60) as u8,
+            nanosecond: (in_day % 1_000_000_000) as u32,
+            timezone,
+        })
     }
 
-    pub fn from_instant(instant: Instant) -> Result<DateTime> {
+    pub fn from_instant(instant: Instant) -> Result<DateTime, Overflow> {
         let seconds = i128::from(instant.unix_seconds) + i128::from(instant.offset_minutes) * 60;
         DateTime::from_local(seconds * NANOS_PER_SECOND + i128::from(instant.nanoseconds), Some(instant.offset_minutes))
     }
@@ -117,27 +136,27 @@ impl DateTime {
         self.instant(implicit_timezone) - other.instant(implicit_timezone)
     }
 
-    pub fn plus_nanoseconds(&self, nanoseconds: i128) -> Result<DateTime> {
+    pub fn plus_nanoseconds(&self, nanoseconds: i128) -> Result<DateTime, Overflow> {
         DateTime::from_local(self.local() + nanoseconds, self.timezone)
     }
 
     /// A day that the new month lacks becomes its last.
-    pub fn plus_months(&self, months: i128) -> Result<DateTime> {
+    pub fn plus_months(&self, months: i128) -> Result<DateTime, Overflow> {
         let months = i128::from(self.year) * 12 + i128::from(self.month) - 1 + months;
-        let year = i32::try_from(months.div_euclid(12)).map_err(|_| overflow())?;
+        let year = i32::try_from(months.div_euclid(12)).map_err(|_| Overflow::Date)?;
         let month = months.rem_euclid(12) as u8 + 1;
         Ok(DateTime { year, month, day: self.day.min(days_in_month(year.into(), month)), ..*self })
     }
 
     /// The same instant in another time zone. A value that has none keeps its clock time.
-    pub fn in_timezone(&self, timezone: i16) -> Result<DateTime> {
+    pub fn in_timezone(&self, timezone: i16) -> Result<DateTime, Overflow> {
         let minutes = timezone - self.timezone.unwrap_or(timezone);
         DateTime::from_local(self.local() + i128::from(minutes) * 60 * NANOS_PER_SECOND, Some(timezone))
     }
 
     /// Only the parts that the type has.
     pub fn restricted_to(&self, target: AtomicType) -> DateTime {
-        let [has_year, has_month, has_day, has_time] = parts_of(target);
+        let Parts { has_year, has_month, has_day, has_time } = Parts::of(target);
         let base = if has_time { *self } else { DateTime::REFERENCE };
         DateTime {
             year: if has_year { self.year } else { DateTime::REFERENCE.year },
@@ -149,49 +168,57 @@ impl DateTime {
     }
 
     /// `None` if the text is malformed, and an error if its value is out of range.
-    pub(super) fn parse(text: &str, target: AtomicType) -> Option<Result<DateTime>> {
-        let [has_year, has_month, has_day, has_time] = parts_of(target);
-        let (mut rest, mut value, mut year) = (text, DateTime::REFERENCE, Ok(DateTime::REFERENCE.year));
+    pub(crate) fn parse(text: &str, target: AtomicType) -> Option<Result<DateTime, Overflow>> {
+        let Parts { has_year, has_month, has_day, has_time } = Parts::of(target);
+        let mut rest = text;
+        let mut value = DateTime::REFERENCE;
+        let mut is_in_range = true;
         if has_year {
-            let unsigned = rest.strip_prefix('-').unwrap_or(rest);
-            let (digits, after) = split_digits(unsigned);
-            if digits.len() < 4 || digits.len() > 4 && digits.starts_with('0') {
-                return None;
-            }
-            (year, rest) = (rest[..rest.len() - after.len()].parse(), after);
-            value.year = *year.as_ref().unwrap_or(&0);
+            let year = take_year(&mut rest)?.parse().ok();
+            is_in_range = year.is_some();
+            value.year = year.unwrap_or(0);
         }
         if has_month {
-            value.month = two_digits(&mut rest, if has_year { "-" } else { "--" }).filter(|n| (1..=12).contains(n))?;
+            let prefix = if has_year { "-" } else { "--" };
+            value.month = two_digits(&mut rest, prefix).filter(|month| (1..=12).contains(month))?;
         }
         if has_day {
+            let prefix = if has_month { "-" } else { "---" };
             let last = days_in_month(value.year.into(), value.month);
-            value.day =
-                two_digits(&mut rest, if has_month { "-" } else { "---" }).filter(|n| (1..=last).contains(n))?;
+            value.day = two_digits(&mut rest, prefix).filter(|day| (1..=last).contains(day))?;
         }
         if has_time {
-            value.hour = two_digits(&mut rest, if has_day { "T" } else { "" })?;
-            (value.minute, value.second) = (two_digits(&mut rest, ":")?, two_digits(&mut rest, ":")?);
-            if let Some((digits, after)) = rest.strip_prefix('.').map(split_digits) {
-                (value.nanosecond, rest) = (parse_fraction(digits)?, after);
-            }
-            let time = (value.hour, value.minute, value.second, value.nanosecond);
-            if value.minute > 59 || value.second > 59 || time > (24, 0, 0, 0) {
-                return None;
-            }
+            value.take_time(&mut rest, if has_day { "T" } else { "" })?;
         }
         if !rest.is_empty() || target == AtomicType::DateTimeStamp {
             value.timezone = Some(parse_timezone(rest)?);
         }
-        Some(match year {
-            Err(_) => Err(overflow()),
-            Ok(_) if value.hour == 24 => value.plus_nanoseconds(0).map(|value| value.restricted_to(target)),
-            Ok(_) => Ok(value),
-        })
+        if !is_in_range {
+            return Some(Err(Overflow::Date));
+        }
+        if value.hour == 24 {
+            // 24:00:00 is the start of the next day.
+            return Some(value.plus_nanoseconds(0).map(|value| value.restricted_to(target)));
+        }
+        Some(Ok(value))
+    }
+
+    /// Sets the time of day from the front of the text.
+    fn take_time(&mut self, text: &mut &str, prefix: &str) -> Option<()> {
+        self.hour = two_digits(text, prefix)?;
+        self.minute = two_digits(text, ":")?;
+        self.second = two_digits(text, ":")?;
+        if let Some((digits, after)) = text.strip_prefix('.').map(split_digits) {
+            self.nanosecond = parse_fraction(digits)?;
+            *text = after;
+        }
+        let is_on_the_hour = self.minute == 0 && self.second == 0 && self.nanosecond == 0;
+        let is_in_day = self.hour < 24 || self.hour == 24 && is_on_the_hour;
+        (is_in_day && self.minute < 60 && self.second < 60).then_some(())
     }
 
     pub(super) fn write(&self, own: AtomicType, out: &mut impl Write) -> fmt::Result {
-        let [has_year, has_month, has_day, has_time] = parts_of(own);
+        let Parts { has_year, has_month, has_day, has_time } = Parts::of(own);
         if has_year {
             write!(out, "{}{:04}", if self.year < 0 { "-" } else { "" }, self.year.unsigned_abs())?;
         }
@@ -219,6 +246,18 @@ fn split_digits(text: &str) -> (&str, &str) {
     text.split_at(text.bytes().take_while(u8::is_ascii_digit).count())
 }
 
+/// Takes the sign and digits of a year from the front of the text.
+fn take_year<'t>(text: &mut &'t str) -> Option<&'t str> {
+    let unsigned = text.strip_prefix('-').unwrap_or(text);
+    let (digits, after) = split_digits(unsigned);
+    if digits.len() < 4 || digits.len() > 4 && digits.starts_with('0') {
+        return None;
+    }
+    let year = &text[..text.len() - after.len()];
+    *text = after;
+    Some(year)
+}
+
 fn two_digits(text: &mut &str, prefix: &str) -> Option<u8> {
     let rest = text.strip_prefix(prefix)?;
     let [tens @ b'0'..=b'9', units @ b'0'..=b'9', ..] = rest.as_bytes() else { return None };
@@ -230,19 +269,9 @@ fn parse_timezone(mut text: &str) -> Option<i16> {
     if text == "Z" {
         return Some(0);
     }
-    let (prefix, sign) = if text.starts_with('-') { ("-", -1) } else { ("+", 1) };
-    let (hours, minutes) = (two_digits(&mut text, prefix)?, two_digits(&mut text, ":")?);
+    let is_negative = text.starts_with('-');
+    let hours = two_digits(&mut text, if is_negative { "-" } else { "+" })?;
+    let minutes = two_digits(&mut text, ":")?;
     let offset = i16::from(hours) * 60 + i16::from(minutes);
-    (text.is_empty() && minutes < 60 && offset <= 14 * 60).then_some(sign * offset)
-}
-
-/// The nanoseconds that the digits after a decimal point stand for. Digits beyond the ninth are dropped.
-pub(super) fn parse_fraction(digits: &str) -> Option<u32> {
-    let padded = digits.bytes().chain(std::iter::repeat(b'0')).take(9);
-    (!digits.is_empty() && digits.bytes().all(|byte| byte.is_ascii_digit()))
-        .then(|| padded.fold(0, |sum, byte| sum * 10 + u32::from(byte - b'0')))
-}
-
-pub(super) fn write_fraction(nanoseconds: u32, out: &mut impl Write) -> fmt::Result {
-    if nanoseconds == 0 { Ok(()) } else { out.write_str(format!(".{nanoseconds:09}").trim_end_matches('0')) }
+    (text.is_empty() && minutes < 60 && offset <= 14 * 60).then_some(if is_negative { -offset } else { offset })
 }

@@ -1,4 +1,4 @@
-//! Items.
+//! Items (XDM 3.1 §2.7), with their string values, atomization and effective boolean values.
 
 use crate::{Array, Atomic, AtomicType, Flow, Function, Map, Node, NodeKind, Result, Str, bail, error};
 use std::borrow::Cow;
@@ -67,11 +67,7 @@ impl Item {
     /// A short phrase for messages.
     pub fn describe(&self) -> String {
         match self {
-            Item::Atomic(value) => {
-                let text = value.lexical();
-                let shown: String = text.chars().take(40).collect();
-                format!("the {} \"{shown}{}\"", value.atomic_type(), if shown.len() < text.len() { "…" } else { "" })
-            }
+            Item::Atomic(value) => value.describe(),
             Item::Node(node) => match (node.kind(), node.name()) {
                 (NodeKind::Document, _) => "a document node".into(),
                 (NodeKind::Namespace, _) => "a namespace node".into(),

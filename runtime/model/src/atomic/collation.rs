@@ -1,4 +1,4 @@
-//! Collations.
+//! Collations (Functions 3.1 §5.3).
 
 use crate::Result;
 use std::borrow::Cow;

@@ -31,18 +31,21 @@ fn digit(key: u64, shift: u32) -> usize {
 impl<V: Clone + Default> Trie<V> {
     #[inline]
     pub fn get(&self, key: u64) -> Option<&V> {
-        let (mut children, mut shift) = (&self.0, 0);
+        let mut children = &self.0;
+        let mut shift = 0;
         loop {
             match children[digit(key, shift)].as_deref()? {
                 Node::Leaf(own, value) => return (*own == key).then_some(value),
-                Node::Branch(below) => (children, shift) = (below, shift + BITS),
+                Node::Branch(below) => children = below,
             }
+            shift += BITS;
         }
     }
 
     /// The value of a key, which starts as the default.
     pub fn entry(&mut self, key: u64) -> &mut V {
-        let (mut children, mut shift) = (&mut self.0, 0);
+        let mut children = &mut self.0;
+        let mut shift = 0;
         loop {
             let child = children[digit(key, shift)].get_or_insert_with(|| Arc::new(Node::Leaf(key, V::default())));
             shift += BITS;
@@ -99,10 +102,15 @@ mod tests {
 
     #[test]
     fn keys_that_differ_in_any_one_bit_are_kept_apart() {
-        let (keys, mut trie) = (|| (0..64).map(|bit| 1_u64 << bit).chain([0]), Trie::default());
-        keys().for_each(|key| *trie.entry(key) = !key);
+        let keys = || (0..64).map(|bit| 1_u64 << bit).chain([0]);
+        let mut trie = Trie::default();
+        for key in keys() {
+            *trie.entry(key) = !key;
+        }
         let full = trie.clone();
-        keys().for_each(|key| trie.remove(key));
+        for key in keys() {
+            trie.remove(key);
+        }
         assert!(trie.0.iter().all(Option::is_none));
         assert!(keys().all(|key| full.get(key) == Some(&!key)));
         let mut count = 0;

@@ -3,6 +3,8 @@
 use crate::{Error, Function, Node, QName, Result};
 use std::io::{Read, Write};
 
+pub use crate::datatypes::Instant;
+
 /// Stands for standard output as the URI of a result, under libxslt's habits.
 pub const STANDARD_OUTPUT: &str = "-";
 
@@ -51,14 +53,6 @@ pub struct Message<'a> {
     pub text: &'a str,
     pub code: &'a QName,
     pub terminate: bool,
-}
-
-/// An instant, and the offset of the local time zone at it.
-#[derive(Clone, Copy, Debug)]
-pub struct Instant {
-    pub unix_seconds: i64,
-    pub nanoseconds: u32,
-    pub offset_minutes: i16,
 }
 
 /// What the file system says of a file.

@@ -1,8 +1,8 @@
-//! Sequences.
+//! Sequences (XDM 3.1 §2.5).
 
-use crate::conversion::item_matches;
-use crate::proofs::Proofs;
-use crate::{Atomic, Error, Item, ItemType, Result, error};
+use super::matching::item_matches;
+use super::type_checks::PassedChecks;
+use crate::{Atomic, Error, Item, ItemType, Result, SequenceBuilder, error};
 use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
@@ -28,23 +28,30 @@ impl Flow {
 
 /// An immutable sequence that is cheap to clone and to slice. One item needs no allocation.
 #[derive(Clone, Debug, Default)]
-pub struct Sequence(Repr);
+pub struct Sequence(pub(super) Repr);
 
 #[derive(Clone, Debug, Default)]
-enum Repr {
+pub(super) enum Repr {
     #[default]
     Empty,
     One(Item),
     /// At least two items.
-    Slice(Arc<Shared>, u32, u32),
-    /// The first of at least two consecutive integers, and their number.
-    Range(i64, usize),
+    Slice {
+        shared: Arc<Shared>,
+        start: u32,
+        end: u32,
+    },
+    /// At least two consecutive integers.
+    Range {
+        first: i64,
+        length: usize,
+    },
 }
 
 #[derive(Debug)]
-struct Shared {
+pub(super) struct Shared {
     items: Vec<Item>,
-    proofs: Proofs<ItemType>,
+    checks: PassedChecks<ItemType>,
 }
 
 const _: () = assert!(size_of::<Result<Sequence>>() <= 24);
@@ -65,7 +72,7 @@ impl Sequence {
             ..=0 => Sequence::EMPTY,
             1 => Sequence::one(first),
             length => match isize::try_from(length) {
-                Ok(length) => Sequence(Repr::Range(first, length as usize)),
+                Ok(length) => Sequence(Repr::Range { first, length: length as usize }),
                 Err(_) => return Err(error!("XPDY0130", "the range {first} to {last} is too long")),
             },
         })
@@ -73,7 +80,7 @@ impl Sequence {
 
     /// The first and last integers, if this is an unmaterialised range.
     pub fn as_range(&self) -> Option<(i64, i64)> {
-        if let Repr::Range(first, length) = self.0 { Some((first, first + (length as i64 - 1))) } else { None }
+        if let Repr::Range { first, length } = self.0 { Some((first, first + (length as i64 - 1))) } else { None }
     }
 
     #[inline]
@@ -81,8 +88,8 @@ impl Sequence {
         match &self.0 {
             Repr::Empty => 0,
             Repr::One(_) => 1,
-            Repr::Slice(_, start, end) => (end - start) as usize,
-            Repr::Range(_, length) => *length,
+            Repr::Slice { start, end, .. } => (end - start) as usize,
+            Repr::Range { length, .. } => *length,
         }
     }
 
@@ -97,8 +104,8 @@ impl Sequence {
         match &self.0 {
             Repr::Empty => Some(&[]),
             Repr::One(item) => Some(std::slice::from_ref(item)),
-            Repr::Slice(shared, start, end) => Some(&shared.items[*start as usize..*end as usize]),
-            Repr::Range(..) => None,
+            Repr::Slice { shared, start, end } => Some(&shared.items[*start as usize..*end as usize]),
+            Repr::Range { .. } => None,
         }
     }
 
@@ -122,7 +129,7 @@ impl Sequence {
     pub fn into_vec(self) -> Result<Vec<Item>> {
         match self.0 {
             Repr::One(item) => Ok(vec![item]),
-            Repr::Slice(shared, 0, end) if end as usize == shared.items.len() => {
+            Repr::Slice { shared, start: 0, end } if end as usize == shared.items.len() => {
                 Ok(Arc::try_unwrap(shared).map_or_else(|shared| shared.items.clone(), |own| own.items))
             }
             _ => self.items().map(Cow::into_owned),
@@ -133,7 +140,7 @@ impl Sequence {
     #[inline]
     pub fn get(&self, index: usize) -> Option<Cow<'_, Item>> {
         match &self.0 {
-            Repr::Range(first, length) => (index < *length).then(|| Cow::Owned((first + index as i64).into())),
+            Repr::Range { first, length } => (index < *length).then(|| Cow::Owned((first + index as i64).into())),
             _ => self.as_slice()?.get(index).map(Cow::Borrowed),
         }
     }
@@ -147,7 +154,8 @@ impl Sequence {
     }
 
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = Cow<'_, Item>> + ExactSizeIterator + Clone {
-        let (items, first) = (self.as_slice(), self.as_range().map_or(0, |range| range.0));
+        let items = self.as_slice();
+        let first = self.as_range().map_or(0, |(first, _)| first);
         (0..self.len()).map(move |index| match items {
             Some(items) => Cow::Borrowed(&items[index]),
             None => Cow::Owned((first + index as i64).into()),
@@ -157,7 +165,8 @@ impl Sequence {
     /// Hands each item to `sink` until that says to stop.
     #[inline]
     pub fn try_each(&self, mut sink: impl FnMut(&Item) -> Result<Flow>) -> Result<Flow> {
-        let (items, first) = (self.as_slice(), self.as_range().map_or(0, |range| range.0));
+        let items = self.as_slice();
+        let first = self.as_range().map_or(0, |(first, _)| first);
         let mut counter = Item::from(first);
         for index in 0..self.len() {
             if let Item::Atomic(Atomic::Integer(number, _)) = &mut counter {
@@ -178,7 +187,10 @@ impl Sequence {
             (
                 Repr::One(Item::Atomic(Atomic::Integer(own, own_type))),
                 Item::Atomic(Atomic::Integer(number, its_type)),
-            ) => (*own, *own_type) = (*number, *its_type),
+            ) => {
+                *own = *number;
+                *own_type = *its_type;
+            }
             _ => *self = item.clone().into(),
         }
     }
@@ -211,13 +223,16 @@ impl Sequence {
 
     /// The items at those of the indexes that exist, without copying.
     pub fn slice(&self, indexes: Range<usize>) -> Sequence {
-        let (from, to) = (indexes.start, indexes.end.min(self.len()));
+        let from = indexes.start;
+        let to = indexes.end.min(self.len());
         match &self.0 {
             _ if from >= to => Sequence::EMPTY,
-            Repr::Slice(shared, start, _) if to - from > 1 => {
-                Sequence(Repr::Slice(shared.clone(), start + from as u32, start + to as u32))
+            Repr::Slice { shared, start, .. } if to - from > 1 => {
+                Sequence(Repr::Slice { shared: shared.clone(), start: start + from as u32, end: start + to as u32 })
             }
-            Repr::Range(first, _) if to - from > 1 => Sequence(Repr::Range(first + from as i64, to - from)),
+            Repr::Range { first, .. } if to - from > 1 => {
+                Sequence(Repr::Range { first: first + from as i64, length: to - from })
+            }
             _ => self.get(from).map(Cow::into_owned).into(),
         }
     }
@@ -237,10 +252,10 @@ impl Sequence {
         match &self.0 {
             Repr::Empty => true,
             Repr::One(item) => item_matches(item, wanted),
-            Repr::Slice(shared, start, end) => shared.proofs.prove(wanted, *start..*end, &|| {
+            Repr::Slice { shared, start, end } => shared.checks.all_match(wanted, *start..*end, &|| {
                 shared.items[*start as usize..*end as usize].iter().all(|item| item_matches(item, wanted))
             }),
-            Repr::Range(..) => item_matches(&0_i64.into(), wanted),
+            Repr::Range { .. } => item_matches(&0_i64.into(), wanted),
         }
     }
 
@@ -265,7 +280,7 @@ impl Sequence {
 }
 
 #[cold]
-fn too_long() -> Error {
+pub(super) fn too_long() -> Error {
     Error::limit(format!("a sequence would hold more than the limit of {} items", Sequence::MAX_LENGTH))
 }
 
@@ -287,7 +302,10 @@ impl From<Vec<Item>> for Sequence {
     fn from(mut items: Vec<Item>) -> Sequence {
         match items.len() {
             0 | 1 => items.pop().into(),
-            length => Sequence(Repr::Slice(Arc::new(Shared { items, proofs: Proofs::default() }), 0, length as u32)),
+            length => {
+                let shared = Arc::new(Shared { items, checks: PassedChecks::default() });
+                Sequence(Repr::Slice { shared, start: 0, end: length as u32 })
+            }
         }
     }
 }
@@ -295,68 +313,5 @@ impl From<Vec<Item>> for Sequence {
 impl<T: Into<Item>> FromIterator<T> for Sequence {
     fn from_iter<I: IntoIterator<Item = T>>(items: I) -> Sequence {
         items.into_iter().map(Into::into).collect::<Vec<Item>>().into()
-    }
-}
-
-/// Gathers items, and allocates only when there is a second.
-#[derive(Default)]
-pub struct SequenceBuilder {
-    /// All that was added so far, until a second addition moves it to `items`.
-    first: Sequence,
-    items: Vec<Item>,
-}
-
-impl SequenceBuilder {
-    /// Always says to continue, so that it can end a sink.
-    #[inline]
-    pub fn push(&mut self, item: Item) -> Result<Flow> {
-        if self.items.is_empty() && self.first.is_empty() {
-            self.first = item.into();
-        } else {
-            if self.items.len() == self.items.capacity() {
-                self.reserve(1)?;
-            }
-            self.items.push(item);
-        }
-        Ok(Flow::Continue)
-    }
-
-    pub fn append(&mut self, sequence: Sequence) -> Result<()> {
-        match sequence.0 {
-            Repr::Empty => {}
-            Repr::One(item) => drop(self.push(item)?),
-            _ if self.items.is_empty() && self.first.is_empty() => self.first = sequence,
-            _ => {
-                self.reserve(sequence.len())?;
-                self.items.extend(sequence.iter().map(Cow::into_owned));
-            }
-        }
-        Ok(())
-    }
-
-    fn reserve(&mut self, more: usize) -> Result<()> {
-        if self.len().saturating_add(more) > Sequence::MAX_LENGTH {
-            return Err(too_long());
-        }
-        match std::mem::take(&mut self.first).0 {
-            Repr::Empty => {}
-            Repr::One(item) => self.items.push(item),
-            first => self.items = Sequence(first).into_vec()?,
-        }
-        self.items.reserve(more);
-        Ok(())
-    }
-
-    pub fn len(&self) -> usize {
-        self.first.len() + self.items.len()
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.len() == 0
-    }
-
-    #[inline]
-    pub fn finish(self) -> Sequence {
-        if self.items.is_empty() { self.first } else { self.items.into() }
     }
 }

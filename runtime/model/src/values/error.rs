@@ -1,5 +1,6 @@
-//! Errors, with their code, place and cause.
+//! Errors, with their code, place and cause (XPath 3.1 §2.3).
 
+use crate::datatypes::Overflow;
 use crate::{QName, Sequence, Str, ns};
 use std::fmt;
 
@@ -76,8 +77,12 @@ impl Error {
     /// A dynamic error. Codes that start with `XSLC` are ours; all others are the W3C's.
     #[cold]
     pub fn new(code: &str, message: impl Into<String>) -> Error {
-        let (prefix, uri) = if code.starts_with("XSLC") { ("xslc", ns::XSLC) } else { ("err", ns::ERR) };
-        Error::named(QName::new(prefix, uri, code), message)
+        let name = if code.starts_with("XSLC") {
+            QName::new("xslc", ns::XSLC, code)
+        } else {
+            QName::new("err", ns::ERR, code)
+        };
+        Error::named(name, message)
     }
 
     #[cold]
@@ -159,6 +164,18 @@ impl Error {
     }
 }
 
+impl From<Overflow> for Error {
+    #[cold]
+    fn from(overflow: Overflow) -> Error {
+        match overflow {
+            Overflow::Date => Error::new("FODT0001", "a date is beyond the range of years from -2^31 to 2^31"),
+            Overflow::Duration => {
+                Error::new("FODT0002", "a duration is beyond the range of 2^31 months or 2^63 seconds")
+            }
+        }
+    }
+}
+
 impl std::ops::Deref for Error {
     type Target = ErrorDetails;
 
@@ -176,8 +193,16 @@ impl std::ops::DerefMut for Error {
 impl fmt::Display for Location {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         // Standard input and strings have no URI.
-        if self.uri.is_empty() { f.write_str("(input)") } else { f.write_str(&crate::uri::for_display(&self.uri)) }?;
-        [self.line, self.column].iter().take_while(|n| **n != 0).try_for_each(|n| write!(f, ":{n}"))
+        if self.uri.is_empty() {
+            f.write_str("(input)")?;
+        } else {
+            f.write_str(&crate::uri::for_display(&self.uri))?;
+        }
+        match (self.line, self.column) {
+            (0, _) => Ok(()),
+            (line, 0) => write!(f, ":{line}"),
+            (line, column) => write!(f, ":{line}:{column}"),
+        }
     }
 }
 
@@ -193,7 +218,10 @@ impl fmt::Display for Error {
         if let Some(hint) = &self.hint {
             write!(f, "\n   = help: {hint}")?;
         }
-        self.stack.iter().try_for_each(|frame| write!(f, "\n   = in {} ({})", frame.description, frame.location))
+        for frame in &self.stack {
+            write!(f, "\n   = in {} ({})", frame.description, frame.location)?;
+        }
+        Ok(())
     }
 }
 

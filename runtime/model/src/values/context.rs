@@ -1,4 +1,4 @@
-//! The traits through which built-in functions and the engine call each other.
+//! The dynamic context (XPath 3.1 §2.1.2): the traits through which built-in functions and the engine call each other.
 
 use crate::host::{Instant, Resource};
 use crate::{DecimalFormat, Flow, Function, Host, Item, Node, QName, Result, Sequence, StaticContext, Str};
@@ -118,10 +118,11 @@ pub struct RunCache(RefCell<Vec<Rc<dyn Any>>>);
 impl RunCache {
     pub fn get<T: Any + Default>(&self) -> Rc<T> {
         let known = self.0.borrow().iter().find(|entry| entry.is::<T>()).cloned();
-        known.and_then(|entry| entry.downcast().ok()).unwrap_or_else(|| {
-            let fresh = Rc::new(T::default());
-            self.0.borrow_mut().push(fresh.clone());
-            fresh
-        })
+        if let Some(Ok(known)) = known.map(Rc::downcast) {
+            return known;
+        }
+        let fresh = Rc::new(T::default());
+        self.0.borrow_mut().push(fresh.clone());
+        fresh
     }
 }

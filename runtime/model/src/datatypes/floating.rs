@@ -1,4 +1,4 @@
-//! The lexical forms of `xs:double` and `xs:float`.
+//! The lexical forms of `xs:double` and `xs:float` (Functions 3.1 §19.1.2.2 and §19.2).
 
 use crate::lexical;
 use std::fmt::{self, Write};
@@ -17,7 +17,7 @@ pub fn number(text: &str) -> f64 {
 }
 
 #[inline]
-pub(super) fn parse_double(text: &str) -> Option<f64> {
+pub fn parse_double(text: &str) -> Option<f64> {
     parse_short(text.as_bytes()).or_else(|| parse(text))
 }
 
@@ -27,7 +27,8 @@ fn parse_short(text: &[u8]) -> Option<f64> {
     if text.len() > 15 || !text.first()?.is_ascii_digit() {
         return None;
     }
-    let (mut digits, mut places) = (0_i64, None);
+    let mut digits = 0_i64;
+    let mut places = None;
     for (index, byte) in text.iter().enumerate() {
         match byte {
             b'0'..=b'9' => digits = digits * 10 + i64::from(byte - b'0'),
@@ -38,7 +39,7 @@ fn parse_short(text: &[u8]) -> Option<f64> {
     Some(places.map_or(digits as f64, |places| digits as f64 / POWERS_OF_TEN[places]))
 }
 
-pub(super) fn parse<F: FromStr>(text: &str) -> Option<F> {
+pub fn parse<F: FromStr>(text: &str) -> Option<F> {
     let text = lexical::trim(text);
     // Rust also takes "inf", "infinity" and "nan" in any case.
     let is_valid = text.bytes().all(|byte| matches!(byte, b'0'..=b'9' | b'+' | b'-' | b'.' | b'e' | b'E'))
@@ -53,15 +54,19 @@ pub(super) fn whole(value: f64) -> Option<i64> {
 }
 
 pub(super) fn write_double(value: f64, out: &mut impl Write) -> fmt::Result {
-    write_simple(value, out).unwrap_or_else(|| {
-        write_shortest(zmij::Buffer::new().format_finite(value), (1e-6..1e6).contains(&value.abs()), out)
-    })
+    if let Some(written) = write_simple(value, out) {
+        return written;
+    }
+    let is_plain = (1e-6..1e6).contains(&value.abs());
+    write_shortest(zmij::Buffer::new().format_finite(value), is_plain, out)
 }
 
 pub(super) fn write_float(value: f32, out: &mut impl Write) -> fmt::Result {
-    write_simple(value.into(), out).unwrap_or_else(|| {
-        write_shortest(zmij::Buffer::new().format_finite(value), (1e-6..1e6).contains(&value.abs()), out)
-    })
+    if let Some(written) = write_simple(value.into(), out) {
+        return written;
+    }
+    let is_plain = (1e-6..1e6).contains(&value.abs());
+    write_shortest(zmij::Buffer::new().format_finite(value), is_plain, out)
 }
 
 /// Writes the values that need no search for digits.

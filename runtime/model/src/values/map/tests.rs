@@ -6,7 +6,9 @@ proptest! {
 
     #[test]
     fn every_version_keeps_its_entries(steps in prop::collection::vec((0..30_i64, 0..12_u8), 0..120)) {
-        let (mut map, mut expected, mut versions) = (Map::default(), std::collections::BTreeMap::new(), Vec::new());
+        let mut map = Map::default();
+        let mut expected = std::collections::BTreeMap::new();
+        let mut versions = Vec::new();
         for (step, (key, action)) in steps.into_iter().enumerate() {
             // As in a loop, the version before lives until the change is made.
             let earlier = (action % 2 == 1).then(|| map.clone());
@@ -59,7 +61,9 @@ proptest! {
 fn changes_settle_only_when_the_earlier_version_has_gone() {
     let first: Map = (0..20_i64).map(|key| (key, Sequence::EMPTY)).collect();
     let mut second = first.clone();
-    [30_i64, 7, 20].into_iter().for_each(|key| second.insert(key.into(), Sequence::one(key)));
+    for key in [30_i64, 7, 20] {
+        second.insert(key.into(), Sequence::one(key));
+    }
     let mut state = Sequence::one(Map::from_iter([("inner", Sequence::one(second))]));
     state.settle();
     assert!(state.is_unsettled() && first.len() == 20);
@@ -72,7 +76,9 @@ fn changes_settle_only_when_the_earlier_version_has_gone() {
 fn entries_stay_in_order_of_insertion() {
     let first: Map = (0..20_i64).rev().map(|key| (key, Sequence::EMPTY)).collect();
     let mut second = first.clone();
-    [50_i64, 7, 40].into_iter().for_each(|key| second.insert(key.into(), Sequence::EMPTY));
+    for key in [50_i64, 7, 40] {
+        second.insert(key.into(), Sequence::EMPTY);
+    }
     let keys: Vec<_> = second.iter().filter_map(|(key, _)| key.to_i64()).collect();
     assert_eq!(keys, (0..20).rev().chain([50, 40]).collect::<Vec<_>>());
 }

@@ -1,8 +1,8 @@
-//! Arrays.
+//! Arrays (XDM 3.1 §2.8.3).
 
-use crate::conversion::matches;
-use crate::proofs::Proofs;
-use crate::trie::Trie;
+use super::matching::matches;
+use super::trie::Trie;
+use super::type_checks::PassedChecks;
 use crate::{Atomic, Error, Item, Result, Sequence, SequenceType, error, with_stack};
 use std::ops::Range;
 use std::sync::Arc;
@@ -21,7 +21,7 @@ pub struct Array {
 #[derive(Clone, Debug, Default)]
 struct Storage {
     members: Members,
-    proofs: Proofs<Arc<SequenceType>>,
+    checks: PassedChecks<Arc<SequenceType>>,
 }
 
 #[derive(Clone, Debug)]
@@ -107,10 +107,11 @@ impl Array {
         }
         if matches!(self.storage.members, Members::Flat(_)) && Arc::get_mut(&mut self.storage).is_none() {
             let members = Members::Changed(self.storage.clone(), Trie::default());
-            self.storage = Arc::new(Storage { members, proofs: self.storage.proofs.clone() });
+            self.storage = Arc::new(Storage { members, checks: self.storage.checks.clone() });
         }
-        let (index, storage) = (self.start + index, Arc::make_mut(&mut self.storage));
-        storage.proofs.admit(index, &|wanted| matches(&member, wanted));
+        let index = self.start + index;
+        let storage = Arc::make_mut(&mut self.storage);
+        storage.checks.admit(index, &|wanted| matches(&member, wanted));
         match &mut storage.members {
             Members::Flat(members) if index as usize == members.len() => members.push(member),
             Members::Flat(members) => members[index as usize] = member,
@@ -137,14 +138,16 @@ impl Array {
     }
 
     pub(crate) fn members_match(&self, wanted: &Arc<SequenceType>) -> bool {
-        self.storage.proofs.prove(wanted, self.start..self.end, &|| self.iter().all(|member| matches(member, wanted)))
+        self.storage
+            .checks
+            .all_match(wanted, self.start..self.end, &|| self.iter().all(|member| matches(member, wanted)))
     }
 
     /// The members at those of the indexes from 0 that exist, without copying.
     pub fn slice(&self, indexes: Range<usize>) -> Array {
         let end = indexes.end.min(self.len());
-        let (start, end) = (self.start + indexes.start.min(end) as u32, self.start + end as u32);
-        Array { storage: self.storage.clone(), start, end }
+        let start = indexes.start.min(end);
+        Array { storage: self.storage.clone(), start: self.start + start as u32, end: self.start + end as u32 }
     }
 }
 
@@ -154,7 +157,7 @@ impl From<Vec<Sequence>> for Array {
         Array {
             start: 0,
             end,
-            storage: Arc::new(Storage { members: Members::Flat(members), proofs: Proofs::default() }),
+            storage: Arc::new(Storage { members: Members::Flat(members), checks: PassedChecks::default() }),
         }
     }
 }
@@ -208,6 +211,10 @@ mod tests {
 
     #[test]
     fn deep_nesting_is_dropped_without_overflow() {
-        assert_eq!((0..200_000).fold(Array::default(), |inner, _| vec![Sequence::one(inner)].into()).len(), 1);
+        let mut array = Array::default();
+        for _ in 0..200_000 {
+            array = vec![Sequence::one(array)].into();
+        }
+        assert_eq!(array.len(), 1);
     }
 }

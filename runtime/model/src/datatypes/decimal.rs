@@ -1,4 +1,4 @@
-//! Decimals of any size, as scaled integers.
+//! Decimals of any size, as scaled integers (Functions 3.1 §4.2).
 
 use super::floating::{self, POWERS_OF_TEN};
 use dashu_int::IBig;
@@ -18,8 +18,16 @@ pub struct Decimal(Repr);
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 enum Repr {
+    /// The digits, and the scale.
     Small(i64, u32),
     Big(Arc<IBig>, u32),
+}
+
+/// The digits of two decimals at one scale.
+struct Aligned<Digits> {
+    left: Digits,
+    right: Digits,
+    scale: u32,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,7 +78,8 @@ impl Decimal {
         while step > 0 {
             let (quotient, remainder) = (&digits).div_rem(power_of_ten(step));
             if remainder.is_zero() {
-                (digits, scale) = (quotient, scale - step);
+                digits = quotient;
+                scale -= step;
                 step = step.min(scale);
             } else {
                 step /= 2;
@@ -86,11 +95,13 @@ impl Decimal {
     #[inline]
     pub fn from_scaled(mut digits: i128, mut scale: u32) -> Decimal {
         while scale > 0 && i64::try_from(digits).is_err() && digits % 10 == 0 {
-            (digits, scale) = (digits / 10, scale - 1);
+            digits /= 10;
+            scale -= 1;
         }
         if let Ok(mut small) = i64::try_from(digits) {
             while scale > 0 && small % 10 == 0 {
-                (small, scale) = (small / 10, scale - 1);
+                small /= 10;
+                scale -= 1;
             }
             if scale <= MAX_SMALL_SCALE {
                 return Decimal(Repr::Small(small, scale));
@@ -104,16 +115,19 @@ impl Decimal {
     pub fn parse(text: &str) -> Option<Decimal> {
         let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
         let (integer, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
-        let (length, digits) = (integer.len() + fraction.len(), integer.bytes().chain(fraction.bytes()));
+        let length = integer.len() + fraction.len();
+        let digits = integer.bytes().chain(fraction.bytes());
         if length == 0 || !digits.clone().all(|byte| byte.is_ascii_digit()) {
             return None;
         }
-        let (sign, scale) = (if text.starts_with('-') { -1 } else { 1 }, u32::try_from(fraction.len()).ok()?);
-        Some(if length <= 18 {
-            Decimal::from_scaled((sign * digits.fold(0, |sum, byte| sum * 10 + i64::from(byte - b'0'))).into(), scale)
-        } else {
-            Decimal::new([integer, fraction].concat().parse::<IBig>().ok()? * sign, scale)
-        })
+        let sign = if text.starts_with('-') { -1 } else { 1 };
+        let scale = u32::try_from(fraction.len()).ok()?;
+        if length <= 18 {
+            let small = digits.fold(0, |sum, byte| sum * 10 + i64::from(byte - b'0'));
+            return Some(Decimal::from_scaled((sign * small).into(), scale));
+        }
+        let big: IBig = [integer, fraction].concat().parse().ok()?;
+        Some(Decimal::new(big * sign, scale))
     }
 
     /// The exact value of a finite double.
@@ -121,11 +135,16 @@ impl Decimal {
         if let Some(whole) = floating::whole(value) {
             return Some(whole.into());
         }
-        let (biased, fraction) = ((value.to_bits() >> 52 & 0x7ff) as i32, (value.to_bits() & ((1 << 52) - 1)) as i64);
+        if !value.is_finite() {
+            return None;
+        }
+        // The fields of an IEEE 754 double.
+        let biased = (value.to_bits() >> 52 & 0x7ff) as i32;
+        let fraction = (value.to_bits() & ((1 << 52) - 1)) as i64;
         let mantissa = if biased == 0 { fraction << 1 } else { fraction | 1 << 52 };
         let zeros = mantissa.trailing_zeros();
         let digits = IBig::from((mantissa >> zeros) * if value < 0.0 { -1 } else { 1 });
-        value.is_finite().then(|| match biased - 1075 + zeros as i32 {
+        Some(match biased - 1075 + zeros as i32 {
             exponent @ 0.. => Decimal::new(digits << exponent as usize, 0),
             exponent => Decimal::new(digits * IBig::from(5).pow(-exponent as usize), -exponent as u32),
         })
@@ -161,7 +180,7 @@ impl Decimal {
     }
 
     /// Roughly the number of bits that it takes to write the value out.
-    pub(super) fn size(&self) -> usize {
+    pub(crate) fn size(&self) -> usize {
         match &self.0 {
             Repr::Small(..) => 64,
             Repr::Big(digits, scale) => digits.bit_len().max(*scale as usize * 3),
@@ -235,29 +254,38 @@ impl Decimal {
     }
 
     #[inline]
-    fn align_small(&self, other: &Decimal) -> Option<(i128, i128, u32)> {
-        let (Repr::Small(a, a_scale), Repr::Small(b, b_scale)) = (&self.0, &other.0) else { return None };
-        let scale = *a_scale.max(b_scale);
+    fn align_small(&self, other: &Decimal) -> Option<Aligned<i128>> {
+        let Repr::Small(left, left_scale) = self.0 else { return None };
+        let Repr::Small(right, right_scale) = other.0 else { return None };
+        let scale = left_scale.max(right_scale);
         let widen = |digits: i64, from: u32| i128::from(digits) * i128::from(10_i64.pow(scale - from));
-        Some((widen(*a, *a_scale), widen(*b, *b_scale), scale))
+        Some(Aligned { left: widen(left, left_scale), right: widen(right, right_scale), scale })
     }
 
-    fn align(&self, other: &Decimal) -> (IBig, IBig, u32) {
+    fn align(&self, other: &Decimal) -> Aligned<IBig> {
         let scale = self.scale().max(other.scale());
         let widen = |value: &Decimal| value.digits() * power_of_ten(scale - value.scale());
-        (widen(self), widen(other), scale)
+        Aligned { left: widen(self), right: widen(other), scale }
+    }
+
+    /// `None` if the divisor is zero.
+    fn align_with_divisor(&self, divisor: &Decimal) -> Option<Aligned<IBig>> {
+        if divisor.is_zero() { None } else { Some(self.align(divisor)) }
     }
 
     pub fn plus(&self, other: &Decimal) -> Decimal {
-        self.align_small(other).map(|(a, b, scale)| Decimal::from_scaled(a + b, scale)).unwrap_or_else(|| {
-            let (a, b, scale) = self.align(other);
-            Decimal::new(a + b, scale)
-        })
+        if let Some(Aligned { left, right, scale }) = self.align_small(other) {
+            return Decimal::from_scaled(left + right, scale);
+        }
+        let Aligned { left, right, scale } = self.align(other);
+        Decimal::new(left + right, scale)
     }
 
     pub fn minus(&self, other: &Decimal) -> Decimal {
-        self.align_small(other)
-            .map_or_else(|| self.plus(&other.negated()), |(a, b, scale)| Decimal::from_scaled(a - b, scale))
+        match self.align_small(other) {
+            Some(Aligned { left, right, scale }) => Decimal::from_scaled(left - right, scale),
+            None => self.plus(&other.negated()),
+        }
     }
 
     pub fn times(&self, other: &Decimal) -> Decimal {
@@ -270,50 +298,51 @@ impl Decimal {
 
     /// The quotient, rounded half to even; `None` if `other` is zero.
     pub fn divided_by(&self, other: &Decimal) -> Option<Decimal> {
-        let (a, b, _) = (!other.is_zero()).then(|| self.align(other))?;
+        let Aligned { left: dividend, right: divisor, .. } = self.align_with_divisor(other)?;
         // The zeros between the decimal point and the first digit of the quotient.
-        let mut zeros = digit_count(&b) - digit_count(&a);
-        if zeros > 0 && (&a * power_of_ten(zeros as u32)).unsigned_abs() >= (&b).unsigned_abs() {
+        let mut zeros = digit_count(&divisor) - digit_count(&dividend);
+        if zeros > 0 && (&dividend * power_of_ten(zeros as u32)).unsigned_abs() >= (&divisor).unsigned_abs() {
             zeros -= 1;
         }
         let places = ((DIVISION_DIGITS + zeros.max(0)) as u32).max(self.scale());
-        Some(Decimal::new(divide_rounding(a * power_of_ten(places), &b, Rounding::HalfEven), places))
+        let digits = divide_rounding(dividend * power_of_ten(places), &divisor, Rounding::HalfEven);
+        Some(Decimal::new(digits, places))
     }
 
     /// The quotient rounded to a whole number; `None` if `other` is zero.
     pub fn whole_quotient(&self, other: &Decimal, rounding: Rounding) -> Option<IBig> {
-        let (a, b, _) = (!other.is_zero()).then(|| self.align(other))?;
-        Some(divide_rounding(a, &b, rounding))
+        let Aligned { left, right, .. } = self.align_with_divisor(other)?;
+        Some(divide_rounding(left, &right, rounding))
     }
 
     /// What division toward zero leaves; `None` if `other` is zero.
     pub fn remainder(&self, other: &Decimal) -> Option<Decimal> {
-        let (a, b, scale) = (!other.is_zero()).then(|| self.align(other))?;
-        Some(Decimal::new(a % b, scale))
+        let Aligned { left, right, scale } = self.align_with_divisor(other)?;
+        Some(Decimal::new(left % right, scale))
     }
 
     pub(super) fn write(&self, out: &mut impl Write) -> fmt::Result {
-        let (mut buffer, big);
-        let signed = match &self.0 {
-            Repr::Small(digits, _) => {
-                buffer = itoa::Buffer::new();
-                buffer.format(*digits)
-            }
-            Repr::Big(digits, _) => {
-                big = digits.to_string();
-                &big
-            }
-        };
-        let (digits, scale) = (signed.trim_start_matches('-'), self.scale() as usize);
-        let (integer, fraction) = digits.split_at(digits.len().saturating_sub(scale));
-        out.write_str(&signed[..signed.len() - digits.len()])?;
-        out.write_str(if integer.is_empty() { "0" } else { integer })?;
-        if scale > 0 {
-            out.write_char('.')?;
-            (fraction.len()..scale).try_for_each(|_| out.write_char('0'))?;
+        match &self.0 {
+            Repr::Small(digits, scale) => write_scaled(itoa::Buffer::new().format(*digits), *scale as usize, out),
+            Repr::Big(digits, scale) => write_scaled(&digits.to_string(), *scale as usize, out),
         }
-        out.write_str(fraction)
     }
+}
+
+/// Writes the digits of an integer with a decimal point before the last `scale` of them.
+fn write_scaled(signed: &str, scale: usize, out: &mut impl Write) -> fmt::Result {
+    let digits = signed.trim_start_matches('-');
+    let sign = &signed[..signed.len() - digits.len()];
+    let (integer, fraction) = digits.split_at(digits.len().saturating_sub(scale));
+    out.write_str(sign)?;
+    out.write_str(if integer.is_empty() { "0" } else { integer })?;
+    if scale > 0 {
+        out.write_char('.')?;
+        for _ in fraction.len()..scale {
+            out.write_char('0')?;
+        }
+    }
+    out.write_str(fraction)
 }
 
 impl From<i64> for Decimal {
@@ -325,10 +354,11 @@ impl From<i64> for Decimal {
 
 impl Ord for Decimal {
     fn cmp(&self, other: &Decimal) -> Ordering {
-        self.align_small(other).map(|(a, b, _)| a.cmp(&b)).unwrap_or_else(|| {
-            let (a, b, _) = self.align(other);
-            a.cmp(&b)
-        })
+        if let Some(Aligned { left, right, .. }) = self.align_small(other) {
+            return left.cmp(&right);
+        }
+        let Aligned { left, right, .. } = self.align(other);
+        left.cmp(&right)
     }
 }
 

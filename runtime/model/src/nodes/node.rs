@@ -1,7 +1,6 @@
-//! Nodes and their accessors.
+//! Nodes and their accessors (XDM 3.1 §5).
 
-use super::{NO_PARENT, Record, Tree, UnparsedEntity};
-use crate::receiver::{Attribute, AttributeRole};
+use super::{Attribute, AttributeRole, NO_PARENT, Record, Tree, UnparsedEntity};
 use crate::{NameTest, Namespaces, NodeKind, NodeTest, QName, Str, ns, uri};
 use std::borrow::Cow;
 use std::fmt;
@@ -10,10 +9,10 @@ use std::sync::Arc;
 /// A tree and a place in it. Equality is identity, and order is document order.
 #[derive(Clone)]
 pub struct Node {
-    pub(super) tree: Arc<Tree>,
-    pub(super) index: u32,
+    pub(crate) tree: Arc<Tree>,
+    pub(crate) index: u32,
     /// 0, or which namespace node of the element at `index` this is: 1 for `xml`, then the bindings.
-    pub(super) namespace: u32,
+    pub(crate) namespace: u32,
 }
 
 /// The identity and document order of a node, without a hold on its tree.
@@ -26,7 +25,7 @@ pub struct NodeKey {
 
 impl Node {
     #[inline]
-    pub(super) fn record(&self) -> Record {
+    pub(crate) fn record(&self) -> Record {
         self.tree.record(self.index)
     }
 
@@ -50,14 +49,16 @@ impl Node {
     /// Turns this into [`Node::at`] that index, without touching the reference count.
     #[inline]
     pub fn move_to(&mut self, index: u32) {
-        (self.index, self.namespace) = (index, 0);
+        self.index = index;
+        self.namespace = 0;
     }
 
     /// As `clone_from`, but it leaves the reference count alone within one tree.
     #[inline]
     pub fn become_copy_of(&mut self, other: &Node) {
         if Arc::ptr_eq(&self.tree, &other.tree) {
-            (self.index, self.namespace) = (other.index, other.namespace);
+            self.index = other.index;
+            self.namespace = other.namespace;
         } else {
             *self = other.clone();
         }
@@ -106,7 +107,7 @@ impl Node {
     /// The result of `fn:local-name`.
     #[inline]
     pub fn local_name(&self) -> &str {
-        self.name().map_or_else(|| self.binding().map_or("", |binding| binding.0), QName::local)
+        self.name().map_or_else(|| self.binding().map_or("", |(prefix, _)| prefix), QName::local)
     }
 
     /// The result of `fn:name`.
@@ -118,11 +119,7 @@ impl Node {
     /// Never copies. A streamed document or element may hold only the start of its content.
     #[inline]
     pub fn string_value(&self) -> &str {
-        if self.namespace == 0 {
-            self.tree.value_of(self.record())
-        } else {
-            self.binding().map_or("", |binding| binding.1)
-        }
+        if self.namespace == 0 { self.tree.value_of(self.record()) } else { self.binding().map_or("", |(_, uri)| uri) }
     }
 
     /// The in-scope namespaces of an element; none for any other node.
@@ -213,24 +210,31 @@ impl Node {
         {
             return None;
         }
-        let (mut references, mut base) = (Vec::new(), None);
+        let mut references = Vec::new();
+        let mut base = None;
         for node in self.ancestors_or_self() {
-            references.extend(node.attribute(ns::XML, "base").map(Str::from));
+            if let Some(reference) = node.attribute(ns::XML, "base") {
+                references.push(Str::from(reference));
+            }
             base = node.entity_base().cloned();
             if base.is_some() {
                 break;
             }
         }
-        references.into_iter().rfold(base, |base, reference| {
-            Some(base.map_or_else(|| reference.clone(), |base| uri::resolve(&reference, &base).into()))
-        })
+        for reference in references.into_iter().rev() {
+            base = Some(match base {
+                Some(outer) => uri::resolve(&reference, &outer).into(),
+                None => reference,
+            });
+        }
+        base
     }
 
     /// The URI of the entity that starts at this node.
     pub fn entity_base(&self) -> Option<&Str> {
-        let bases = self.tree.rarities.as_ref().map_or(&[][..], |rarities| &rarities.entity_bases);
-        match bases.binary_search_by_key(&self.index, |entry| entry.0) {
-            Ok(found) => Some(&bases[found].1),
+        let bases = self.tree.notes.as_ref().map_or(&[][..], |notes| &notes.entity_bases);
+        match bases.binary_search_by_key(&self.index, |entry| entry.index) {
+            Ok(found) => Some(&bases[found].uri),
             Err(_) => self.tree.base_uri.as_ref().filter(|_| self.index == 0),
         }
     }
@@ -244,15 +248,15 @@ impl Node {
         self.tree.ids().get(id).map(|index| self.at(*index))
     }
 
-    /// Those of this node's tree.
     /// The line on which its markup ends, if the parser was asked for that.
     pub fn line_number(&self) -> Option<u32> {
-        let lines = &self.tree.rarities.as_ref()?.lines;
+        let lines = &self.tree.notes.as_ref()?.lines;
         lines.get(self.index as usize).or(lines.last()).copied().filter(|line| *line > 0)
     }
 
+    /// Those of this node's tree.
     pub fn unparsed_entities(&self) -> &[UnparsedEntity] {
-        self.tree.rarities.as_ref().map_or(&[], |rarities| &rarities.unparsed_entities)
+        self.tree.notes.as_ref().map_or(&[], |notes| &notes.unparsed_entities)
     }
 }
 

@@ -1,11 +1,8 @@
-//! Durations.
+//! Durations (Functions 3.1 §8).
 
-use super::date_time::{parse_fraction, write_fraction};
-use crate::{AtomicType, Error, Result, error};
+use super::seconds::{NANOS_PER_SECOND, Overflow, parse_fraction, write_fraction};
+use crate::AtomicType;
 use std::fmt::{self, Write};
-
-pub const NANOS_PER_SECOND: i128 = 1_000_000_000;
-pub const NANOS_PER_DAY: i128 = 86_400 * NANOS_PER_SECOND;
 
 /// Months and seconds. No two parts have opposite signs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -16,21 +13,16 @@ pub struct Duration {
 }
 
 impl Duration {
-    pub fn new(months: i128, nanoseconds: i128) -> Result<Duration> {
+    pub fn new(months: i128, nanoseconds: i128) -> Result<Duration, Overflow> {
         Ok(Duration {
-            months: months.try_into().map_err(|_| Duration::overflow())?,
-            seconds: (nanoseconds / NANOS_PER_SECOND).try_into().map_err(|_| Duration::overflow())?,
+            months: months.try_into().map_err(|_| Overflow::Duration)?,
+            seconds: (nanoseconds / NANOS_PER_SECOND).try_into().map_err(|_| Overflow::Duration)?,
             nanoseconds: (nanoseconds % NANOS_PER_SECOND) as i32,
         })
     }
 
     pub fn from_minutes(minutes: i16) -> Duration {
         Duration { seconds: i64::from(minutes) * 60, ..Duration::default() }
-    }
-
-    #[cold]
-    pub(super) fn overflow() -> Error {
-        error!("FODT0002", "a duration is beyond the range of 2^31 months or 2^63 seconds")
     }
 
     pub fn months(self) -> i128 {
@@ -43,7 +35,7 @@ impl Duration {
     }
 
     /// Only the parts that the type has.
-    pub(super) fn restricted_to(self, target: AtomicType) -> Duration {
+    pub(crate) fn restricted_to(self, target: AtomicType) -> Duration {
         match target {
             AtomicType::YearMonthDuration => Duration { months: self.months, ..Duration::default() },
             AtomicType::DayTimeDuration => Duration { months: 0, ..self },
@@ -52,26 +44,39 @@ impl Duration {
     }
 
     /// `None` if the text is malformed, and an error if its value is out of range.
-    pub(super) fn parse(text: &str, target: AtomicType) -> Option<Result<Duration>> {
-        let (sign, text) = text.strip_prefix('-').map_or((1, text), |rest| (-1, rest));
-        let text = text.strip_prefix('P').filter(|rest| !rest.is_empty() && !rest.ends_with('T'))?;
+    pub(crate) fn parse(text: &str, target: AtomicType) -> Option<Result<Duration, Overflow>> {
+        let sign = if text.starts_with('-') { -1 } else { 1 };
+        let text = text.strip_prefix('-').unwrap_or(text).strip_prefix('P')?;
+        if text.is_empty() || text.ends_with('T') {
+            return None;
+        }
         let (mut date, mut time) = text.split_once('T').unwrap_or((text, ""));
-        let (years, months, days) = (field(&mut date, 'Y'), field(&mut date, 'M'), field(&mut date, 'D'));
-        let allowed = match target {
+        let years = field(&mut date, 'Y');
+        let months = field(&mut date, 'M');
+        let days = field(&mut date, 'D');
+        let is_allowed = match target {
             AtomicType::YearMonthDuration => days.is_none() && time.is_empty(),
             AtomicType::DayTimeDuration => years.is_none() && months.is_none(),
             _ => true,
         };
-        let (hours, minutes) = (field(&mut time, 'H'), field(&mut time, 'M'));
-        let (seconds, fraction) = match field(&mut time, '.') {
-            Some(seconds) => (Some(seconds), parse_fraction(std::mem::take(&mut time).strip_suffix('S')?)?),
-            None => (field(&mut time, 'S'), 0),
+        let hours = field(&mut time, 'H').unwrap_or(0);
+        let minutes = field(&mut time, 'M').unwrap_or(0);
+        let mut fraction = 0;
+        let seconds = match field(&mut time, '.') {
+            Some(seconds) => {
+                fraction = parse_fraction(time.strip_suffix('S')?)?;
+                time = "";
+                seconds
+            }
+            None => field(&mut time, 'S').unwrap_or(0),
         };
-        let [years, months, days, hours, minutes, seconds] =
-            [years, months, days, hours, minutes, seconds].map(Option::unwrap_or_default);
-        let nanoseconds = (((days * 24 + hours) * 60 + minutes) * 60 + seconds) * NANOS_PER_SECOND;
-        (allowed && date.is_empty() && time.is_empty())
-            .then(|| Duration::new(sign * (years * 12 + months), sign * (nanoseconds + i128::from(fraction))))
+        if !is_allowed || !date.is_empty() || !time.is_empty() {
+            return None;
+        }
+        let all_months = years.unwrap_or(0) * 12 + months.unwrap_or(0);
+        let all_seconds = ((days.unwrap_or(0) * 24 + hours) * 60 + minutes) * 60 + seconds;
+        let nanoseconds = all_seconds * NANOS_PER_SECOND + i128::from(fraction);
+        Some(Duration::new(sign * all_months, sign * nanoseconds))
     }
 
     pub(super) fn write(self, own: AtomicType, out: &mut impl Write) -> fmt::Result {
@@ -79,7 +84,8 @@ impl Duration {
             return out.write_str(if own == AtomicType::YearMonthDuration { "P0M" } else { "PT0S" });
         }
         out.write_str(if self.months < 0 || self.nanoseconds() < 0 { "-P" } else { "P" })?;
-        let (months, seconds) = (u64::from(self.months.unsigned_abs()), self.seconds.unsigned_abs());
+        let months = u64::from(self.months.unsigned_abs());
+        let seconds = self.seconds.unsigned_abs();
         let part = |out: &mut dyn Write, value: u64, unit: char| match value {
             0 => Ok(()),
             _ => write!(out, "{value}{unit}"),

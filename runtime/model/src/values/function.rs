@@ -1,4 +1,4 @@
-//! Function items other than maps and arrays.
+//! Function items other than maps and arrays (XDM 3.1 §2.8.1).
 
 use crate::{DynamicContext, FunctionType, QName, Result, Sequence};
 use std::any::Any;
