@@ -1,15 +1,17 @@
 //! OASIS XML Catalogs 1.1. A file is read when a look-up first reaches it.
 
 mod file;
+pub(crate) mod instruction;
 mod sgml;
+mod xml;
 
 pub use file::CatalogFile;
+pub(crate) use xml::Collector;
 
-use file::{Entry, Rule, Space};
+use file::{Entry, Rule, Space, normalize_public, normalize_uri};
 use hashbrown::{HashMap, HashSet};
-use std::fmt::Write;
 use std::sync::{Arc, Mutex, PoisonError};
-use xslc_model::{Result, lexical, uri};
+use xslc_model::{Result, uri};
 
 /// Reads the catalog file with this URI.
 pub type Loader<'l> = &'l dyn Fn(&str) -> Result<CatalogFile>;
@@ -22,27 +24,6 @@ pub struct Catalogs {
 
 /// The identifiers to look for, in order.
 type Query = Vec<(Space, String)>;
-
-fn normalize_public(id: &str) -> String {
-    if !id.starts_with(' ') && !id.ends_with(' ') && !id.contains("  ") && id.bytes().all(|byte| byte >= b' ') {
-        return id.into();
-    }
-    lexical::tokens(id).collect::<Vec<_>>().join(" ")
-}
-
-fn normalize_uri(id: &str) -> String {
-    let is_kept = |byte: u8| matches!(byte, b'!' | b'#'..=b';' | b'=' | b'?'..=b'[' | b']' | b'_' | b'a'..=b'z' | b'~');
-    if id.bytes().all(is_kept) {
-        return id.into();
-    }
-    id.bytes().fold(String::new(), |mut normal, byte| {
-        match is_kept(byte) {
-            true => normal.push(byte as char),
-            false => drop(write!(normal, "%{byte:02X}")),
-        }
-        normal
-    })
-}
 
 /// The public identifier that a `urn:publicid:` URN stands for.
 fn unwrap_urn(id: &str) -> Option<String> {
@@ -74,8 +55,11 @@ impl Catalogs {
         let query = match unwrap_urn(system_id) {
             Some(unwrapped) => vec![(Space::Public, public_id.unwrap_or(unwrapped))],
             None => {
-                let public = public_id.map(|id| (Space::Public, id));
-                [(Space::System, normalize_uri(system_id))].into_iter().chain(public).collect()
+                let mut query = vec![(Space::System, normalize_uri(system_id))];
+                if let Some(public_id) = public_id {
+                    query.push((Space::Public, public_id));
+                }
+                query
             }
         };
         self.search(roots, query, load)
@@ -83,7 +67,10 @@ impl Catalogs {
 
     /// Resolves a URI reference (§7.2) in the catalogs with these URIs.
     pub fn resolve_uri(&self, roots: &[String], reference: &str, load: Loader) -> Result<Option<String>> {
-        let id = unwrap_urn(reference).map_or_else(|| (Space::Uri, normalize_uri(reference)), |id| (Space::Public, id));
+        let id = match unwrap_urn(reference) {
+            Some(public_id) => (Space::Public, public_id),
+            None => (Space::Uri, normalize_uri(reference)),
+        };
         self.search(roots, vec![id], load)
     }
 

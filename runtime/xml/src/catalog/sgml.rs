@@ -9,34 +9,60 @@ fn token<'t>(text: &mut &'t str) -> Option<&'t str> {
     while let Some(comment) = text.strip_prefix("--") {
         *text = comment.split_once("--")?.1.trim_start_matches(lexical::is_space);
     }
-    let token;
-    (token, *text) = match text.chars().next()? {
+    let (token, rest) = match text.chars().next()? {
         quote @ ('"' | '\'') => text[1..].split_once(quote)?,
         _ => text.split_once(lexical::is_space).unwrap_or((text, "")),
     };
+    *text = rest;
     Some(token)
+}
+
+struct SgmlReader<'t> {
+    rest: &'t str,
+    base: Str,
+    entries: Vec<Entry>,
+}
+
+impl SgmlReader<'_> {
+    /// `None` at the end of the text.
+    fn read_entry(&mut self) -> Option<()> {
+        match token(&mut self.rest)?.to_ascii_uppercase().as_str() {
+            "PUBLIC" => self.read_mapping(Space::Public, Rule::Exact)?,
+            "SYSTEM" => self.read_mapping(Space::System, Rule::Exact)?,
+            "DELEGATE" => self.read_mapping(Space::Public, Rule::Delegate)?,
+            "CATALOG" => self.read_reference(Space::Uri, Rule::Next, "")?,
+            "BASE" => self.base = uri::resolve(token(&mut self.rest)?, &self.base).into(),
+            "DOCTYPE" | "DTDDECL" | "ENTITY" | "LINKTYPE" | "NOTATION" => self.skip(2)?,
+            "DOCUMENT" | "OVERRIDE" | "SGMLDECL" => self.skip(1)?,
+            _ => {}
+        }
+        Some(())
+    }
+
+    fn read_mapping(&mut self, space: Space, rule: Rule) -> Option<()> {
+        let key = token(&mut self.rest)?;
+        self.read_reference(space, rule, key)
+    }
+
+    fn read_reference(&mut self, space: Space, rule: Rule, key: &str) -> Option<()> {
+        let reference = token(&mut self.rest)?;
+        self.entries.push(Entry::new(space, rule, key, reference, self.base.clone(), true));
+        Some(())
+    }
+
+    fn skip(&mut self, tokens: usize) -> Option<()> {
+        for _ in 0..tokens {
+            token(&mut self.rest)?;
+        }
+        Some(())
+    }
 }
 
 impl CatalogFile {
     /// Entries that mean nothing in XML are passed over, and so is an unfinished one at the end.
-    pub fn parse_sgml(mut text: &str, uri: &str) -> CatalogFile {
-        let (mut entries, mut base) = (Vec::new(), Str::from(uri));
-        let mut read_entry = || {
-            let mut next = || token(&mut text);
-            let (space, rule, key, reference) = match next()?.to_ascii_uppercase().as_str() {
-                "PUBLIC" => (Space::Public, Rule::Exact, next()?, next()?),
-                "SYSTEM" => (Space::System, Rule::Exact, next()?, next()?),
-                "DELEGATE" => (Space::Public, Rule::Delegate, next()?, next()?),
-                "CATALOG" => (Space::Uri, Rule::Next, "", next()?),
-                "BASE" => return next().map(|reference| base = uri::resolve(reference, &base).into()),
-                "DOCTYPE" | "DTDDECL" | "ENTITY" | "LINKTYPE" | "NOTATION" => return next().and(next()).map(drop),
-                "DOCUMENT" | "OVERRIDE" | "SGMLDECL" => return next().map(drop),
-                _ => return Some(()),
-            };
-            entries.push(Entry::new(space, rule, key, reference, base.clone(), true));
-            Some(())
-        };
-        while read_entry().is_some() {}
-        CatalogFile { entries }
+    pub fn parse_sgml(text: &str, uri: &str) -> CatalogFile {
+        let mut reader = SgmlReader { rest: text, base: uri.into(), entries: Vec::new() };
+        while reader.read_entry().is_some() {}
+        CatalogFile { entries: reader.entries }
     }
 }

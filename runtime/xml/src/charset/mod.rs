@@ -5,7 +5,7 @@ mod iso_2022_jp;
 mod table;
 mod transcoding;
 
-pub(crate) use transcoding::{Decoder, Encoder};
+pub(crate) use transcoding::{Decoded, Decoder, Encoder};
 
 use definitions::Definition;
 

@@ -56,9 +56,9 @@ fn library_meaning(encoding: &'static Encoding, bytes: &[u8]) -> Option<Meaning>
 fn web_table(encoding: &'static Encoding) -> HashMap<u32, Meaning> {
     let mut meanings = HashMap::new();
     let mut add = |bytes: &[u8]| {
-        let meaning = library_meaning(encoding, bytes);
-        meanings.extend(meaning.map(|meaning| (code_from(bytes), meaning)));
-        meaning.is_some()
+        let Some(meaning) = library_meaning(encoding, bytes) else { return false };
+        meanings.insert(code_from(bytes), meaning);
+        true
     };
     for first in 0..=0xFF {
         if add(&[first]) || encoding.is_single_byte() {
@@ -130,7 +130,9 @@ impl Table {
                 if is_computed { library_meaning(GB18030, code) } else { self.meanings.get(&code_from(code)).copied() };
             if let Some(meaning) = meaning {
                 out.push(meaning.character);
-                out.extend(meaning.mark);
+                if let Some(mark) = meaning.mark {
+                    out.push(mark);
+                }
                 return Step::Decoded(length);
             }
         }

@@ -1,38 +1,29 @@
 //! XML 1.0 (fifth edition) with namespaces, read in chunks and sent on as events.
 //!
-//! `transcoder` and `source` turn bytes into a window of checked text. `content` scans a window: `familiar`
-//! runs through what is plain and has been seen before, `fast_path` scans the other plain tags, and `markup` has
-//! quick-xml delimit the rest. `reader` keeps the stack of entities, and `xinclude` a stack of readers.
+//! Each folder imports only from those before it:
+//!
+//! 1. `syntax`: the small productions, and errors that know their offset;
+//! 2. `decoding`: from bytes to a window of checked text;
+//! 3. `entities`, then `dtd`: what the document declares;
+//! 4. `content`: from a window to events;
+//! 5. `reader`: one document, with its stack of entities;
+//! 6. `xinclude`: a stack of readers.
 
 mod content;
-mod declaration;
-mod document_catalogs;
+mod decoding;
 mod dtd;
 mod entities;
-mod familiar;
-mod fast_path;
-mod fault;
-mod lines;
-mod markup;
-mod names;
-mod options;
 mod parser;
 mod reader;
-mod short_name;
-mod source;
-mod start_tag;
 mod strip;
 mod syntax;
-mod text;
-mod transcoder;
 mod xinclude;
 
-pub(crate) use declaration::is_encoding_name;
-pub(crate) use dtd::is_public_id_char;
-pub use fault::read_failure;
-pub use options::{ParseOptions, XmlLimits};
+pub use decoding::source::{decode_xml, decode_xml_as};
+pub use decoding::text::{TextReader, decode_any_text, decode_text};
 pub use parser::Parser;
-pub use source::{decode_xml, decode_xml_as};
 pub use strip::Stripper;
-pub use text::{TextReader, decode_any_text, decode_text};
-pub use xinclude::{PathEvaluator, select_by_pointer};
+pub(crate) use syntax::declaration::is_encoding_name;
+pub use syntax::fault::read_failure;
+pub(crate) use syntax::is_public_id_char;
+pub use xinclude::select_by_pointer;

@@ -1,10 +1,12 @@
 //! The public face of the reader.
 
+use super::decoding::transcoder::Bytes;
 use super::entities::Fetcher;
-use super::options::ParseOptions;
 use super::reader::Reader;
-use super::transcoder::Bytes;
 use super::xinclude::Includer;
+use crate::ClosedHost;
+use crate::catalog::{CatalogFile, Collector};
+use crate::parse_options::ParseOptions;
 use std::sync::Arc;
 use xslc_model::{Host, Receiver, Result, Str};
 
@@ -40,6 +42,7 @@ impl<'a> Parser<'a> {
             document: uri.map(Str::from),
             includer: None,
             catalogs: Vec::new(),
+            parse_catalog: CatalogFile::parse,
         };
         let reader = Box::new(Reader::new(bytes, is_decoded, fetcher.clone()));
         Parser(match options.xinclude {
@@ -70,5 +73,15 @@ impl<'a> Parser<'a> {
     pub fn run(&mut self, out: &mut dyn Receiver) -> Result<()> {
         while self.step(out)? {}
         Ok(())
+    }
+}
+
+impl CatalogFile {
+    /// Reads a catalog in the XML form.
+    pub fn parse(reader: Bytes, uri: &str) -> Result<CatalogFile> {
+        let mut collector = Collector::new(uri);
+        let options = ParseOptions { load_dtd: false, ..ParseOptions::default() };
+        Parser::new(reader, Some(uri), &ClosedHost, &options).run(&mut collector)?;
+        Ok(collector.into_file())
     }
 }

@@ -1,4 +1,4 @@
-//! `xsl:strip-space` as a stage.
+//! `xsl:strip-space` as a stage (XSLT 3.0 §4.3).
 
 use xslc_model::receiver::Note;
 use xslc_model::{Item, QName, Receiver, Result, StartTag, lexical, ns};

@@ -1,5 +1,8 @@
 //! Serialization 3.1.
 //!
+//! Each folder imports only from those before it: `parameters`, `characters`, `markup` and `libxslt`, `document`,
+//! `items`.
+//!
 //! The markup methods are a pipeline that holds only the stages that the parameters call for:
 //! `Normalizer` → `Resplitter` → `PrefixNormalizer` → `ContentType` → `Indenter` → `MarkupWriter` → `Sink`.
 
@@ -36,28 +39,15 @@ macro_rules! pass_on {
     };
 }
 
-mod adaptive;
-mod content_type;
-mod default_method;
-mod escape;
-mod html;
-mod indent;
+mod characters;
+mod document;
 mod items;
-mod json;
 mod libxslt;
 mod markup;
-mod normalizer;
-mod parameter_document;
 mod parameters;
 mod pipeline;
-mod prefixes;
-mod prolog;
-mod sink;
-mod special;
-mod text;
-mod unicode;
 
+pub use document::normalizer::Normalizer;
 pub use libxslt::UNESCAPED_TEXT_MARKS;
-pub use normalizer::Normalizer;
 pub use parameters::OutputParameters;
 pub use pipeline::{serialize_to_string, serializer};

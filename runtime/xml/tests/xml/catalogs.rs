@@ -30,7 +30,8 @@ fn look_up(public_id: Option<&str>, reference: &str, is_entity: bool) -> (String
         let xml = format!("<catalog xmlns='urn:oasis:names:tc:entity:xmlns:xml:catalog'>{entries}</catalog>");
         CatalogFile::parse(Box::new(xml.as_bytes()), uri)
     };
-    let (catalogs, roots) = (Catalogs::default(), ["file:///c/root".to_string()]);
+    let catalogs = Catalogs::default();
+    let roots = ["file:///c/root".to_string()];
     let found = match is_entity {
         true => catalogs.resolve_external(&roots, public_id, reference, &load),
         false => catalogs.resolve_uri(&roots, reference, &load),

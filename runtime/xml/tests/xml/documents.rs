@@ -32,7 +32,9 @@ fn a_step_reads_only_a_little_of_an_endless_source() {
     let mut bytes = Vec::new();
     let mut out = xslc_xml::serializer(&parameters(""), Box::new(&mut bytes)).unwrap();
     let mut parser = Parser::new(endless, None, &ClosedHost, &ParseOptions::default());
-    (0..10).for_each(|_| assert!(parser.step(&mut *out).unwrap()));
+    for _ in 0..10 {
+        assert!(parser.step(&mut *out).unwrap());
+    }
     drop(out);
     assert!(bytes.starts_with(b"<a><b/>xxx") && bytes.len() < 1 << 20);
 }

@@ -67,7 +67,8 @@ fn unparsed_entities_are_reported() {
 
 #[test]
 fn a_remote_dtd_is_skipped_until_an_entity_from_it_is_used() {
-    let (host, options) = (MemoryHost::default(), ParseOptions::default());
+    let host = MemoryHost::default();
+    let options = ParseOptions::default();
     let doctype = "<!DOCTYPE a SYSTEM 'http://example.org/a.dtd'>";
     assert_eq!(plain(parse_with(format!("{doctype}<a/>"), &host, &options).unwrap()), "<a/>");
     assert!(host.warnings.lock().unwrap()[0].contains("the DTD is skipped"));

@@ -23,7 +23,8 @@ fn every_way_of_saving_gives_the_clean_result() {
         latin1(declared("windows-1252")),
     ] {
         for size in [1, 3, 4096] {
-            let parser = Parser::new(Box::new(Trickle(&bytes, size)), None, &ClosedHost, &ParseOptions::default());
+            let parser =
+                Parser::new(Box::new(Trickle { bytes: &bytes, size }), None, &ClosedHost, &ParseOptions::default());
             assert_eq!(plain(build(parser).unwrap()), "<a b=\"é\">1\n2\né</a>");
         }
         assert!(decode_xml(&bytes, MAIN).unwrap().ends_with(clean));
@@ -53,14 +54,14 @@ fn text_is_decoded_by_its_mark_then_the_given_encoding() {
 #[test]
 fn lines_end_in_any_way() {
     for size in [1, 100] {
-        let mut reader = TextReader::new(Box::new(Trickle("a\r\n\ré\nb\r\n".as_bytes(), size)), None);
+        let mut reader = TextReader::new(Box::new(Trickle { bytes: "a\r\n\ré\nb\r\n".as_bytes(), size }), None);
         assert_eq!(std::iter::from_fn(|| reader.next_line().unwrap()).collect::<Vec<_>>(), ["a", "", "é", "b"]);
     }
 }
 
 fn read_as(encoding: &str, content: &[u8]) -> Option<String> {
     let bytes = [b"<?xml version='1.0' encoding='", encoding.as_bytes(), b"'?><a>", content, b"</a>"].concat();
-    let parser = Parser::new(Box::new(Trickle(&bytes, 1)), None, &ClosedHost, &ParseOptions::default());
+    let parser = Parser::new(Box::new(Trickle { bytes: &bytes, size: 1 }), None, &ClosedHost, &ParseOptions::default());
     build(parser).ok().map(|document| document.string_value().to_string())
 }
 
@@ -75,27 +76,25 @@ fn written_as(encoding: &str, text: &str) -> Vec<u8> {
 
 #[test]
 fn an_encoding_is_what_iana_registers_under_any_of_its_names() {
-    let cases: [(&[&str], &[u8], &str); 13] = [
-        (&["Shift_JIS", "SJIS", "MS_Kanji"], b"\\\x81\x60\x81\x91", "\\\u{301C}¢"),
-        (&["Windows-31J", "cp932", "MS932"], b"\x81\x60\x87\x41\xFA\x5C", "\u{FF5E}②纊"),
-        (&["EUC-JP", "eucjp", "EUC_JP"], b"\xA1\xDD\x8E\xB1\x8F\xB0\xA1", "\u{2212}ｱ丂"),
-        (&["ISO-2022-JP", "csISO2022JP"], b"\x1B$B!A\x1B(J\\\x1B(B", "\u{301C}¥"),
-        (&["GB2312", "EUC_CN"], b"\xA1\xA4", "\u{30FB}"),
-        (&["GBK", "MS936"], b"\xA1\xA4\x81\x40", "·丂"),
-        (&["GB18030"], b"\x95\x32\x82\x36", "\u{20000}"),
-        (&["CP949", "UHC"], b"\x81\x41", "갂"),
-        (&["Big5", "BIG-FIVE"], b"\xA4\x51", "十"),
-        (&["ISO-8859-9", "latin5", "ISO8859_9"], b"\xFD", "ı"),
-        (&["IBM437", "cp437"], b"\x9B\xC9", "¢╔"),
-        (&["IBM850", "Cp850"], b"\x9B", "ø"),
-        (&["KOI8-U"], b"\xAE", "╝"),
-    ];
-    for (names, bytes, text) in cases {
+    let check = |names: &[&str], bytes: &[u8], text: &str| {
         for name in names {
             assert_eq!(read_as(name, bytes).as_deref(), Some(text), "{name}");
             assert_eq!(written_as(name, text), bytes, "{name}");
         }
-    }
+    };
+    check(&["Shift_JIS", "SJIS", "MS_Kanji"], b"\\\x81\x60\x81\x91", "\\\u{301C}¢");
+    check(&["Windows-31J", "cp932", "MS932"], b"\x81\x60\x87\x41\xFA\x5C", "\u{FF5E}②纊");
+    check(&["EUC-JP", "eucjp", "EUC_JP"], b"\xA1\xDD\x8E\xB1\x8F\xB0\xA1", "\u{2212}ｱ丂");
+    check(&["ISO-2022-JP", "csISO2022JP"], b"\x1B$B!A\x1B(J\\\x1B(B", "\u{301C}¥");
+    check(&["GB2312", "EUC_CN"], b"\xA1\xA4", "\u{30FB}");
+    check(&["GBK", "MS936"], b"\xA1\xA4\x81\x40", "·丂");
+    check(&["GB18030"], b"\x95\x32\x82\x36", "\u{20000}");
+    check(&["CP949", "UHC"], b"\x81\x41", "갂");
+    check(&["Big5", "BIG-FIVE"], b"\xA4\x51", "十");
+    check(&["ISO-8859-9", "latin5", "ISO8859_9"], b"\xFD", "ı");
+    check(&["IBM437", "cp437"], b"\x9B\xC9", "¢╔");
+    check(&["IBM850", "Cp850"], b"\x9B", "ø");
+    check(&["KOI8-U"], b"\xAE", "╝");
 }
 
 #[test]
@@ -121,7 +120,8 @@ fn utf32_is_read_and_written_in_both_orders() {
     for (name, order) in [("UTF-32BE", u32::to_be_bytes as fn(u32) -> [u8; 4]), ("UTF-32LE", u32::to_le_bytes)] {
         let encode = |text: &str| Vec::from_iter(text.chars().map(u32::from).flat_map(order));
         for bytes in [encode(text), encode(&format!("\u{FEFF}{text}"))] {
-            let parser = Parser::new(Box::new(Trickle(&bytes, 3)), None, &ClosedHost, &ParseOptions::default());
+            let parser =
+                Parser::new(Box::new(Trickle { bytes: &bytes, size: 3 }), None, &ClosedHost, &ParseOptions::default());
             assert_eq!(build(parser).unwrap().string_value(), "é𝄞");
         }
         assert_eq!(written_as(name, "é𝄞"), encode("é𝄞"));

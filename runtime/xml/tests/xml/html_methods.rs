@@ -16,7 +16,8 @@ fn html_elements_and_attributes() {
 #[test]
 fn html_versions() {
     let xml = "<html><wbr/><frame/></html>";
-    let (five, four) = ("<!DOCTYPE html><html><wbr><frame></frame></html>", "<html><wbr></wbr><frame></html>");
+    let five = "<!DOCTYPE html><html><wbr><frame></frame></html>";
+    let four = "<html><wbr></wbr><frame></html>";
     check_output("method=html", xml, five);
     check_output("method=html;version=4.01", xml, four);
     check_output("method=html;version=4.0;html-version=5", xml, five);

@@ -6,7 +6,7 @@ use xslc_xml::XmlLimits;
 
 #[track_caller]
 fn check(outcome: Result<Node>, limit: &str) {
-    let error = outcome.map(drop).unwrap_err();
+    let error = outcome.unwrap_err();
     assert!(error.kind == ErrorKind::Limit && error.message.contains(limit) && error.location.is_some(), "{error}");
 }
 

@@ -65,11 +65,14 @@ fn check_output(settings: &str, xml: &str, expected: &str) {
 }
 
 /// Gives its bytes a few at a time.
-struct Trickle<'a>(&'a [u8], usize);
+struct Trickle<'a> {
+    bytes: &'a [u8],
+    size: usize,
+}
 
 impl std::io::Read for Trickle<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
-        let length = self.1.min(buffer.len());
-        self.0.read(&mut buffer[..length])
+        let length = self.size.min(buffer.len());
+        self.bytes.read(&mut buffer[..length])
     }
 }

@@ -13,7 +13,7 @@ use xslc_model::{Attributes, Namespaces, NodeKind, QName, Receiver, StartTag};
 enum Content {
     Text(String),
     Comment(String),
-    Element(&'static str, &'static str, BTreeMap<&'static str, String>, Vec<Content>),
+    Element { name: &'static str, uri: &'static str, values: BTreeMap<&'static str, String>, children: Vec<Content> },
 }
 
 const NAMES: &[&str] = &[
@@ -32,7 +32,7 @@ fn element() -> impl Strategy<Value = Content> {
     let text = || "([a-z ]{1,20}|[<>&\"'\t\n\r]|\\]\\]>?|[é€😀\u{85}\u{A0}\u{2028}\u{FFFD}]){1,6}";
     let element = move |children: BoxedStrategy<Vec<Content>>| {
         (select(NAMES), select(&["", "urn:1", "urn:2"][..]), btree_map(select(NAMES), text(), 0..4), children)
-            .prop_map(|(name, uri, attributes, children)| Content::Element(name, uri, attributes, children))
+            .prop_map(|(name, uri, values, children)| Content::Element { name, uri, values, children })
     };
     let leaf = prop_oneof![4 => text().prop_map(Content::Text), 1 => "[a<&>]{0,4}".prop_map(Content::Comment)];
     element(vec(leaf.prop_recursive(3, 20, 4, move |inner| element(vec(inner, 0..4).boxed())), 0..5).boxed())
@@ -42,20 +42,21 @@ fn send(content: &Content, out: &mut dyn Receiver) -> Result<()> {
     match content {
         Content::Text(text) => out.text(text),
         Content::Comment(text) => out.comment(text),
-        Content::Element(name, uri, values, children) => {
+        Content::Element { name, uri, values, children } => {
             let bound = format!("{uri}:p");
             let expand = |name: &str, default| match name.strip_prefix("p:") {
                 Some(local) => QName::new("p", &bound, local),
                 None => QName::new("", default, name),
             };
             let mut attributes = Attributes::new();
-            values.iter().for_each(|(name, value)| attributes.push(expand(name, ""), value, AttributeRole::Plain));
-            out.start_element(&StartTag::new(
-                &expand(name, uri),
-                &Namespaces::from_iter([("", *uri), ("p", &bound)]),
-                &attributes,
-            ))?;
-            children.iter().try_for_each(|child| send(child, out))?;
+            for (name, value) in values {
+                attributes.push(expand(name, ""), value, AttributeRole::Plain);
+            }
+            let namespaces = Namespaces::from_iter([("", *uri), ("p", &bound)]);
+            out.start_element(&StartTag::new(&expand(name, uri), &namespaces, &attributes))?;
+            for child in children {
+                send(child, out)?;
+            }
             out.end_element()
         }
     }
@@ -74,7 +75,8 @@ fn describe(root: Node) -> Vec<String> {
     let line = |node: Node| {
         let mut namespaces: Vec<_> = node.namespaces().iter().filter(|_| node.kind() == NodeKind::Element).collect();
         namespaces.sort();
-        let (depth, name) = (node.ancestors_or_self().count(), node.name().map(QName::expanded));
+        let depth = node.ancestors_or_self().count();
+        let name = node.name().map(QName::expanded);
         format!("{depth} {:?} {} {name:?} {namespaces:?} {:?}", node.kind(), node.lexical_name(), node.string_value())
     };
     (0..root.subtree_end()).map(|index| line(root.at(index))).collect()
@@ -93,7 +95,8 @@ fn the_inner_loop_agrees_with_the_general_path_on_every_single_edit() {
     let clean = "<a b='1' p:b=\"2\" q:c='' ab='3'>t]&lt;<ab /><p:a_name_of_sixteen_up a=''/><b></b></a>";
     for (start, length) in (0..clean.len() - 1).flat_map(|start| [(start, 0), (start, 1)]) {
         for damage in DAMAGE.iter().chain(&["b"]) {
-            let (before, after) = (&clean[..start], &clean[start + length..]);
+            let before = &clean[..start];
+            let after = &clean[start + length..];
             let xml = format!("<r xmlns:p='u' xmlns:q='u'>{clean}{before}{damage}{after}{:40}</r>", "");
             let parser = || Parser::from_text(&xml, None, &ClosedHost, &ParseOptions::default());
             assert_eq!(outcome(parser()), outcome(parser().without_fast_path()), "{xml}");
@@ -132,7 +135,10 @@ proptest! {
             let start = xml.floor_char_boundary(place.index(xml.len()));
             xml.replace_range(start..xml.ceil_char_boundary((start + length).min(xml.len())), damage);
         }
-        let parser = |size| Parser::new(Box::new(Trickle(xml.as_bytes(), size)), None, &ClosedHost, &Default::default());
+        let parser = |size| {
+            let reader = Trickle { bytes: xml.as_bytes(), size };
+            Parser::new(Box::new(reader), None, &ClosedHost, &Default::default())
+        };
         let general = outcome(parser(usize::MAX).without_fast_path());
         prop_assert_eq!(&outcome(parser(usize::MAX)), &general, "{}", xml);
         prop_assert_eq!(&outcome(parser(size)), &general, "{}", xml);

@@ -1,9 +1,9 @@
-//! ATTLIST declarations.
+//! Attribute-list declarations (XML 1.0 §3.3).
 
 use super::scanner::Scanner;
 use super::{AttributeDefinition, AttributeType};
-use crate::input::fault::Scan;
 use crate::input::syntax;
+use crate::input::syntax::fault::Scan;
 use std::ops::Range;
 use xslc_model::Str;
 use xslc_model::receiver::AttributeRole;
@@ -27,7 +27,8 @@ impl Scanner<'_, '_> {
     pub fn attribute_list(&mut self) -> Scan<()> {
         self.require_space()?;
         let element = self.name()?;
-        let (element, mut candidate) = (self.dtd.declare(element), None);
+        let element = self.dtd.declare(element);
+        let mut candidate = None;
         while self.between_definitions(element, &mut candidate)? && self.peek() != Some(b'>') {
             let name = self.name()?;
             self.require_space()?;
@@ -54,7 +55,8 @@ impl Scanner<'_, '_> {
         let mut crossed = false;
         loop {
             let start = syntax::skip_space(self.frame.text.as_bytes(), self.frame.at);
-            crossed |= std::mem::replace(&mut self.frame.at, start) < start;
+            crossed |= start > self.frame.at;
+            self.frame.at = start;
             if self.peek().is_none() && self.frame.sections.is_none() {
                 self.end_group(candidate.take());
                 self.leave();
@@ -66,8 +68,11 @@ impl Scanner<'_, '_> {
                 self.frame.at = end;
             } else {
                 self.enter_within_markup()?;
-                let (name, first_definition) = (self.frame.name.clone(), self.dtd.definitions.len());
-                *candidate = Some(Candidate { name, first_definition, growth: self.growth.added });
+                *candidate = Some(Candidate {
+                    name: self.frame.name.clone(),
+                    first_definition: self.dtd.definitions.len(),
+                    growth: self.growth.added,
+                });
             }
             crossed = true;
         }
@@ -85,7 +90,8 @@ impl Scanner<'_, '_> {
 
     /// The group that is referred to here, and the end of the reference.
     fn known_group(&self) -> Option<(AttributeGroup, usize)> {
-        let (text, start) = (self.frame.text.as_str(), self.frame.at + 1);
+        let text = self.frame.text.as_str();
+        let start = self.frame.at + 1;
         let end = syntax::token_end(text, start);
         let is_allowed = self.frame.is_external && text.as_bytes().get(end) == Some(&b';');
         Some((self.groups.get(&text[start..end]).filter(|_| is_allowed)?.clone(), end + 1))
@@ -121,7 +127,9 @@ impl Scanner<'_, '_> {
             self.space()?;
             match syntax::token_end(&self.frame.text, self.frame.at) {
                 end if end > self.frame.at && !of_names => self.frame.at = end,
-                _ => drop(self.skip_name()?),
+                _ => {
+                    self.skip_name()?;
+                }
             }
             self.space()?;
             if !self.eat("|") {
@@ -137,7 +145,8 @@ impl Scanner<'_, '_> {
         if self.eat("#FIXED") {
             self.require_space()?;
         }
-        let (literal, mut value) = (self.literal()?, String::new());
+        let literal = self.literal()?;
+        let mut value = String::new();
         // A standalone document's external declarations may still use each other.
         let entities = &mut self.dtd.entities;
         let standalone = entities.standalone;

@@ -1,8 +1,8 @@
-//! ELEMENT declarations.
+//! Element type declarations (XML 1.0 §3.2).
 
 use super::scanner::Scanner;
-use crate::input::fault::Scan;
 use crate::input::syntax;
+use crate::input::syntax::fault::Scan;
 
 impl Scanner<'_, '_> {
     pub fn element_declaration(&mut self) -> Scan<()> {
@@ -22,7 +22,8 @@ impl Scanner<'_, '_> {
         self.expect("(")?;
         self.space()?;
         if self.eat("#PCDATA") {
-            return self.mixed_content().map(|()| false);
+            self.mixed_content()?;
+            return Ok(false);
         }
         // For each open group, the separator that it uses.
         let mut groups = vec![None];
@@ -37,8 +38,13 @@ impl Scanner<'_, '_> {
                 let Some(separator) = groups.last_mut() else { return Ok(true) };
                 self.space()?;
                 match self.peek() {
-                    Some(b')') => drop(groups.pop()),
-                    Some(found @ (b'|' | b',')) if *separator.get_or_insert(found) == found => break,
+                    Some(b')') => {
+                        groups.pop();
+                    }
+                    Some(found @ (b'|' | b',')) if separator.is_none_or(|used| used == found) => {
+                        *separator = Some(found);
+                        break;
+                    }
                     _ => return Err(self.expected("`)` or the separator of this group")),
                 }
                 self.frame.at += 1;
@@ -66,7 +72,9 @@ impl Scanner<'_, '_> {
 /// Leaves out each `| name` that another `|` follows. A model is well-formed with them just if it is without, and
 /// large DTDs repeat the same long choices many times.
 pub(super) fn abbreviate_choices(model: &str, longest_name: usize) -> String {
-    let (bytes, mut short, mut at) = (model.as_bytes(), String::new(), 0);
+    let bytes = model.as_bytes();
+    let mut short = String::new();
+    let mut at = 0;
     while let Some(length) = memchr::memchr(b'|', &bytes[at..]) {
         short.push_str(&model[at..=at + length]);
         at += length + 1;

@@ -1,15 +1,11 @@
-//! ENTITY declarations and external identifiers.
+//! Entity declarations and external identifiers (XML 1.0 §4.2).
 
 use super::scanner::Scanner;
 use crate::input::entities::{Definition, Entity, ExternalId, resolve};
-use crate::input::fault::{Scan, malformed};
-use crate::input::syntax::{self, Reference};
+use crate::input::syntax::fault::{Scan, malformed};
+use crate::input::syntax::{self, Reference, is_public_id_char};
 use std::sync::Arc;
 use xslc_model::lexical;
-
-pub(crate) fn is_public_id_char(c: char) -> bool {
-    c.is_ascii_alphanumeric() || " \r\n-'()+,./:=?;!*#@$_%".contains(c)
-}
 
 impl Scanner<'_, '_> {
     pub fn entity_declaration(&mut self) -> Scan<()> {
@@ -59,7 +55,8 @@ impl Scanner<'_, '_> {
     /// Appends the replacement text (XML §4.5) of the current frame up to `end`.
     fn entity_value(&mut self, end: usize, value: &mut String) -> Scan<()> {
         loop {
-            let (text, start) = (&self.frame.text[..end], self.frame.at);
+            let text = &self.frame.text[..end];
+            let start = self.frame.at;
             let at = memchr::memchr2(b'%', b'&', &text.as_bytes()[start..]).map_or(end, |length| start + length);
             value.push_str(&text[start..at]);
             self.frame.at = at;
@@ -84,7 +81,7 @@ impl Scanner<'_, '_> {
 
     /// A notation may have a public identifier alone.
     pub fn external_id(&mut self, of_notation: bool) -> Scan<ExternalId> {
-        let mut id = ExternalId { written: String::new(), uri: String::new(), public_id: None, sponsor: None };
+        let mut id = ExternalId { written: String::new(), uri: String::new(), public_id: None, catalogued_by: None };
         if self.eat("PUBLIC") {
             self.require_space()?;
             let literal = self.literal()?;
@@ -106,7 +103,7 @@ impl Scanner<'_, '_> {
         let literal = self.literal()?;
         id.written = self.frame.text[literal].into();
         id.uri = resolve(&id.written, self.file().map_or("", |(_, place)| &place.uri));
-        id.sponsor = self.frame.sponsor.clone();
+        id.catalogued_by = self.frame.catalogued_by.clone();
         Ok(id)
     }
 }

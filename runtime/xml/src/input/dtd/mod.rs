@@ -1,4 +1,4 @@
-//! The document type definition: what a parser that does not validate must take from it.
+//! The document type definition: what a parser that does not validate must take from it (XML 1.0 §5.1).
 
 mod attribute_lists;
 mod elements;
@@ -6,7 +6,6 @@ mod entity_declarations;
 mod scanner;
 mod subset;
 
-pub(crate) use entity_declarations::is_public_id_char;
 pub(super) use subset::read;
 
 use super::entities::{Entities, ExternalId};
@@ -72,7 +71,9 @@ impl Dtd {
         for definition in unprepared.drain(..).flat_map(|range| &self.definitions[range]) {
             // The first declaration of an attribute binds.
             if let Entry::Vacant(entry) = attributes.entry(definition.name.clone()) {
-                defaults.extend(definition.default.clone().map(|value| (definition.name.clone(), value)));
+                if let Some(value) = &definition.default {
+                    defaults.push((definition.name.clone(), value.clone()));
+                }
                 entry.insert(definition.kind);
             }
         }
@@ -84,10 +85,13 @@ impl Dtd {
         self.element_types.get(index? as usize)
     }
 
+    /// The index of an element's declarations, which start empty.
     fn declare(&mut self, element: Str) -> usize {
-        *self.element_index.entry(element).or_insert_with(|| {
+        let next = self.element_types.len();
+        let index = *self.element_index.entry(element).or_insert(next as u32) as usize;
+        if index == next {
             self.element_types.push(ElementType::default());
-            self.element_types.len() as u32 - 1
-        }) as usize
+        }
+        index
     }
 }

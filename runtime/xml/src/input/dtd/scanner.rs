@@ -3,10 +3,10 @@
 use super::Dtd;
 use super::attribute_lists::AttributeGroup;
 use super::elements::abbreviate_choices;
+use crate::input::decoding::source::Source;
 use crate::input::entities::{Definition, ExternalId, Fetcher, Growth};
-use crate::input::fault::{Fault, Place, Scan, expected, malformed};
-use crate::input::source::Source;
 use crate::input::syntax;
+use crate::input::syntax::fault::{Fault, Place, Scan, expected, malformed};
 use hashbrown::HashMap;
 use std::ops::Range;
 use xslc_model::{Error, Str, uri};
@@ -24,7 +24,7 @@ pub(super) struct Frame {
     /// Whether it is in the external subset or an external entity, where the rules are freer.
     pub is_external: bool,
     /// The catalogued file that it is, or that led to it.
-    pub sponsor: Option<Str>,
+    pub catalogued_by: Option<Str>,
     /// For a frame that must hold whole declarations, how many conditional sections are open in it.
     pub sections: Option<usize>,
 }
@@ -85,12 +85,12 @@ impl Scanner<'_, '_> {
 
     /// The name of an entity or notation.
     pub fn name_without_colon(&mut self) -> Scan<Str> {
-        match (self.frame.at, self.name()?) {
-            (start, name) if name.bytes().any(|byte| byte == b':') => {
-                Err(malformed(start, format!("`{name}` cannot have a colon")))
-            }
-            (_, name) => Ok(name),
+        let start = self.frame.at;
+        let name = self.name()?;
+        if name.bytes().any(|byte| byte == b':') {
+            return Err(malformed(start, format!("`{name}` cannot have a colon")));
         }
+        Ok(name)
     }
 
     #[inline]
@@ -116,7 +116,8 @@ impl Scanner<'_, '_> {
     /// Skips whitespace within a declaration. The start and the end of a parameter entity count as whitespace.
     #[inline(always)]
     pub fn space(&mut self) -> Scan<bool> {
-        let (bytes, start) = (self.frame.text.as_bytes(), self.frame.at);
+        let bytes = self.frame.text.as_bytes();
+        let start = self.frame.at;
         self.frame.at = syntax::skip_space(bytes, start);
         let found = self.frame.at > start;
         if matches!(bytes.get(self.frame.at), None | Some(b'%')) {
@@ -165,10 +166,9 @@ impl Scanner<'_, '_> {
         self.frame.at += 1;
         self.skip_name()?;
         let written = &self.frame.text[start + 1..self.frame.at];
-        let (name, definition) = match self.parameters.get_key_value(written) {
-            Some((name, definition)) => (name.clone(), Some(definition.clone())),
-            None => (written.into(), None),
-        };
+        let declared = self.parameters.get_key_value(written);
+        let name = declared.map_or_else(|| written.into(), |(name, _)| name.clone());
+        let definition = declared.map(|(_, definition)| definition.clone());
         self.expect(";")?;
         let open = self.outer.iter().chain([&self.frame]).map(|frame| frame.name.as_str());
         self.growth.check_nesting(&name, open, start)?;
@@ -191,7 +191,7 @@ impl Scanner<'_, '_> {
         self.growth.add(text.len(), start)?;
         let text = if self.in_content_model && text.len() > SHORT_MODEL { self.abbreviated(&name, text) } else { text };
         let is_external = self.frame.is_external;
-        self.push(Frame { text, at: 0, name, place: None, is_external, sponsor: None, sections });
+        self.push(Frame { text, at: 0, name, place: None, is_external, catalogued_by: None, sections });
         Ok(())
     }
 
@@ -206,20 +206,22 @@ impl Scanner<'_, '_> {
 
     pub fn enter_external(&mut self, name: Str, id: &ExternalId, start: usize, sections: Option<usize>) -> Scan<()> {
         let mut frame =
-            Frame { text: Str::new(), at: 0, name, place: None, is_external: true, sponsor: None, sections };
+            Frame { text: Str::new(), at: 0, name, place: None, is_external: true, catalogued_by: None, sections };
         let options = &self.fetcher.options;
         let is_remote = uri::is_absolute(&id.uri) && uri::to_path(&id.uri).is_none();
-        match options.load_dtd.then(|| self.fetcher.open(id, false)) {
+        let opened = if options.load_dtd { Some(self.fetcher.open(id, false)) } else { None };
+        match opened {
             Some(Ok(resource)) => {
                 let is_repeated = self.growth.reopens(&resource.uri, start)?;
-                frame.sponsor =
-                    if resource.uri == id.uri { id.sponsor.clone() } else { Some(Str::from(&resource.uri)) };
+                frame.catalogued_by =
+                    if resource.uri == id.uri { id.catalogued_by.clone() } else { Some(Str::from(&resource.uri)) };
                 let mut source = Source::new(resource.reader, resource.uri.into(), false)
                     .following_iconv(self.fetcher.options.libxml2_habits);
                 frame.at = source.begin(false)?.length;
                 source.fill_all(options.limits.markup_length)?;
                 self.growth.count(source.text.len(), is_repeated, start)?;
-                (frame.text, frame.place) = (source.text.into(), Some(source.place));
+                frame.text = source.text.into();
+                frame.place = Some(source.place);
             }
             Some(Err(error)) if !(error.is_catchable() && (is_remote || options.skip_missing_dtd)) => {
                 return Err(Fault::at(start, error));
@@ -247,7 +249,8 @@ impl Scanner<'_, '_> {
     }
 
     pub fn locate(&self, fault: Fault) -> Error {
-        let (Some(mut offset), Some((file, place))) = (fault.offset, self.file()) else { return fault.error };
+        let Some(mut offset) = fault.offset else { return fault.error };
+        let Some((file, place)) = self.file() else { return fault.error };
         let mut error = fault.error;
         if self.frame.place.is_none() {
             error.message += &format!(" (in the entity `%{};`)", self.frame.name);

@@ -1,10 +1,10 @@
-//! The DOCTYPE and its two subsets: sequences of declarations, comments and conditional sections.
+//! The DOCTYPE and its two subsets: sequences of declarations, comments and conditional sections (XML 1.0 §2.8, §3.4).
 
 use super::Dtd;
 use super::scanner::{Frame, Scanner};
 use crate::input::entities::{Fetcher, Growth};
-use crate::input::fault::{Place, Scan, malformed};
 use crate::input::syntax;
+use crate::input::syntax::fault::{Place, Scan, malformed};
 use memchr::memmem;
 use xslc_model::{Result, Str};
 
@@ -22,7 +22,7 @@ pub(in crate::input) fn read(
         name: Str::new(),
         place: Some(place),
         is_external: false,
-        sponsor: None,
+        catalogued_by: None,
         sections: Some(0),
     };
     let mut scanner = Scanner {

@@ -1,6 +1,6 @@
 //! The attributes of `xi:include` (§3.1).
 
-use crate::input::fault::unreadable;
+use crate::input::syntax::fault::unreadable;
 use xslc_model::{Attributes, QName, Result, uri};
 
 /// What an `xi:include` asks for.

@@ -2,58 +2,34 @@
 
 mod filter;
 mod inclusion;
+mod level;
 mod namespaces;
+mod nesting;
 mod replay;
 mod simple_path;
+mod tree_cache;
 mod xpointer;
 
-pub use xpointer::{PathEvaluator, select_by_pointer};
+pub use xpointer::select_by_pointer;
 
 use super::entities::{ExternalId, Fetcher, Growth, resolve};
-use super::fault::{Fault, over_limit, unreadable};
-use super::options::ParseOptions;
 use super::reader::Reader;
-use super::text::TextReader;
-use filter::{Filter, Inclusion, Nesting};
+use crate::input::decoding::text::TextReader;
+use crate::input::syntax::fault::{Fault, over_limit, unreadable};
+use crate::parse_options::ParseOptions;
+use level::{Events, Level};
+use nesting::{Inclusion, Nesting};
 use replay::Replay;
-use std::collections::VecDeque;
 use std::sync::Arc;
+use tree_cache::TreeCache;
 use xslc_model::host::Resource;
 use xslc_model::{Error, Node, NodeKind, Receiver, Result, Str, TreeBuilder, uri};
 
-/// Trees are kept for further pointers until they hold about this many bytes.
-const CACHE_SIZE: usize = 32 << 20;
-
 const WHOLE_DOCUMENT: &str = "xpointer(/)";
-
-enum Events<'a> {
-    Parsed(Box<Reader<'a>>),
-    Selected(Replay),
-    Text(Box<TextReader<'a>>),
-}
-
-/// A resource that is being included, or the document itself.
-struct Level<'a> {
-    events: Events<'a>,
-    nesting: Nesting,
-    fetcher: Fetcher<'a>,
-    pointer: Option<String>,
-    is_repeated: bool,
-    /// How much of its size has been charged to `Includer::growth`.
-    counted: u64,
-    is_done: bool,
-}
-
-struct CachedTree {
-    /// As asked for, before catalogs.
-    uri: String,
-    is_expanded: bool,
-    root: Node,
-}
 
 pub(super) struct Includer<'a> {
     levels: Vec<Level<'a>>,
-    trees: VecDeque<CachedTree>,
+    trees: TreeCache,
     growth: Growth,
     /// For included documents.
     options: Arc<ParseOptions>,
@@ -63,6 +39,14 @@ pub(super) struct Includer<'a> {
 
 /// A resource error, which `xi:fallback` recovers from, as opposed to a fatal one.
 type Acquired<T> = Result<Result<T, Error>>;
+
+struct Opened<'a> {
+    resource: Resource,
+    /// For what the resource refers to.
+    fetcher: Fetcher<'a>,
+    /// Whether it was read before.
+    is_repeated: bool,
+}
 
 fn recoverable<T>(outcome: Result<T>) -> Acquired<T> {
     match outcome {
@@ -80,49 +64,25 @@ fn read_to_end(reader: &mut Reader, out: &mut dyn Receiver) -> Result<()> {
     Ok(())
 }
 
-fn size_of_tree(node: &Node) -> usize {
-    (node.subtree_end() - node.index()) as usize * 16 + node.string_value().len()
-}
-
-impl<'a> Level<'a> {
-    fn new(events: Events<'a>, nesting: Nesting, fetcher: Fetcher<'a>, is_repeated: bool) -> Self {
-        Level { events, nesting, fetcher, pointer: None, is_repeated, counted: 0, is_done: false }
-    }
-
-    /// Takes one step, and gives the number of bytes that it stands for.
-    fn step(&mut self, out: &mut dyn Receiver) -> Result<usize> {
-        let mut filter = Filter { nesting: &mut self.nesting, out };
-        let (more, size) = match &mut self.events {
-            Events::Parsed(reader) => {
-                let more = reader.step(&mut filter)?;
-                let total = reader.content.growth.read + reader.content.growth.added;
-                (more, (total - std::mem::replace(&mut self.counted, total)) as usize)
-            }
-            Events::Selected(replay) => replay.step(&mut filter)?,
-            Events::Text(reader) => {
-                let mut piece = String::new();
-                let more = reader.next_piece(&mut piece).map_err(|error| filter.nesting.refuse(error))?;
-                if !piece.is_empty() {
-                    filter.out.text(&piece)?;
-                }
-                (more, piece.len())
-            }
-        };
-        self.is_done = !more;
-        Ok(size)
-    }
-}
-
 impl<'a> Includer<'a> {
     pub fn new(reader: Box<Reader<'a>>, fetcher: Fetcher<'a>) -> Self {
         let options = Arc::new(ParseOptions { fragment: false, base_uri: None, ..(*fetcher.options).clone() });
         let nesting = Nesting::of_document(reader.base_uri().clone(), fetcher.options.fragment, options.libxml2_habits);
         let levels = vec![Level::new(Events::Parsed(reader), nesting, fetcher, false)];
-        Includer { levels, trees: VecDeque::new(), growth: Growth::new(options.limits), options, unfinished_trees: 0 }
+        Includer {
+            levels,
+            trees: TreeCache::default(),
+            growth: Growth::new(options.limits),
+            options,
+            unfinished_trees: 0,
+        }
     }
 
     pub fn step(&mut self, out: &mut dyn Receiver) -> Result<bool> {
-        self.advance(out).inspect_err(|_| self.levels.clear())?;
+        if let Err(error) = self.advance(out) {
+            self.levels.clear();
+            return Err(error);
+        }
         Ok(!self.levels.is_empty())
     }
 
@@ -176,7 +136,8 @@ impl<'a> Includer<'a> {
     }
 
     fn acquire(&mut self, inclusion: &Inclusion) -> Acquired<Level<'a>> {
-        let (depth, limit) = (self.levels.len(), self.options.limits.entity_depth);
+        let depth = self.levels.len();
+        let limit = self.options.limits.entity_depth;
         if depth > limit {
             return Err(over_limit(0, "the nesting depth of inclusions", limit).error);
         }
@@ -187,7 +148,7 @@ impl<'a> Includer<'a> {
             ("", None) => return Ok(Err(unreadable("a document that is not a file cannot include from itself"))),
             (href, _) => resolve(href, &inclusion.base),
         };
-        let id = ExternalId { written: target.href.clone(), uri, public_id: None, sponsor: None };
+        let id = ExternalId { written: target.href.clone(), uri, public_id: None, catalogued_by: None };
         let libxml2_habits = self.options.libxml2_habits;
         let nesting = Nesting::within(inclusion, libxml2_habits);
         // libxml2 recovers from a document that is not well-formed, so none of it may be sent before all is read.
@@ -196,7 +157,7 @@ impl<'a> Includer<'a> {
         if let Some(pointer) = target.pointer.as_deref().or(is_read_first.then_some(WHOLE_DOCUMENT)) {
             return self.select(&id, pointer, &including, nesting);
         }
-        let (resource, fetcher, is_repeated) = match self.open(&id, &including)? {
+        let Opened { resource, fetcher, is_repeated } = match self.open(&id, &including)? {
             Ok(opened) => opened,
             Err(cause) => return Ok(Err(cause)),
         };
@@ -212,24 +173,25 @@ impl<'a> Includer<'a> {
         Ok(recoverable(events)?.map(|events| Level::new(events, nesting, fetcher, is_repeated)))
     }
 
-    /// The resource, the fetcher for what it refers to, and whether it was read before.
-    fn open(&mut self, id: &ExternalId, including: &Fetcher<'a>) -> Acquired<(Resource, Fetcher<'a>, bool)> {
+    fn open(&mut self, id: &ExternalId, including: &Fetcher<'a>) -> Acquired<Opened<'a>> {
         let resource = match recoverable(including.open(id, true))? {
             Ok(resource) => resource,
             Err(cause) => return Ok(Err(cause)),
         };
-        let (fetcher, is_repeated) = (self.fetcher_for(&resource.uri), self.growth.reopens(&resource.uri, 0));
-        Ok(Ok((resource, fetcher, is_repeated.map_err(unplaced)?)))
+        let fetcher = self.fetcher_for(&resource.uri);
+        let is_repeated = self.growth.reopens(&resource.uri, 0).map_err(unplaced)?;
+        Ok(Ok(Opened { resource, fetcher, is_repeated }))
     }
 
     fn fetcher_for(&self, document: &str) -> Fetcher<'a> {
-        let Fetcher { host, document: top, .. } = &self.levels[0].fetcher;
+        let Fetcher { host, document: top, parse_catalog, .. } = &self.levels[0].fetcher;
         Fetcher {
             host: *host,
             options: self.options.clone(),
             document: Some(document.into()),
             includer: top.clone(),
             catalogs: Vec::new(),
+            parse_catalog: *parse_catalog,
         }
     }
 
@@ -269,8 +231,9 @@ impl<'a> Includer<'a> {
         }
         nesting.is_expanded = is_expanded;
         let replay = Replay::new(nodes, self.options.libxml2_habits);
-        let level = Level::new(Events::Selected(replay), nesting, self.fetcher_for(&document), true);
-        Ok(Ok(Level { pointer: Some(pointer.into()), ..level }))
+        let mut level = Level::new(Events::Selected(replay), nesting, self.fetcher_for(&document), true);
+        level.pointer = Some(pointer.into());
+        Ok(Ok(level))
     }
 
     /// Sends all of a document, with its inclusions made.
@@ -288,10 +251,10 @@ impl<'a> Includer<'a> {
     }
 
     fn tree(&mut self, id: &ExternalId, is_expanded: bool, including: &Fetcher<'a>) -> Acquired<Node> {
-        if let Some(cached) = self.trees.iter().find(|it| it.uri == id.uri && it.is_expanded == is_expanded) {
-            return Ok(Ok(cached.root.clone()));
+        if let Some(root) = self.trees.get(&id.uri, is_expanded) {
+            return Ok(Ok(root.clone()));
         }
-        let (resource, fetcher, is_repeated) = match self.open(id, including)? {
+        let Opened { resource, fetcher, is_repeated } = match self.open(id, including)? {
             Ok(opened) => opened,
             Err(cause) => return Ok(Err(cause)),
         };
@@ -315,13 +278,7 @@ impl<'a> Includer<'a> {
             outcome => outcome?,
         }
         let root = builder.build()?;
-        let mut size = size_of_tree(&root);
-        let is_kept = |cached: &&CachedTree| {
-            size += size_of_tree(&cached.root);
-            size < CACHE_SIZE
-        };
-        self.trees.truncate(self.trees.iter().take(256).take_while(is_kept).count());
-        self.trees.push_front(CachedTree { uri: id.uri.clone(), is_expanded, root: root.clone() });
+        self.trees.add(id.uri.clone(), is_expanded, root.clone());
         Ok(Ok(root))
     }
 }

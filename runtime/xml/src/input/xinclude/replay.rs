@@ -1,14 +1,17 @@
 //! Sends the nodes that a pointer selected, in steps as a reader would.
 
 use super::namespaces::left_behind;
-use crate::input::names::is_xinclude;
-use crate::input::transcoder::LARGEST_READ;
+use crate::input::content::names::is_xinclude;
+use crate::input::decoding::transcoder::LARGEST_READ;
 use xslc_model::receiver::Note;
 use xslc_model::{Attributes, Namespaces, Node, NodeKind, Receiver, Result, StartTag, Str};
 
 enum Task {
-    /// A node, and whether it was selected itself.
-    Send(Node, bool),
+    Send {
+        node: Node,
+        /// Whether the pointer selected it, and not an ancestor of it.
+        is_selected: bool,
+    },
     EndElement,
 }
 
@@ -27,7 +30,7 @@ impl Replay {
     pub fn new(nodes: Vec<Node>, libxml2_habits: bool) -> Replay {
         Replay {
             entities_of: nodes.first().map(Node::root),
-            tasks: nodes.into_iter().rev().map(|node| Task::Send(node, true)).collect(),
+            tasks: nodes.into_iter().rev().map(|node| Task::Send { node, is_selected: true }).collect(),
             attributes: Attributes::new(),
             libxml2_habits,
             left_behind: Vec::new(),
@@ -38,12 +41,18 @@ impl Replay {
         if self.left_behind.is_empty() {
             return element.namespaces().clone();
         }
-        let is_left = |(prefix, uri): &(&str, &str)| self.left_behind.iter().any(|it| it.0 == *prefix && it.1 == *uri);
-        element.namespaces().iter().filter(|binding| !is_left(binding)).collect()
+        let is_left = |prefix: &str, uri: &str| {
+            self.left_behind.iter().any(|(left_prefix, left_uri)| left_prefix == prefix && left_uri == uri)
+        };
+        element.namespaces().iter().filter(|(prefix, uri)| !is_left(prefix, uri)).collect()
     }
 
-    /// Whether there is more, and about how many bytes were sent.
-    pub fn step(&mut self, out: &mut dyn Receiver) -> Result<(bool, usize)> {
+    pub fn is_done(&self) -> bool {
+        self.tasks.is_empty()
+    }
+
+    /// Gives about how many bytes were sent.
+    pub fn step(&mut self, out: &mut dyn Receiver) -> Result<usize> {
         let mut size = 0;
         if let Some(document) = self.entities_of.take() {
             for entity in document.unparsed_entities() {
@@ -55,7 +64,7 @@ impl Replay {
         while size < LARGEST_READ
             && let Some(task) = self.tasks.pop()
         {
-            let Task::Send(node, is_selected) = task else {
+            let Task::Send { node, is_selected } = task else {
                 out.end_element()?;
                 continue;
             };
@@ -90,12 +99,12 @@ impl Replay {
                 }
             }
         }
-        Ok((!self.tasks.is_empty(), size))
+        Ok(size)
     }
 
     fn queue_children(&mut self, parent: &Node, are_selected: bool) {
         let first = self.tasks.len();
-        self.tasks.extend(parent.children().map(|child| Task::Send(child, are_selected)));
+        self.tasks.extend(parent.children().map(|node| Task::Send { node, is_selected: are_selected }));
         self.tasks[first..].reverse();
     }
 }

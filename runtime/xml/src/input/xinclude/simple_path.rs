@@ -26,15 +26,14 @@ fn in_order(mut nodes: Vec<Node>) -> Vec<Node> {
 /// Leaves out nodes that are inside another, whose descendants would only be found again.
 fn outermost(nodes: Vec<Node>) -> Vec<Node> {
     let mut end = 0;
-    nodes
-        .into_iter()
-        .filter(|node| {
-            node.index() >= end && {
-                end = node.subtree_end();
-                true
-            }
-        })
-        .collect()
+    let mut kept = Vec::new();
+    for node in nodes {
+        if node.index() >= end {
+            end = node.subtree_end();
+            kept.push(node);
+        }
+    }
+    kept
 }
 
 type Test<'t> = Box<dyn Fn(&Node) -> bool + 't>;
@@ -59,17 +58,29 @@ impl<'t> Path<'t> {
         after.is_some()
     }
 
+    /// Takes the first of the tokens that comes next.
+    fn eat_any(&mut self, tokens: &[&'static str]) -> Option<&'static str> {
+        let text = self.rest.trim_start();
+        let token = tokens.iter().find(|token| text.starts_with(**token))?;
+        self.rest = &text[token.len()..];
+        Some(token)
+    }
+
+    fn expect(&mut self, token: &str) -> Option<()> {
+        self.eat(token).then_some(())
+    }
+
     fn take_while(&mut self, accepts: fn(char) -> bool) -> &'t str {
         let text = self.rest.trim_start();
-        let taken;
-        (taken, self.rest) = text.split_at(text.find(|c| !accepts(c)).unwrap_or(text.len()));
+        let (taken, rest) = text.split_at(text.find(|c| !accepts(c)).unwrap_or(text.len()));
+        self.rest = rest;
         taken
     }
 
     fn literal(&mut self) -> Option<&'t str> {
-        let quote = ["'", "\""].into_iter().find(|quote| self.eat(quote))?;
-        let value;
-        (value, self.rest) = self.rest.split_once(quote)?;
+        let quote = self.eat_any(&["'", "\""])?;
+        let (value, rest) = self.rest.split_once(quote)?;
+        self.rest = rest;
         Some(value)
     }
 
@@ -86,7 +97,7 @@ impl<'t> Path<'t> {
         let mut nodes = vec![self.root.clone()];
         if self.eat("id(") {
             nodes = in_order(lexical::tokens(self.literal()?).filter_map(|id| self.root.element_with_id(id)).collect());
-            self.eat(")").then_some(())?;
+            self.expect(")")?;
             nodes = apply(&self.predicates()?, nodes);
         } else if lexical::trim(self.rest) == "/" {
             self.rest = "";
@@ -112,9 +123,10 @@ impl<'t> Path<'t> {
             return Some(context);
         }
         const AXES: [&str; 6] = ["@", "attribute::", "child::", "self::", "descendant::", "descendant-or-self::"];
-        let axis = AXES.into_iter().find(|axis| self.eat(axis)).unwrap_or("child::");
+        let axis = self.eat_any(&AXES).unwrap_or("child::");
         let is_attribute = matches!(axis, "@" | "attribute::");
-        let (test, predicates) = (self.test(is_attribute)?, self.predicates()?);
+        let test = self.test(is_attribute)?;
+        let predicates = self.predicates()?;
         if axis.starts_with("descendant") && predicates.iter().all(|it| matches!(it, Predicate::Holds(_))) {
             context = outermost(context);
         }
@@ -140,15 +152,18 @@ impl<'t> Path<'t> {
             ("comment()", Some(NodeKind::Comment)),
             ("processing-instruction()", Some(NodeKind::ProcessingInstruction)),
         ];
-        if let Some((_, kind)) = kinds.into_iter().find(|(written, _)| self.eat(written)) {
-            return Some(Box::new(move |node| kind.is_none_or(|kind| node.kind() == kind)));
+        for (written, kind) in kinds {
+            if self.eat(written) {
+                return Some(Box::new(move |node| kind.is_none_or(|kind| node.kind() == kind)));
+            }
         }
         let written = self.take_while(|c| lexical::is_name_char(c) || c == ':' || c == '*');
-        let (uri, local) = match written.split_once(':') {
-            Some(("xml", local)) => (Some(ns::XML), local),
-            Some((prefix, local)) => (Some(self.namespaces.uri(prefix)?), local),
-            None => ((written != "*").then_some(""), written),
-        };
+        let mut local = written;
+        let mut uri = (written != "*").then_some("");
+        if let Some((prefix, after)) = written.split_once(':') {
+            uri = Some(if prefix == "xml" { ns::XML } else { self.namespaces.uri(prefix)? });
+            local = after;
+        }
         let kind = if of_attributes { NodeKind::Attribute } else { NodeKind::Element };
         (local == "*" || lexical::is_ncname(local)).then_some(Box::new(move |node| {
             let name = node.name().filter(|_| node.kind() == kind);
@@ -159,12 +174,16 @@ impl<'t> Path<'t> {
     fn predicates(&mut self) -> Option<Vec<Predicate<'t>>> {
         let mut predicates = Vec::new();
         while self.eat("[") {
-            predicates.push(match self.take_while(|c| c.is_ascii_digit()) {
-                "" if self.eat("last()") => Predicate::Last,
-                "" => Predicate::Holds(self.comparison()?),
-                digits => Predicate::Position(digits.parse().ok()?),
-            });
-            self.eat("]").then_some(())?;
+            let digits = self.take_while(|c| c.is_ascii_digit());
+            let predicate = if !digits.is_empty() {
+                Predicate::Position(digits.parse().ok()?)
+            } else if self.eat("last()") {
+                Predicate::Last
+            } else {
+                Predicate::Holds(self.comparison()?)
+            };
+            predicates.push(predicate);
+            self.expect("]")?;
         }
         Some(predicates)
     }
@@ -173,7 +192,7 @@ impl<'t> Path<'t> {
     fn comparison(&mut self) -> Option<Test<'t>> {
         let of_attributes = self.eat("@");
         let test = self.test(of_attributes)?;
-        let operator = ["=", "!="].into_iter().find(|operator| self.eat(operator));
+        let operator = self.eat_any(&["=", "!="]);
         let value = if operator.is_some() { Some(self.literal()?) } else { None };
         let holds = move |node: Node| {
             test(&node) && value.is_none_or(|value| (node.string_value() == value) == (operator == Some("=")))
@@ -184,10 +203,13 @@ impl<'t> Path<'t> {
     }
 }
 
-fn apply(predicates: &[Predicate], nodes: Vec<Node>) -> Vec<Node> {
-    predicates.iter().fold(nodes, |mut nodes, predicate| match predicate {
-        Predicate::Position(position) => nodes.get(position.wrapping_sub(1)).into_iter().cloned().collect(),
-        Predicate::Last => nodes.pop().into_iter().collect(),
-        Predicate::Holds(test) => nodes.into_iter().filter(test).collect(),
-    })
+fn apply(predicates: &[Predicate], mut nodes: Vec<Node>) -> Vec<Node> {
+    for predicate in predicates {
+        match predicate {
+            Predicate::Position(position) => nodes = Vec::from_iter(nodes.get(position.wrapping_sub(1)).cloned()),
+            Predicate::Last => nodes = Vec::from_iter(nodes.last().cloned()),
+            Predicate::Holds(test) => nodes.retain(test),
+        }
+    }
+    nodes
 }

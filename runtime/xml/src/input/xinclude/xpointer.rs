@@ -1,15 +1,9 @@
 //! XPointer: shorthand, and the schemes `element()`, `xmlns()`, `xpointer()` and `xpath1()`.
 
 use super::simple_path;
-use crate::input::fault::unreadable;
-use crate::input::options::ParseOptions;
+use crate::input::syntax::fault::unreadable;
+use crate::parse_options::ParseOptions;
 use xslc_model::{Namespaces, Node, NodeKind, Result, lexical};
-
-/// Evaluates the expressions of pointers. XPath is in crates that depend on this one.
-pub trait PathEvaluator: std::fmt::Debug + Send + Sync {
-    /// The nodes that an XPath 1.0 expression selects, with `root` as its context.
-    fn select(&self, expression: &str, namespaces: &Namespaces, root: &Node) -> Result<Vec<Node>>;
-}
 
 /// The nodes that the first part to select any selects, in document order. If there is none, a part that failed
 /// gives its error.
@@ -59,7 +53,9 @@ fn evaluate(expression: &str, namespaces: &Namespaces, root: &Node, options: &Pa
 fn next_part<'p>(rest: &mut &'p str) -> Option<(&'p str, String)> {
     let (scheme, body) = rest.split_once('(')?;
     lexical::split_qname(scheme)?;
-    let (mut data, mut depth, mut chars) = (String::new(), 0usize, body.chars());
+    let mut data = String::new();
+    let mut depth = 0usize;
+    let mut chars = body.chars();
     loop {
         let mut c = chars.next()?;
         match c {
@@ -77,13 +73,15 @@ fn next_part<'p>(rest: &mut &'p str) -> Option<(&'p str, String)> {
 
 fn child_sequence(root: &Node, data: &str) -> Option<Node> {
     let mut steps = data.split('/');
-    let start = match steps.next()? {
+    let mut node = match steps.next()? {
         "" if data.is_empty() => return None,
         "" => root.clone(),
         id => root.element_with_id(id)?,
     };
-    steps.try_fold(start, |parent, step| {
+    for step in steps {
         let index = step.parse::<usize>().ok()?.checked_sub(1)?;
-        parent.children().filter(|child| child.kind() == NodeKind::Element).nth(index)
-    })
+        let child = node.children().filter(|child| child.kind() == NodeKind::Element).nth(index)?;
+        node = child;
+    }
+    Some(node)
 }

@@ -30,37 +30,65 @@ pub(super) fn is_boolean(attribute: &QName) -> bool {
     is_among(attribute, BOOLEANS)
 }
 
-/// The public and system identifiers that a `version` stands for, if it is a known one.
-fn doctype_of(version: &str) -> Option<(Option<String>, Option<String>)> {
-    let (place, variant) = match (version.strip_prefix("4.01"), version.strip_prefix("4.0")) {
-        _ if version == "5" => return Some((None, None)),
-        _ if version == "3.2" => return Some((Some("-//W3C//DTD HTML 3.2//EN".into()), None)),
-        (Some(variant), _) => ("1999/REC-html401-19991224", variant),
-        (_, variant) => ("html4", variant?),
-    };
-    let (title, file) = match variant {
-        "strict" => ("", "strict"),
-        "frame" => (" Frameset", "frameset"),
-        "trans" | "" => (" Transitional", "loose"),
-        _ => return None,
-    };
-    Some((Some(format!("-//W3C//DTD HTML 4.01{title}//EN")), Some(format!("http://www.w3.org/TR/{place}/{file}.dtd"))))
+/// The identifiers of a DOCTYPE. That of HTML5 has none.
+#[derive(Default)]
+struct Doctype {
+    public_id: Option<String>,
+    system_id: Option<String>,
+}
+
+impl Doctype {
+    fn public(public_id: &str, system_id: Option<&str>) -> Doctype {
+        Doctype { public_id: Some(public_id.into()), system_id: system_id.map(String::from) }
+    }
+
+    /// What a `version` stands for, if it is a known one.
+    fn of_version(version: &str) -> Option<Doctype> {
+        match version {
+            "5" => return Some(Doctype::default()),
+            "3.2" => return Some(Doctype::public("-//W3C//DTD HTML 3.2//EN", None)),
+            _ => {}
+        }
+        let place = if version.starts_with("4.01") { "1999/REC-html401-19991224" } else { "html4" };
+        let html4 = |title: &str, file: &str| {
+            let system_id = format!("http://www.w3.org/TR/{place}/{file}.dtd");
+            Some(Doctype::public(&format!("-//W3C//DTD HTML 4.01{title}//EN"), Some(&system_id)))
+        };
+        match version.strip_prefix("4.01").or(version.strip_prefix("4.0"))? {
+            "strict" => html4("", "strict"),
+            "frame" => html4(" Frameset", "frameset"),
+            "trans" | "" => html4(" Transitional", "loose"),
+            _ => None,
+        }
+    }
+
+    fn of(parameters: &OutputParameters, is_declared_html: bool) -> Option<Doctype> {
+        let public_id = parameters.get("doctype-public");
+        let system_id = parameters.get("doctype-system");
+        if public_id.is_none() && system_id.as_deref() == Some("about:legacy-compat") {
+            return Some(Doctype::default());
+        }
+        if public_id.is_some() || system_id.is_some() {
+            return Some(Doctype { public_id, system_id });
+        }
+        match Doctype::of_version(parameters.value("version")?) {
+            None if is_declared_html => {
+                let system_id = "http://www.w3.org/TR/REC-html40/loose.dtd";
+                Some(Doctype::public("-//W3C//DTD HTML 4.0 Transitional//EN", Some(system_id)))
+            }
+            known => known,
+        }
+    }
 }
 
 fn write_doctype(nodes: &[Node], parameters: &OutputParameters, page: &mut Page) -> Result<()> {
-    let is_declared = parameters.value("method") == Some("html");
-    let root = nodes.iter().find_map(Node::element).filter(|_| !is_declared);
-    let fallback = || {
-        let public_id = "-//W3C//DTD HTML 4.0 Transitional//EN";
-        is_declared.then(|| (Some(public_id.into()), Some("http://www.w3.org/TR/REC-html40/loose.dtd".into())))
+    let is_declared_html = parameters.value("method") == Some("html");
+    let Some(Doctype { public_id, system_id }) = Doctype::of(parameters, is_declared_html) else { return Ok(()) };
+    let name = match nodes.iter().find_map(Node::element) {
+        Some(root) if !is_declared_html => root.name.lexical(),
+        _ => "html",
     };
-    let ids = match (parameters.get("doctype-public"), parameters.get("doctype-system")) {
-        (None, None) => parameters.value("version").and_then(|version| doctype_of(version).or_else(fallback)),
-        (None, Some(system_id)) if system_id == "about:legacy-compat" => Some((None, None)),
-        given => Some(given),
-    };
-    let Some((public_id, system_id)) = ids else { return Ok(()) };
-    page.doctype(root.map_or("html", |root| root.name.lexical()), public_id.as_deref(), system_id.as_deref())?;
+    page.doctype(name, public_id.as_deref(), system_id.as_deref())?;
     page.put(&["\n"])
 }
 
@@ -92,11 +120,16 @@ fn escape_attribute(mut value: &str) -> String {
     while let Some(at) = value.find(['<', '>', '&']) {
         escaped.push_str(&value[..at]);
         value = &value[at..];
-        let end_of =
-            |(start, end): (&str, &str)| value.starts_with(start).then(|| Some(value.find(end)? + end.len()))?;
-        let kept = [("<!--", "-->"), ("&{", "}")].into_iter().find_map(end_of);
-        escaped.push_str(kept.map_or(markup_reference(value.as_bytes()[0]).unwrap_or_default(), |end| &value[..end]));
-        value = &value[kept.unwrap_or(1)..];
+        let end_of = |start: &str, end: &str| {
+            if value.starts_with(start) { Some(value.find(end)? + end.len()) } else { None }
+        };
+        if let Some(end) = end_of("<!--", "-->").or(end_of("&{", "}")) {
+            escaped.push_str(&value[..end]);
+            value = &value[end..];
+        } else {
+            escaped.push_str(markup_reference(value.as_bytes()[0]).unwrap_or_default());
+            value = &value[1..];
+        }
     }
     escaped + value
 }

@@ -9,7 +9,7 @@ mod xhtml;
 mod xml;
 
 use super::parameters::OutputParameters;
-use super::sink::Destination;
+use crate::output::characters::sink::Destination;
 use page::Page;
 use tree::{Node, TextForm};
 use xslc_model::{Result, lexical};
@@ -18,11 +18,14 @@ pub(super) use tree::TreeWriter;
 pub use tree::UNESCAPED_TEXT_MARKS;
 
 fn write_text(nodes: &[Node], page: &mut Page) -> Result<()> {
-    nodes.iter().try_for_each(|node| match node {
-        Node::Text(text, _) => page.put(&[text]),
-        Node::Element(element) => xslc_model::with_stack(|| write_text(&element.children, page)),
-        _ => Ok(()),
-    })
+    for node in nodes {
+        match node {
+            Node::Text(text, _) => page.put(&[text])?,
+            Node::Element(element) => xslc_model::with_stack(|| write_text(&element.children, page))?,
+            _ => {}
+        }
+    }
+    Ok(())
 }
 
 fn starts_as_html(nodes: &[Node]) -> bool {

@@ -1,8 +1,8 @@
 //! Text on its way to the encoder.
 
 use super::tree::Element;
+use crate::output::characters::sink::{Destination, Repertoire, Sink, output_charset};
 use crate::output::parameters::OutputParameters;
-use crate::output::sink::{Destination, Repertoire, Sink, output_charset};
 use xslc_model::Result;
 
 /// A character that the encoding lacks becomes a reference wherever it is, in a comment or plain text too.
@@ -62,14 +62,20 @@ impl<'a> Page<'a> {
     /// A start tag, as far as its attributes.
     pub fn open_tag(&mut self, element: &Element) -> Result<()> {
         self.put(&["<", element.name.lexical()])?;
-        element.declarations.iter().try_for_each(|(prefix, uri)| {
+        for (prefix, uri) in &element.declarations {
             self.put(&[if prefix.is_empty() { " xmlns" } else { " xmlns:" }, prefix, "="])?;
-            self.put_quoted(&uri.replace("&", "&amp;").replace("<", "&lt;"))
-        })
+            self.put_quoted(&uri.replace("&", "&amp;").replace("<", "&lt;"))?;
+        }
+        Ok(())
     }
 
     pub fn doctype(&mut self, name: &str, public_id: Option<&str>, system_id: Option<&str>) -> Result<()> {
-        self.put(&["<!DOCTYPE ", name, public_id.map_or(system_id.map_or("", |_| " SYSTEM"), |_| " PUBLIC")])?;
+        let keyword = match (public_id, system_id) {
+            (Some(_), _) => " PUBLIC",
+            (None, Some(_)) => " SYSTEM",
+            (None, None) => "",
+        };
+        self.put(&["<!DOCTYPE ", name, keyword])?;
         for id in public_id.into_iter().chain(system_id) {
             self.put(&[" "])?;
             self.put_quoted(id)?;

@@ -1,7 +1,7 @@
 //! The result, held until it is complete.
 
+use crate::output::characters::sink::Destination;
 use crate::output::parameters::OutputParameters;
-use crate::output::sink::Destination;
 use xslc_model::{Item, Namespaces, NodeKind, QName, Receiver, Result, StartTag, Str};
 
 /// The targets of two processing instructions, between which text is not escaped. Unlike an event, they survive being
@@ -75,24 +75,33 @@ impl Drop for Element {
     }
 }
 
+struct OpenElement {
+    element: Box<Element>,
+    in_scope: Namespaces,
+}
+
 /// Takes a raw sequence, and writes it in `finish`.
 pub(in crate::output) struct TreeWriter<'a> {
     parameters: OutputParameters,
     destination: Option<Destination<'a>>,
     top: Vec<Node>,
-    /// Each with its namespaces in scope.
-    open: Vec<(Box<Element>, Namespaces)>,
+    open: Vec<OpenElement>,
     form: TextForm,
 }
 
 impl<'a> TreeWriter<'a> {
     pub fn new(parameters: &OutputParameters, destination: Destination<'a>) -> Self {
-        let (parameters, destination) = (parameters.clone(), Some(destination));
-        TreeWriter { parameters, destination, top: Vec::new(), open: Vec::new(), form: TextForm::Escaped }
+        TreeWriter {
+            parameters: parameters.clone(),
+            destination: Some(destination),
+            top: Vec::new(),
+            open: Vec::new(),
+            form: TextForm::Escaped,
+        }
     }
 
     fn siblings(&mut self) -> &mut Vec<Node> {
-        self.open.last_mut().map_or(&mut self.top, |(element, _)| &mut element.children)
+        self.open.last_mut().map_or(&mut self.top, |open| &mut open.element.children)
     }
 
     fn add(&mut self, node: Node) -> Result<()> {
@@ -134,17 +143,18 @@ impl Receiver for TreeWriter<'_> {
         let StartTag { name, namespaces, attributes, .. } = *tag;
         let element = Element {
             name: name.clone(),
-            declarations: declarations(namespaces, self.open.last().map_or(&Namespaces::NONE, |(_, outer)| outer)),
+            declarations: declarations(namespaces, self.open.last().map_or(&Namespaces::NONE, |outer| &outer.in_scope)),
             attributes: attributes.iter().map(|it| (it.name.clone(), it.value.into())).collect(),
             children: Vec::new(),
         };
         self.form = TextForm::Escaped;
-        self.open.push((Box::new(element), namespaces.clone()));
+        self.open.push(OpenElement { element: Box::new(element), in_scope: namespaces.clone() });
         Ok(())
     }
 
     fn end_element(&mut self) -> Result<()> {
-        self.open.pop().map_or(Ok(()), |(element, _)| self.add(Node::Element(element)))
+        let Some(ended) = self.open.pop() else { return Ok(()) };
+        self.add(Node::Element(ended.element))
     }
 
     fn text(&mut self, text: &str) -> Result<()> {
@@ -178,6 +188,7 @@ impl Receiver for TreeWriter<'_> {
 
     fn finish(&mut self) -> Result<()> {
         let nodes = std::mem::take(&mut self.top);
-        self.destination.take().map_or(Ok(()), |destination| super::write(nodes, &self.parameters, destination))
+        let Some(destination) = self.destination.take() else { return Ok(()) };
+        super::write(nodes, &self.parameters, destination)
     }
 }

@@ -64,14 +64,17 @@ impl XmlWriter<'_, '_> {
     /// `depth` is `None` where nothing is indented.
     fn element(&mut self, element: &Element, depth: Option<usize>) -> Result<()> {
         self.page.open_tag(element)?;
-        element.attributes.iter().try_for_each(|(name, value)| self.attribute(name, value))?;
+        for (name, value) in &element.attributes {
+            self.attribute(name, value)?;
+        }
         match (element.children.is_empty(), self.is_xhtml) {
             (true, false) => return self.page.put(&["/>"]),
             (true, true) if xhtml::is_void(element) => return self.page.put(&[" />"]),
             _ => self.page.put(&[">"])?,
         }
         let depth = depth.filter(|_| !element.children.is_empty() && !element.children.iter().any(Node::is_text));
-        let (inner, is_cdata) = (depth.map(|depth| depth + 1), self.cdata_elements.contains(&element.name));
+        let inner = depth.map(|depth| depth + 1);
+        let is_cdata = self.cdata_elements.contains(&element.name);
         for run in element.children.chunk_by(|a, b| is_cdata && a.is_text() && b.is_text()) {
             self.new_line(inner)?;
             match &run[0] {
@@ -111,17 +114,20 @@ pub(super) fn write(nodes: &mut [Node], parameters: &OutputParameters, page: &mu
     // The top level has line breaks unless they are turned off, and elements only if they are turned on.
     let line_break = if parameters.flag("indent", true) { "\n" } else { "" };
     let depth = parameters.flag("indent", false).then_some(0);
-    let (public_id, system_id) = (parameters.value("doctype-public"), parameters.value("doctype-system"));
+    let public_id = parameters.value("doctype-public");
+    let system_id = parameters.value("doctype-system");
     if let Some(root) = nodes.iter().find_map(Node::element).filter(|_| public_id.or(system_id).is_some()) {
         page.doctype(root.name.lexical(), public_id, Some(system_id.unwrap_or_default()))?;
         page.put(&[line_break])?;
     }
     let is_xhtml = xhtml::is_doctype(public_id, system_id);
     if is_xhtml {
-        nodes.iter_mut().filter_map(Node::element_mut).for_each(|root| xhtml::adapt(root, parameters.encoding()));
+        for root in nodes.iter_mut().filter_map(Node::element_mut) {
+            xhtml::adapt(root, parameters.encoding());
+        }
     }
-    let (cdata_elements, has_encoding) =
-        (parameters.names("cdata-section-elements"), parameters.value("encoding").is_some());
+    let cdata_elements = parameters.names("cdata-section-elements");
+    let has_encoding = parameters.value("encoding").is_some();
     let mut writer = XmlWriter { page, cdata_elements, has_encoding, is_xhtml };
     for (index, node) in nodes.iter().enumerate() {
         writer.node(node, depth)?;
