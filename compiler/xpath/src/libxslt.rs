@@ -2,7 +2,8 @@
 
 use crate::typing::{Pass, Typer};
 use crate::{Expr, Written};
-use xslc_format::tree::Op;
+use xslc_format::tree::{Op, view};
+use xslc_functions::Builtin;
 use xslc_model::{AtomicType, ItemType};
 
 pub struct Adapter<'a> {
@@ -18,21 +19,21 @@ fn may_give_odd_number(expr: &Expr) -> bool {
 }
 
 /// Whether an argument may be a node-set, and is converted to a string if it is not.
-fn takes_text(function: &str, argument: usize) -> bool {
+fn takes_text(function: Builtin, argument: usize) -> bool {
     match function {
-        "fn:key" | "str:padding" => argument == 1,
-        "fn:document" | "exmath:constant" => argument == 0,
-        "str:encode-uri" => argument != 1,
-        "date:duration" => false,
-        "exsl:node-set" | "xslc:distinct-node-set" => true,
-        _ => ["str:", "date:", "crypto:"].iter().any(|prefix| function.starts_with(prefix)),
+        Builtin::Key | Builtin::StrPadding => argument == 1,
+        Builtin::Document | Builtin::ExmathConstant => argument == 0,
+        Builtin::StrEncodeUri => argument != 1,
+        Builtin::ExdateDuration => false,
+        Builtin::ExslNodeSet | Builtin::XslcDistinctNodeSet => true,
+        _ => matches!(function.name().split_once(':'), Some(("str" | "date" | "crypto", _))),
     }
 }
 
 impl Adapter<'_> {
-    pub fn call(&self, name: &str, argument: Expr) -> Expr {
+    pub fn call(&self, function: Builtin, argument: Expr) -> Expr {
         let span = argument.span;
-        self.typer.typed(Expr::call(name, [argument], span))
+        self.typer.typed(Expr::call(function, [argument], span))
     }
 
     pub fn context_item(&self, expr: &Expr) -> Expr {
@@ -43,41 +44,42 @@ impl Adapter<'_> {
     pub fn write_numbers(&self, value: &mut Expr) {
         if may_give_odd_number(value) {
             let is_number = value.is_one(AtomicType::Numeric);
-            *value = self.call(if is_number { "xslc:string" } else { "xslc:value-as-text" }, value.take());
+            *value = self.call(if is_number { Builtin::XslcString } else { Builtin::XslcValueAsText }, value.take());
         }
     }
 
     /// `sum(E)` → `sum(E ! number(.))`, which gives NaN and not an error.
     fn sum(&mut self, sum: &mut Expr) {
         let number = Expr::new(Op::FirstNumber, [self.context_item(sum)], sum.span);
-        let mut numbers = Expr::new(Op::Map, [sum.operands[0].take(), number], sum.span);
+        let mut numbers = Expr::new(Op::Map, [sum.input_mut().take(), number], sum.span);
         self.typer.walk(&mut numbers);
-        sum.operands[0] = numbers;
+        *sum.input_mut() = numbers;
     }
 
     /// `id(1)` looks for the ID `1`, where later versions have a type error.
     fn id(&self, call: &mut Expr) {
-        let ids = &mut call.operands[0];
-        let may_be_other = |value: &Expr| value.atomic_type() != Some(AtomicType::Untyped);
-        if matches!(ids.op, Op::Convert(_)) && may_be_other(&ids.operands[0]) {
-            ids.operands[0] = self.call("xslc:value-as-text", ids.operands[0].take());
+        let ids = call.input_mut();
+        if let Some(view::Convert { items }) = ids.try_view_mut()
+            && items.atomic_type() != Some(AtomicType::Untyped)
+        {
+            *items = self.call(Builtin::XslcValueAsText, items.take());
             self.typer.infer(ids);
         }
     }
 
-    fn adapt_call(&mut self, call: &mut Expr, name: &str) {
+    fn adapt_call(&mut self, call: &mut Expr, function: Builtin) {
         for (index, argument) in call.operands.iter_mut().enumerate() {
-            if may_give_odd_number(argument) && takes_text(name, index) {
+            if may_give_odd_number(argument) && takes_text(function, index) {
                 self.write_numbers(argument);
             }
         }
-        match name {
-            "fn:format-number" => call.op = Op::Call("xslc:format-number".into()),
-            "fn:sum" if call.operands[0].atomic_type().is_some_and(|it| !it.is_numeric()) => self.sum(call),
-            "fn:id" => self.id(call),
-            "fn:unparsed-entity-uri" => *call = self.call("xslc:as-given", self.typer.typed(call.take())),
-            "fn:system-property" => call.op = Op::Call("xslc:system-property".into()),
-            "fn:element-available" => call.op = Op::Call("xslc:element-available".into()),
+        match function {
+            Builtin::FormatNumber => call.op = Builtin::XslcFormatNumber.call(),
+            Builtin::Sum if call.input().atomic_type().is_some_and(|it| !it.is_numeric()) => self.sum(call),
+            Builtin::Id => self.id(call),
+            Builtin::UnparsedEntityUri => *call = self.call(Builtin::XslcAsGiven, self.typer.typed(call.take())),
+            Builtin::SystemProperty => call.op = Builtin::XslcSystemProperty.call(),
+            Builtin::ElementAvailable => call.op = Builtin::XslcElementAvailable.call(),
             _ => {}
         }
     }
@@ -90,10 +92,10 @@ impl<'a> Pass<'a> for Adapter<'a> {
 
     fn leave(&mut self, expr: &mut Expr) {
         match &expr.op {
-            Op::FirstString if may_give_odd_number(&expr.operands[0]) => expr.op = Op::Call("xslc:string".into()),
+            Op::FirstString if may_give_odd_number(expr.input()) => expr.op = Builtin::XslcString.call(),
             Op::Call(name) => {
                 let name = name.clone();
-                self.adapt_call(expr, &name);
+                self.adapt_call(expr, Builtin::named(&name));
             }
             _ => {}
         }

@@ -137,7 +137,10 @@ pub(crate) fn with_compiler_stack<T>(body: impl FnOnce() -> T) -> T {
 impl Compiler {
     pub fn new(host: Arc<dyn Host>) -> Compiler {
         let (static_parameters, libraries, streamability, embedded, traced_sources) = Default::default();
-        let (extensions, expands_xinclude, optimises, is_portable) = (false, false, true, false);
+        let extensions = false;
+        let expands_xinclude = false;
+        let optimises = true;
+        let is_portable = false;
         Compiler {
             host,
             static_parameters,
@@ -357,7 +360,8 @@ impl Compiler {
         shelf: &Shelf,
         users: &[(&str, &str)],
     ) -> Result<(Program, Errors), CompileError> {
-        let (mut sources, errors) = (Sources::default(), Errors::default());
+        let mut sources = Sources::default();
+        let errors = Errors::default();
         let root = stylesheet::read_module(stylesheet, None, self, &mut sources).map_err(unreadable)?;
         let compiler = &Compiler { libxslt_habits: self.libxslt_habits && libxslt::applies_to(&root), ..self.clone() };
         let static_parameters = if users.is_empty() { &self.static_parameters[..] } else { &[] };
@@ -446,10 +450,8 @@ impl Compiler {
             attachments.push(Attachment::Stylesheet { uri, static_parameters: packed_as.key.into(), package });
         }
         if !files.is_empty() {
-            let (stripping, package) = (
-                Stripping::new(&program.manifest.packages[0].whitespace),
-                Package::from_bytes(sections.with(&[]), "")?,
-            );
+            let stripping = Stripping::new(&program.manifest.packages[0].whitespace);
+            let package = Package::from_bytes(sections.with(&[]), "")?;
             for file in &files {
                 attachments.extend(embedding::attach(file, &self.host, anchor, &stripping, &package)?);
             }

@@ -6,6 +6,7 @@ mod explain;
 mod instructions;
 mod libxslt;
 mod link;
+mod lowering;
 mod packages;
 mod parallel;
 mod patterns;

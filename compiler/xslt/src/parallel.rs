@@ -22,7 +22,8 @@ pub(crate) fn map<T: Send, R: Send>(
     };
     let mut results = std::thread::scope(|scope| {
         let spawn = |_| std::thread::Builder::new().stack_size(COMPILER_STACK).spawn_scoped(scope, drain).ok();
-        let (threads, mut results): (Vec<_>, _) = ((0..helpers).filter_map(spawn).collect(), drain());
+        let threads: Vec<_> = (0..helpers).filter_map(spawn).collect();
+        let mut results = drain();
         results.extend(
             threads
                 .into_iter()

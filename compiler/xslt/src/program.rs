@@ -2,14 +2,15 @@
 
 use crate::sources::Sources;
 use std::sync::Arc;
-pub(crate) use xslc_format::library::FunctionCategory;
 use xslc_format::library::Member;
 use xslc_format::sections::{Declaration, FIRST_COMPONENT, Manifest, Symbol};
-use xslc_format::tree::{ComponentId, Traits};
+use xslc_format::tree::{ComponentId, Op, Traits};
 use xslc_model::{FunctionType, ItemType, SequenceType, Str};
 use xslc_xpath::parser::Locals;
 use xslc_xpath::typing::{Components, Typer};
 use xslc_xpath::{Expr, Span};
+
+pub(crate) use xslc_format::library::FunctionCategory;
 
 /// How a component was declared streamable.
 #[derive(Clone, Debug)]
@@ -50,7 +51,7 @@ pub(crate) struct Definition {
 impl Definition {
     pub fn new(declaration: Declaration, roots: Vec<Expr>, span: Span) -> Definition {
         Definition {
-            opens_stream: roots.iter().any(|root| root.find(&crate::streamability::opens_stream).is_some()),
+            opens_stream: roots.iter().any(|root| root.find(&opens_stream).is_some()),
             declaration,
             roots,
             locals: Locals::default(),
@@ -70,14 +71,22 @@ impl Definition {
         if let Declaration::Function { signature, .. } = &self.declaration { Some(signature) } else { None }
     }
 
+    /// The code of a component that has one tree: anything but a mode, a key or an accumulator.
+    pub fn body(&self) -> &Expr {
+        self.roots.first().expect("the component has no code")
+    }
+
     pub fn typer<'a>(&self, components: &'a dyn Components) -> Typer<'a> {
-        let value = [self.value_type.clone()];
-        let arguments = match &self.declaration {
-            Declaration::Function { signature, .. } => &signature.parameters[..],
-            Declaration::Accumulator { .. } => &value,
+        Typer::new(components, self.focus.clone(), self.argument_types())
+    }
+
+    /// The types of what a caller puts in the first slots.
+    pub fn argument_types(&self) -> &[SequenceType] {
+        match &self.declaration {
+            Declaration::Function { signature, .. } => &signature.parameters,
+            Declaration::Accumulator { .. } => std::slice::from_ref(&self.value_type),
             _ => &[],
-        };
-        Typer::new(components, self.focus.clone(), arguments)
+        }
     }
 
     /// Whether any of its nodes reads a stream.
@@ -93,7 +102,9 @@ impl Definition {
     pub fn relink(&mut self, relink: &mut dyn FnMut(&mut ComponentId)) {
         self.declaration.relink(relink);
         self.calls.iter_mut().flat_map(|call| &mut call.callee).for_each(&mut *relink);
-        self.roots.iter_mut().for_each(|root| root.for_each_mut(&mut |expr| expr.op.relink(relink)));
+        for root in &mut self.roots {
+            root.for_each_mut(&mut |expr| expr.op.relink(relink));
+        }
     }
 }
 
@@ -158,5 +169,14 @@ impl Components for Summaries {
 
     fn inline_body(&self, function: ComponentId) -> Option<&Expr> {
         self.inlined.get(&function)
+    }
+}
+
+/// Whether it is an instruction that reads a document as a stream.
+pub(crate) fn opens_stream(expr: &Expr) -> bool {
+    match &expr.op {
+        Op::SourceDocument(options) => options.streamed,
+        Op::MergeSource(source) => source.options.streamed,
+        _ => false,
     }
 }

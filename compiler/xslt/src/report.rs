@@ -32,7 +32,8 @@ impl Report {
             diagnostic.labels.clone()
         };
         for same_module in marks.chunk_by(|a, b| a.0.module == b.0.module) {
-            let (first, at) = (same_module[0].0, sources.locate(same_module[0].0));
+            let first = same_module[0].0;
+            let at = sources.locate(same_module[0].0);
             let path = uri::for_display(&at.uri).into_owned();
             let text = sources.module(first).and_then(|module| module.text.as_deref()).filter(|it| !it.text.is_empty());
             let Some(text) = text.filter(|_| same_module.iter().all(|(span, _)| sources.text(*span).is_some())) else {

@@ -23,7 +23,8 @@ struct Lines {
 impl Lines {
     fn new(text: &str) -> Lines {
         let after_newlines = memchr::memchr_iter(b'\n', text.as_bytes()).map(|at| at as u32 + 1);
-        let (starts, mut count) = (Vec::from_iter([0].into_iter().chain(after_newlines)), 0);
+        let starts = Vec::from_iter([0].into_iter().chain(after_newlines));
+        let mut count = 0;
         let before = |block| {
             count += starts[count..].iter().take_while(|start| (**start as usize) < block).count();
             count as u32

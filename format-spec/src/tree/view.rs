@@ -30,6 +30,11 @@ view! {
 }
 
 view! {
+    /// A node that binds a variable to its `value`, or to each item of that, for its `body`.
+    Binder: Let | For | Some | Every [value, body]
+}
+
+view! {
     /// A node whose one operand gives the items that it converts, orders, checks or remembers.
     Unary: LastItem | Reverse | DocumentOrder | StreamOrder | Atomize | Convert | Treat | RequireNodes | FirstString
         | FirstNumber | InstanceOf | Cast | Castable | Sign | CopyOf | Absorb | PerDocument | PerNode | DeferErrors

@@ -2,11 +2,11 @@
 //!
 //! Folding calls the same functions that the runtime does. What fails is left to fail at run time.
 
-use super::{Optimiser, when};
+use super::optimiser::{Optimiser, when};
 use crate::Expr;
 use crate::builtins::declared;
-use xslc_format::tree::{Op, Traits};
-use xslc_functions::{Call, Site, is_later_number_syntax};
+use xslc_format::tree::{Op, Traits, view};
+use xslc_functions::{Builtin, Call, Site, is_later_number_syntax};
 use xslc_model::{Atomic, AtomicType, Collation, Item, ItemType, Sequence, atomic, conversion};
 
 /// A literal that means the same in every time zone.
@@ -28,22 +28,25 @@ fn replace(expr: &mut Expr, value: &Sequence) -> Option<()> {
 
 /// `(a, (), (b, c))` → `(a, b, c)`, and `(a)` → `a`.
 pub(super) fn flatten_sequence(_: &mut Optimiser, expr: &mut Expr) -> Option<()> {
-    if expr.operands.len() == 1 {
-        expr.reduce_to(0);
+    if expr.only_part().is_some() {
+        expr.reduce_to_input();
         return Some(());
     }
     when(expr.operands.iter().any(|part| part.op == Op::Sequence))?;
-    let parts = std::mem::take(&mut expr.operands).into_iter();
-    expr.operands = parts.flat_map(|part| if part.op == Op::Sequence { part.operands } else { vec![part] }).collect();
+    for part in std::mem::take(&mut expr.operands) {
+        match part.op {
+            Op::Sequence => expr.operands.extend(part.operands),
+            _ => expr.operands.push(part),
+        }
+    }
     Some(())
 }
 
 /// `upper-case('a')` → `'A'`.
 pub(super) fn fold_call(_: &mut Optimiser, expr: &mut Expr) -> Option<()> {
     let Op::Call(name) = &expr.op else { return None };
-    when(
-        expr.traits.without(Traits::RESULT) == Traits::NONE || name == "fn:system-property" || has_literal_text(expr),
-    )?;
+    let is_pure = expr.traits.without(Traits::RESULT) == Traits::NONE;
+    when(is_pure || expr.calls(Builtin::SystemProperty) || has_literal_text(expr))?;
     let argument =
         |it: &Expr| if it.is_empty_sequence() { Some(Sequence::EMPTY) } else { timeless(it).map(Sequence::one) };
     let arguments: Vec<Sequence> = expr.operands.iter().map(argument).collect::<Option<_>>()?;
@@ -55,21 +58,21 @@ pub(super) fn fold_call(_: &mut Optimiser, expr: &mut Expr) -> Option<()> {
 
 /// Substring functions read the base URI only to find a collation.
 fn has_literal_text(expr: &Expr) -> bool {
-    let is_plain =
-        expr.operands.len() == 2 && expr.scope.as_ref().is_none_or(|scope| scope.default_collation.is_none());
-    is_plain && ["fn:contains", "fn:starts-with", "fn:ends-with"].iter().any(|name| expr.is_call(name))
+    let has_no_collation = expr.operands.len() == 2 && expr.compares_codepoints();
+    has_no_collation && matches!(expr.builtin(), Some(Builtin::Contains | Builtin::StartsWith | Builtin::EndsWith))
 }
 
 /// `1 + 2` → `3`, and the same for signs, casts and conversions.
 pub(super) fn fold_operator(_: &mut Optimiser, expr: &mut Expr) -> Option<()> {
-    if expr.op == Op::FirstNumber && expr.operands[0].is_one(AtomicType::Double) {
-        expr.reduce_to(0);
+    if expr.op == Op::FirstNumber && expr.input().is_one(AtomicType::Double) {
+        expr.reduce_to_input();
         return Some(());
     }
-    let first = timeless(&expr.operands[0])?;
+    let first = timeless(expr.input())?;
     let value = match &expr.op {
         Op::Arithmetic(op) if !expr.is_compatible() => {
-            atomic::arithmetic(*op, &first, &timeless(&expr.operands[1])?, &|| 0).ok()?
+            let view::Arithmetic { right, .. } = expr.view();
+            atomic::arithmetic(*op, &first, &timeless(right)?, &|| 0).ok()?
         }
         Op::Sign(true) if first.is_numeric() => first.negate().ok()?,
         // Whether this is a number depends on the habits of the run.
@@ -84,9 +87,12 @@ pub(super) fn fold_operator(_: &mut Optimiser, expr: &mut Expr) -> Option<()> {
 
 /// `'a' = 'b'` → `false()`.
 pub(super) fn fold_comparison(_: &mut Optimiser, expr: &mut Expr) -> Option<()> {
-    let (left, right) = (timeless(&expr.operands[0])?, timeless(&expr.operands[1])?);
-    when(expr.scope.as_ref().is_none_or(|scope| scope.default_collation.is_none()))?;
-    let (collation, timezone) = (&Collation::Codepoint, &|| 0);
+    let view::Binary { left, right } = expr.view();
+    let left = timeless(left)?;
+    let right = timeless(right)?;
+    when(expr.compares_codepoints())?;
+    let collation = &Collation::Codepoint;
+    let timezone = &|| 0;
     let holds = match expr.op {
         Op::ValueCompare(op) => atomic::compare(op, &left, &right, collation, timezone),
         Op::GeneralCompare(op) => atomic::compare_general(op, &left, &right, collation, timezone, None),
@@ -100,14 +106,14 @@ pub(super) fn fold_comparison(_: &mut Optimiser, expr: &mut Expr) -> Option<()> 
 
 /// A conversion or check of a value that is now known to need none → that value.
 pub(super) fn drop_conversion(optimiser: &mut Optimiser, expr: &mut Expr) -> Option<()> {
-    let operand = &expr.operands[0];
+    let operand = expr.input();
     when(match &expr.op {
         Op::Convert(to) if matches!(to.required.item, ItemType::Function(Some(_))) => false,
         Op::Convert(to) | Op::Treat(to) => operand.ty.is_subtype_of(&to.required),
         Op::RequireNodes(_) => operand.gives_nodes(),
         _ => operand.atomic_type().is_some(),
     })?;
-    when(!optimiser.speaks_late(operand))?;
-    expr.reduce_to(0);
+    when(!optimiser.emits_late(operand))?;
+    expr.reduce_to_input();
     Some(())
 }

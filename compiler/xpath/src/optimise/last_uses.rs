@@ -4,7 +4,7 @@
 //! It is the last pass over a tree: no rewrite knows that a [`Op::LastUse`] must stay where it is.
 
 use crate::Expr;
-use crate::parser::Locals;
+use crate::tree::Locals;
 use std::sync::Arc;
 use xslc_format::tree::{Op, Slot, Sweep, Traits, operand, view};
 use xslc_functions::Builtin;
@@ -89,9 +89,7 @@ fn ends_in_update(expr: &Expr, dead: Dead) -> bool {
 
 fn mark_tails(expr: &mut Expr, dead: Dead, locals: &mut Locals) {
     if let Some(slot) = updated_variable(expr).filter(|slot| dead.includes(*slot)) {
-        if let Some(map) = expr.operands.first_mut() {
-            mark_variable(map, slot);
-        }
+        mark_variable(expr.input_mut(), slot);
     } else if let Op::CallFunction(..) = expr.op {
         mark_call(expr, dead, locals);
     } else {
@@ -157,9 +155,6 @@ fn mark_call(call: &mut Expr, dead: Dead, locals: &mut Locals) {
         bindings.push((slot, std::mem::replace(argument, variable)));
     }
     for (slot, value) in bindings.into_iter().rev() {
-        let ty = call.ty.clone();
-        let traits = call.traits;
-        let span = call.span;
-        *call = Expr { ty, traits, span, ..Expr::bind(slot, value, call.take()) };
+        call.bind_around(slot, value);
     }
 }

@@ -1,9 +1,10 @@
 //! Common subexpressions: `f(E, E)` → `let $e := E return f($e, $e)`. The variable is lazy, so no new error can appear.
 
-use super::Optimiser;
 use super::early_exit::fails_late;
 use super::loops::PINNED;
+use super::optimiser::{Applied, Optimiser};
 use crate::Expr;
+use hashbrown::HashMap;
 use std::hash::{BuildHasher, Hash, Hasher};
 use xslc_format::tree::{Focus, Op, Traits};
 use xslc_model::Axis;
@@ -13,11 +14,19 @@ const LEAST_COST: u32 = 6;
 /// How many candidates pass up from one node, which keeps the search linear.
 const MOST_CANDIDATES: usize = 32;
 
+/// A subexpression that could be shared.
+#[derive(Clone, Copy, PartialEq)]
+struct Candidate {
+    fingerprint: u64,
+    cost: u32,
+}
+
+/// What the search has learnt of a node and all under it.
 struct Summary {
     fingerprint: u64,
     cost: u32,
-    /// The fingerprints and costs of the parts, itself included, that could be shared from here.
-    candidates: Vec<(u64, u32)>,
+    /// The parts, itself included, that could be shared from here.
+    candidates: Vec<Candidate>,
 }
 
 fn own_cost(op: &Op) -> u32 {
@@ -41,7 +50,9 @@ fn fingerprint(op: &Op, operands: impl Iterator<Item = u64>) -> u64 {
         Op::Step(axis, test) => (axis, test).hash(&mut hasher),
         _ => {}
     }
-    operands.for_each(|operand| hasher.write_u64(operand));
+    for operand in operands {
+        hasher.write_u64(operand);
+    }
     hasher.finish()
 }
 
@@ -86,10 +97,12 @@ fn occurrences<'e>(expr: &'e mut Expr, wanted: u64, found: &mut Vec<&'e mut Expr
     }
 }
 
-fn note_locals(expr: &mut Expr) -> Traits {
-    let inner = expr.operands.iter_mut().fold(Traits::NONE, |traits, operand| traits | note_locals(operand));
-    expr.traits |= inner;
-    expr.traits.and(Traits::LOCALS)
+/// Gives the trait of reading a variable to each node above one that has it.
+fn note_locals(expr: &mut Expr) {
+    for operand in &mut expr.operands {
+        note_locals(operand);
+        expr.traits |= operand.traits.and(Traits::LOCALS);
+    }
 }
 
 fn share(optimiser: &mut Optimiser, expr: &mut Expr, wanted: u64) {
@@ -106,52 +119,58 @@ fn share(optimiser: &mut Optimiser, expr: &mut Expr, wanted: u64) {
         *occurrence = Expr { ty: value.ty.clone(), traits, ..Expr::leaf(Op::Local(slot), occurrence.span) };
     }
     note_locals(expr);
-    optimiser.applied.push((value.span, "share_subexpression"));
-    let (ty, traits, span) = (expr.ty.clone(), expr.traits, expr.span);
-    *expr = Expr { ty, traits, span, ..Expr::bind(slot, value, expr.take()) };
+    optimiser.applied.push(Applied { span: value.span, name: "share_subexpression" });
+    expr.bind_around(slot, value);
 }
 
 /// The candidates that two operands have, which can both be evaluated; the costliest first.
-fn repeated(expr: &Expr, operands: &[Summary]) -> Vec<(u64, u32)> {
-    let (mut seen, mut repeated) = (hashbrown::HashMap::new(), Vec::new());
+fn repeated(expr: &Expr, operands: &[Summary]) -> Vec<Candidate> {
+    let mut first_operands = HashMap::new();
+    let mut repeated = Vec::new();
     for (index, operand) in operands.iter().enumerate().filter(|(index, _)| is_transparent(expr, *index)) {
         for candidate in &operand.candidates {
-            let first = *seen.entry(candidate.0).or_insert(index);
+            let first = *first_operands.entry(candidate.fingerprint).or_insert(index);
             let is_exclusive = expr.role(first).choice && matches!(expr.op, Op::If | Op::Switch(_));
-            repeated.extend((first != index && !is_exclusive && !repeated.contains(candidate)).then_some(*candidate));
+            if first != index && !is_exclusive && !repeated.contains(candidate) {
+                repeated.push(*candidate);
+            }
         }
     }
-    repeated.sort_by_key(|(_, cost)| std::cmp::Reverse(*cost));
+    repeated.sort_by_key(|candidate| std::cmp::Reverse(candidate.cost));
     repeated.truncate(MOST_CANDIDATES);
     repeated
 }
 
+/// Shares what is repeated under a node, from the leaves up.
 fn summarise(optimiser: &mut Optimiser, expr: &mut Expr) -> Summary {
-    if expr.operands.is_empty() && own_cost(&expr.op) < LEAST_COST {
-        return Summary {
-            fingerprint: fingerprint(&expr.op, std::iter::empty()),
-            cost: own_cost(&expr.op),
-            candidates: Vec::new(),
-        };
+    let mut cost = own_cost(&expr.op);
+    if expr.operands.is_empty() && cost < LEAST_COST {
+        return Summary { fingerprint: fingerprint(&expr.op, std::iter::empty()), cost, candidates: Vec::new() };
     }
-    let mut operands: Vec<_> = expr.operands.iter_mut().map(|operand| summarise(optimiser, operand)).collect();
-    let cost = operands.iter().fold(own_cost(&expr.op), |cost, operand| cost.saturating_add(operand.cost));
-    let mut summary = Summary {
-        fingerprint: fingerprint(&expr.op, operands.iter().map(|it| it.fingerprint)),
-        cost,
-        candidates: Vec::new(),
-    };
+    let mut operands = Vec::with_capacity(expr.operands.len());
+    for operand in &mut expr.operands {
+        let summary = summarise(optimiser, operand);
+        cost = cost.saturating_add(summary.cost);
+        operands.push(summary);
+    }
+    let fingerprint = fingerprint(&expr.op, operands.iter().map(|it| it.fingerprint));
     let has_several = operands.iter().filter(|operand| !operand.candidates.is_empty()).count() > 1;
     let repeated = if has_several && stands_alone(&expr.op) { repeated(expr, &operands) } else { Vec::new() };
-    for (_, operand) in
-        operands.iter_mut().enumerate().filter(|(index, it)| !it.candidates.is_empty() && is_transparent(expr, *index))
-    {
-        summary.candidates.append(&mut operand.candidates);
+
+    let mut candidates = Vec::new();
+    for (index, operand) in operands.iter_mut().enumerate() {
+        if !operand.candidates.is_empty() && is_transparent(expr, index) {
+            candidates.append(&mut operand.candidates);
+        }
     }
-    summary.candidates.truncate(MOST_CANDIDATES);
-    summary.candidates.extend((cost >= LEAST_COST && is_shareable(expr)).then_some((summary.fingerprint, cost)));
-    repeated.into_iter().for_each(|(wanted, _)| share(optimiser, expr, wanted));
-    summary
+    candidates.truncate(MOST_CANDIDATES);
+    if cost >= LEAST_COST && is_shareable(expr) {
+        candidates.push(Candidate { fingerprint, cost });
+    }
+    for candidate in repeated {
+        share(optimiser, expr, candidate.fingerprint);
+    }
+    Summary { fingerprint, cost, candidates }
 }
 
 pub(super) fn share_subexpressions(optimiser: &mut Optimiser, body: &mut Expr) {

@@ -1,25 +1,27 @@
-//! Rewrites that keep text as strings rather than nodes.
+//! Rewrites that keep text as strings rather than nodes (XSLT 3.0 §5.7.2).
 
-use super::{Optimiser, when};
+use super::optimiser::{Optimiser, when};
 use crate::Expr;
-use xslc_format::tree::{CastTarget, Op, Slot, Traits};
-use xslc_model::{AtomicType, ItemType};
+use xslc_format::tree::{Binding, CastTarget, Op, Slot, Traits, operand, view};
+use xslc_model::{AtomicType, Cardinality, ItemType, SequenceType};
 
 /// Simple content of one item → its string; of text nodes only → their concatenation.
 pub(super) fn simple_content_to_string(optimiser: &mut Optimiser, expr: &mut Expr) -> Option<()> {
     let is_text = |it: &Expr| matches!(it.op, Op::Text(_));
-    when(expr.operands[1].is_literal())?;
-    let items = &mut expr.operands[0];
-    if is_text(items) {
-        *expr = items.operands.remove(0);
+    let view::SimpleContent { items, separator } = expr.view_mut();
+    when(separator.is_literal())?;
+    if let Some(view::Text { value }) = items.try_view_mut() {
+        *expr = value.take();
     } else if items.op == Op::Sequence && items.operands.iter().all(is_text) {
-        items.operands.iter_mut().for_each(|text| text.reduce_to(0));
-        expr.reduce_to(0);
+        for text in &mut items.operands {
+            text.reduce_to(operand::Text::value);
+        }
+        expr.reduce_to(operand::SimpleContent::items);
         expr.op = Op::Concat;
     } else {
         when(items.is_single() && matches!(items.ty.item, ItemType::Atomic(_) | ItemType::Node(_)))?;
-        when(!optimiser.speaks_late(items))?;
-        expr.operands.truncate(1);
+        when(!optimiser.emits_late(items))?;
+        expr.operands.remove(operand::SimpleContent::separator);
         expr.op = Op::FirstString;
     }
     Some(())
@@ -27,15 +29,15 @@ pub(super) fn simple_content_to_string(optimiser: &mut Optimiser, expr: &mut Exp
 
 /// The string of a string → itself; of a literal → a string literal; of atomized nodes → that of the nodes.
 pub(super) fn drop_string_conversion(_: &mut Optimiser, expr: &mut Expr) -> Option<()> {
-    let operand = &mut expr.operands[0];
+    let view::FirstString { items: operand } = expr.view_mut();
     if operand.is_literal() || operand.is_empty_sequence() {
-        *expr =
-            Expr::string(operand.as_literal().map(|value| value.lexical().into_owned()).unwrap_or_default(), expr.span);
-    } else if operand.op == Op::Atomize && operand.operands[0].gives_nodes() {
-        operand.reduce_to(0);
+        let text = operand.as_literal().map(|value| value.lexical().into_owned()).unwrap_or_default();
+        *expr = Expr::string(text, expr.span);
+    } else if operand.op == Op::Atomize && operand.input().gives_nodes() {
+        operand.reduce_to_input();
     } else {
         when(matches!(operand.op, Op::Concat | Op::FirstString | Op::SimpleContent))?;
-        expr.reduce_to(0);
+        expr.reduce_to_input();
     }
     Some(())
 }
@@ -50,7 +52,7 @@ pub(super) fn join_literals(_: &mut Optimiser, expr: &mut Expr) -> Option<()> {
         let text = [parts[first].as_literal()?.lexical(), parts[first + 1].as_literal()?.lexical()].concat();
         parts.remove(first + 1);
         parts[first] = Expr::string(text, parts[first].span);
-        parts[first].ty = xslc_model::SequenceType::atomic(AtomicType::String, xslc_model::Cardinality::ONE);
+        parts[first].ty = SequenceType::atomic(AtomicType::String, Cardinality::ONE);
     } else if parts.is_empty() {
         *expr = Expr::string("", expr.span);
     } else {
@@ -77,14 +79,13 @@ fn only_atomized(expr: &Expr, slot: Slot) -> bool {
 
 /// A temporary tree that is only ever atomized → its text, as an untyped value.
 pub(super) fn tree_to_string(optimiser: &mut Optimiser, expr: &mut Expr) -> Option<()> {
-    let slot = expr.op.bound_slot()?;
-    let [value, body] = &mut expr.operands[..] else { return None };
-    when(value.op == Op::Document && body.op != Op::Local(slot) && only_atomized(body, slot))?;
-    when(!matches!(expr.op, Op::Let(_, xslc_format::tree::Binding::Iterated)))?;
+    let Op::Let(slot, binding) = expr.op else { return None };
+    let view::Let { value, body } = expr.view_mut();
+    when(binding != Binding::Iterated && value.op == Op::Document)?;
+    when(body.op != Op::Local(slot) && only_atomized(body, slot))?;
+    let untyped = CastTarget { atomic_type: AtomicType::Untyped, allows_empty: false, list: false };
     optimiser.typer.wrap(value, Op::FirstString);
-    optimiser
-        .typer
-        .wrap(value, Op::Cast(CastTarget { atomic_type: AtomicType::Untyped, allows_empty: false, list: false }));
+    optimiser.typer.wrap(value, Op::Cast(untyped));
     body.for_each_mut(&mut |node| {
         if node.op == Op::Local(slot) {
             node.ty = value.ty.clone();

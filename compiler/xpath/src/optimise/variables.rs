@@ -1,11 +1,11 @@
 //! Inlining of variables and functions.
 
 use super::evaluation::must_be_evaluated;
-use super::{Optimiser, when};
+use super::optimiser::{Optimiser, when};
 use crate::Expr;
 use crate::typing::Pass;
 use hashbrown::HashMap;
-use xslc_format::tree::{Binding, Focus, Op, Slot, Traits};
+use xslc_format::tree::{Binding, Focus, Op, Slot, Traits, operand, view};
 
 /// `let $a := 1 return $a + $a` → `1 + 1`, and the same for a variable that is another's name.
 pub(super) fn substitute_alias(optimiser: &mut Optimiser, expr: &mut Expr) -> Option<()> {
@@ -24,17 +24,20 @@ pub(super) fn inline_constant(optimiser: &mut Optimiser, expr: &mut Expr) -> Opt
 pub(super) fn inline_function(optimiser: &mut Optimiser, expr: &mut Expr) -> Option<()> {
     let body = optimiser.typer.components.inline_body(expr.op.component()?)?;
     // A call evaluates each argument and its result whole. Inlined, they are evaluated as far as they are read.
-    when(!optimiser.may_speak(expr) && !optimiser.speaks_late(body))?;
-    let mut body = body.clone();
+    when(!optimiser.may_emit(expr) && !optimiser.emits_late(body))?;
+    let mut inlined = body.clone();
     let mut slots: HashMap<Slot, Slot> = HashMap::new();
     let mut rename = |slot: Slot| *slots.entry(slot).or_insert_with(|| optimiser.locals.fresh());
-    body.for_each_mut(&mut |node| {
+    inlined.for_each_mut(&mut |node| {
         if let Op::Local(slot) | Op::Let(slot, _) | Op::For(slot) | Op::Some(slot) | Op::Every(slot) = &mut node.op {
             *slot = rename(*slot);
         }
     });
-    let arguments = std::mem::take(&mut expr.operands).into_iter().enumerate();
-    *expr = arguments.rfold(body, |body, (index, argument)| Expr::bind(rename(index as Slot), argument, body));
+    let view::CallFunction { arguments } = expr.take_view();
+    for (index, argument) in arguments.enumerate().rev() {
+        inlined = Expr::bind(rename(index as Slot), argument, inlined);
+    }
+    *expr = inlined;
     optimiser.walk(expr);
     Some(())
 }
@@ -51,21 +54,24 @@ fn uses(expr: &Expr, slot: Slot) -> usize {
     count
 }
 
+/// The variable that a `let` binds, if its value may be evaluated elsewhere or not at all.
 fn movable(expr: &Expr) -> Option<Slot> {
     let Op::Let(slot, Binding::Eager | Binding::Lazy) = expr.op else { return None };
-    (!must_be_evaluated(&expr.operands[0])).then_some(slot)
+    let view::Let { value, .. } = expr.view();
+    (!must_be_evaluated(value)).then_some(slot)
 }
 
 /// In a streamed body, a variable may be evaluated where it is bound, and its messages are then always emitted.
-fn is_heard_at_once(optimiser: &Optimiser, value: &Expr) -> bool {
+fn emits_at_once(optimiser: &Optimiser, value: &Expr) -> bool {
     optimiser.streamed && value.traits.any(Traits::MESSAGES)
 }
 
 /// `let $a := A return B` → `B`, if `B` does not read `$a`.
 pub(super) fn drop_unused(optimiser: &mut Optimiser, expr: &mut Expr) -> Option<()> {
-    when(!is_heard_at_once(optimiser, &expr.operands[0]))?;
-    when(uses(&expr.operands[1], movable(expr)?) == 0)?;
-    expr.reduce_to(1);
+    let view::Let { value, body } = expr.view();
+    when(!emits_at_once(optimiser, value))?;
+    when(uses(body, movable(expr)?) == 0)?;
+    expr.reduce_to(operand::Let::body);
     Some(())
 }
 
@@ -97,10 +103,10 @@ fn move_to_use(optimiser: &mut Optimiser, expr: &mut Expr, slot: Slot, value: &m
 /// `let $a := A return f($a)` → `f(A)`, so that `A` need not be held.
 pub(super) fn inline_single_use(optimiser: &mut Optimiser, expr: &mut Expr) -> Option<()> {
     let slot = movable(expr)?;
-    let [value, body] = &mut expr.operands[..] else { return None };
+    let view::Let { value, body } = expr.view_mut();
     when(!(optimiser.streamed && value.traits.any(Traits::FOCUS)) && uses(body, slot) == 1)?;
-    when(!optimiser.speaks_late(value) && !is_heard_at_once(optimiser, value))?;
+    when(!optimiser.emits_late(value) && !emits_at_once(optimiser, value))?;
     when(move_to_use(optimiser, body, slot, value))?;
-    expr.reduce_to(1);
+    expr.reduce_to(operand::Let::body);
     Some(())
 }

@@ -5,11 +5,12 @@ use super::{Parse, Parser};
 use crate::{Diagnostic, Expr, Span, Written};
 use std::sync::Arc;
 use xslc_format::tree::{CallSite, CastTarget, ComponentId, Evaluator, Op};
-use xslc_functions::{BuiltinFunction, Reads};
+use xslc_functions::{Builtin, BuiltinFunction, Reads};
 use xslc_model::{QName, ns};
 
 pub use xslc_functions::xslt::constructor_target;
 
+/// The names that no function without a prefix may have (Appendix A.3).
 const RESERVED: &[&str] = &[
     "array",
     "attribute",
@@ -62,18 +63,27 @@ impl Parser<'_> {
         let function = match self.rest().as_bytes().first() {
             Some(b'$') => self.variable()?,
             Some(b'(') => self.parenthesized()?,
-            _ => return self.raw_name().and_then(|name| self.static_call(name, vec![first], start)),
+            _ => {
+                let name = self.raw_name()?;
+                return self.static_call(name, vec![first], start);
+            }
         };
         self.dynamic_call(vec![function, first], start)
     }
 
     fn arguments(&mut self) -> Parse<Vec<Expr>> {
         self.expect("(")?;
-        self.list(")", |parser| {
-            let span = parser.here();
-            let is_placeholder = parser.sees("?") && parser.beyond(1).starts_with([',', ')']) && parser.eat("?");
-            if is_placeholder { Ok(Expr::absent(span)) } else { parser.single() }
-        })
+        self.list(")", Parser::argument)
+    }
+
+    /// A placeholder is [`Op::Absent`].
+    fn argument(&mut self) -> Parse<Expr> {
+        if self.sees("?") && self.beyond(1).starts_with([',', ')']) {
+            let placeholder = Expr::absent(self.here());
+            self.advance(1);
+            return Ok(placeholder);
+        }
+        self.single()
     }
 
     pub(super) fn dynamic_call(&mut self, mut operands: Vec<Expr>, start: usize) -> Parse<Expr> {
@@ -115,32 +125,35 @@ impl Parser<'_> {
     }
 
     fn builtin_call(&mut self, builtin: &BuiltinFunction, mut arguments: Vec<Expr>, span: Span) -> Expr {
-        let implicit = |op| Expr::leaf(op, span).written(Written::Implicitly);
-        let op = match (builtin.name, arguments.len()) {
-            ("fn:position", _) => Op::Position,
-            ("fn:last", _) => Op::Last,
-            ("fn:true" | "fn:false", _) => Op::Boolean(builtin.name == "fn:true"),
-            ("fn:current", _) => Op::Local(self.current_slot()),
-            ("dyn:evaluate", _) => return self.evaluation(Evaluator::Exslt, arguments.remove(0), span),
-            ("xslc:evaluate", _) => return self.evaluation(Evaluator::Saxon6, arguments.remove(0), span),
-            ("xslc:eval", _) => {
-                return self.evaluation(Evaluator::Saxon6, Expr::call("xslc:expression-text", arguments, span), span);
+        let context_item = || Expr::leaf(Op::ContextItem, span).written(Written::Implicitly);
+        let function = builtin.id();
+        let op = match (function, &mut arguments[..]) {
+            (Builtin::Position, _) => Op::Position,
+            (Builtin::Last, _) => Op::Last,
+            (Builtin::True, _) => Op::Boolean(true),
+            (Builtin::False, _) => Op::Boolean(false),
+            (Builtin::Current, _) => Op::Local(self.current_slot()),
+            (Builtin::DynEvaluate, [xpath, ..]) => return self.evaluation(Evaluator::Exslt, xpath.take(), span),
+            (Builtin::XslcEvaluate, [xpath, ..]) => return self.evaluation(Evaluator::Saxon6, xpath.take(), span),
+            (Builtin::XslcEval, _) => {
+                let xpath = Expr::call(Builtin::XslcExpressionText, arguments, span);
+                return self.evaluation(Evaluator::Saxon6, xpath, span);
             }
-            ("dyn:map", _) => return self.mapping(arguments.remove(0), arguments.remove(0), span),
+            (Builtin::DynMap, [nodes, xpath]) => return self.mapping(nodes.take(), xpath.take(), span),
             // EXSLT gives a text node. Later versions of XPath have more use for a string.
-            ("str:replace", _) if self.scope.backwards_compatible => {
-                arguments = vec![Expr::call(builtin.name, arguments, span).in_scope(self.scope)];
-                Op::Call("exsl:node-set".into())
+            (Builtin::StrReplace, _) if self.scope.backwards_compatible => {
+                arguments = vec![Expr::call(function, arguments, span).in_scope(self.scope)];
+                Builtin::ExslNodeSet.call()
             }
-            ("fn:string-length" | "fn:normalize-space", 0) => {
-                arguments.push(Expr::call("fn:string", [implicit(Op::ContextItem)], span));
-                Op::Call(builtin.name.into())
+            (Builtin::StringLength | Builtin::NormalizeSpace, []) => {
+                arguments.push(Expr::call(Builtin::String, [context_item()], span));
+                function.call()
             }
             _ => {
                 if builtin.reads.contains(Reads::CONTEXT_ARGUMENT) {
-                    arguments.push(implicit(Op::ContextItem));
+                    arguments.push(context_item());
                 }
-                Op::Call(builtin.name.into())
+                function.call()
             }
         };
         Expr::new(op, arguments, span).in_scope(self.scope)
@@ -160,21 +173,21 @@ impl Parser<'_> {
     }
 
     fn callee(&self, name: &QName, arity: usize) -> Option<Callee> {
-        let declared = || self.names.function(name, arity).map(Callee::Declared);
-        let alias = || xslc_functions::libxslt::builtin_for(name).filter(|_| self.names.has_libxslt_habits());
-        let aliased = || xslc_functions::find(&alias()?, arity);
-        let builtin = || {
-            xslc_functions::find(name, arity)
-                .or_else(aliased)
-                .filter(|it| self.names.allows(it))
-                .map(Callee::BuiltinFunction)
-        };
+        let builtin = || self.builtin(name, arity).map(Callee::BuiltinFunction);
         let extension = || self.names.is_extension_function(name, arity).then_some(Callee::Extension);
         match name.uri() {
             ns::FN => builtin(),
             ns::XS => constructor_target(name).filter(|_| arity == 1).map(Callee::Constructor),
-            _ => declared().or_else(builtin).or_else(extension),
+            _ => self.names.function(name, arity).map(Callee::Declared).or_else(builtin).or_else(extension),
         }
+    }
+
+    fn builtin(&self, name: &QName, arity: usize) -> Option<&'static BuiltinFunction> {
+        let mut found = xslc_functions::find(name, arity);
+        if found.is_none() && self.names.has_libxslt_habits() {
+            found = xslc_functions::find(&xslc_functions::libxslt::builtin_for(name)?, arity);
+        }
+        found.filter(|builtin| self.names.allows(builtin))
     }
 
     fn unknown_function(&self, name: &QName, arity: usize, span: Span) -> Diagnostic {

@@ -12,13 +12,15 @@ const LONGEST_PATH: usize = 200;
 
 /// The values of the earlier runs of a chain. Each starts the next.
 #[derive(Default)]
-pub(super) struct Runs(Vec<(Slot, Expr)>);
+pub(super) struct Runs {
+    bindings: Vec<(Slot, Expr)>,
+}
 
 impl Runs {
     /// `A + B + C + D` → `let $run := A + B return $run + C + D`, which keeps the order of the operations.
     pub fn bind_around(self, last: Expr) -> Expr {
         let mut whole = last;
-        for (slot, value) in self.0.into_iter().rev() {
+        for (slot, value) in self.bindings.into_iter().rev() {
             // The optimiser would put a variable with any other binding back in its place.
             let span = whole.span;
             whole = Expr::new(Op::Let(slot, Binding::Iterated), [value, whole], span);
@@ -53,14 +55,14 @@ impl Parser<'_> {
     fn end_run(&mut self, run: &mut Expr, earlier: &mut Runs) {
         let slot = self.locals.fresh();
         let variable = Expr::leaf(Op::Local(slot), run.span);
-        earlier.0.push((slot, std::mem::replace(run, variable)));
+        earlier.bindings.push((slot, std::mem::replace(run, variable)));
     }
 
     /// `outer` is the nesting at which the path began.
     pub(super) fn cut_long_path(&mut self, path: &mut Expr, earlier: &mut Runs, outer: usize) {
         if self.nesting - outer >= LONGEST_PATH && !self.is_pattern {
             self.end_run(path, earlier);
-            self.nesting = outer + earlier.0.len();
+            self.nesting = outer + earlier.bindings.len();
         }
     }
 
@@ -80,7 +82,7 @@ impl Parser<'_> {
         }
         chain.left = self.scoped_node(op, [chain.left.take(), right], start);
         chain.run += 1;
-        is_long || chain.earlier.0.is_empty()
+        is_long || chain.earlier.bindings.is_empty()
     }
 
     /// `A | B | C | D` → `(A | B) | (C | D)`
@@ -93,8 +95,8 @@ impl Parser<'_> {
     }
 
     fn union_of(&self, mut operands: Vec<Expr>) -> Expr {
-        if operands.len() == 1 {
-            return operands.remove(0);
+        if let [only] = &mut operands[..] {
+            return only.take();
         }
         let right = self.union_of(operands.split_off(operands.len() / 2));
         let left = self.union_of(operands);

@@ -3,30 +3,9 @@
 use super::Parser;
 use crate::{Expr, Span};
 use std::sync::Arc;
-use xslc_format::tree::{Evaluator, Op, ParameterKind, Slot};
+use xslc_format::tree::{Evaluator, Op, ParameterKind, Slot, operand};
+use xslc_functions::Builtin;
 use xslc_model::{QName, ns};
-
-/// How much of its focus a call passes on. A `func:function` takes the item, position and size as its last arguments.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum FocusArguments {
-    None,
-    /// The position and size are not read, so the caller need not count its items.
-    Item,
-    Whole,
-}
-
-impl FocusArguments {
-    pub const COUNT: usize = 3;
-
-    pub(super) fn expressions(self, span: Span) -> Vec<Expr> {
-        let ops = match self {
-            FocusArguments::None => return Vec::new(),
-            FocusArguments::Item => [Op::ContextItem, Op::Integer(1), Op::Integer(1)],
-            FocusArguments::Whole => [Op::ContextItem, Op::Position, Op::Last],
-        };
-        ops.map(|op| Expr::leaf(op, span)).into()
-    }
-}
 
 /// The variable by which a dynamic expression gets the current item of the one that evaluates it.
 fn outer_current() -> QName {
@@ -49,7 +28,7 @@ impl Parser<'_> {
             Expr::new(op, [Expr::leaf(Op::Local(slot), span)], span)
         };
         let mut operands = vec![Expr::new(Op::FirstString, [xpath], span), Expr::leaf(Op::ContextItem, span)];
-        operands.resize_with(6, || Expr::absent(span));
+        operands.resize_with(operand::Evaluate::schema_aware + 1, || Expr::absent(span));
         let current = self.current_slot();
         operands.push(parameter(&outer_current(), current));
         for (name, slot) in self.locals.in_scope() {
@@ -65,7 +44,7 @@ impl Parser<'_> {
         let slot = self.locals.fresh();
         let nodes = Expr::new(Op::Path, [nodes, Expr::leaf(Op::ContextItem, span)], span);
         let value = self.evaluation(Evaluator::Exslt, Expr::leaf(Op::Local(slot), span), span);
-        let mapped = Expr::call("xslc:mapped", [Expr::new(Op::Map, [nodes, value], span)], span);
+        let mapped = Expr::call(Builtin::XslcMapped, [Expr::new(Op::Map, [nodes, value], span)], span);
         Expr::bind(slot, Expr::new(Op::FirstString, [xpath], span), mapped)
     }
 }

@@ -3,122 +3,28 @@
 mod calls;
 mod chains;
 mod exslt;
+mod kind_tests;
+mod names;
 mod operators;
 mod paths;
 mod primaries;
 mod scanner;
+mod source;
 mod types;
 
+pub use crate::tree::Locals;
 pub use calls::constructor_target;
-pub use exslt::FocusArguments;
+pub use names::{FocusArguments, Names};
+pub use source::Source;
 
-use crate::{Diagnostic, Expr, Span};
+use crate::{Diagnostic, Expr, Written};
 use std::sync::Arc;
-use xslc_format::tree::{ComponentId, Op, Slot};
-use xslc_model::{ItemType, QName, SequenceType, StaticContext};
+use xslc_format::tree::{Op, Slot};
+use xslc_functions::Builtin;
+use xslc_model::{SequenceType, StaticContext};
 
 /// How deeply one expression may nest.
 const MAX_NESTING: usize = 2_000;
-
-/// The declarations that are in scope, local variables aside.
-pub trait Names {
-    fn variable(&self, name: &QName) -> Option<Op>;
-
-    fn function(&self, name: &QName, arity: usize) -> Option<ComponentId>;
-
-    /// Whether the host will supply such a function.
-    fn is_extension_function(&self, _name: &QName, _arity: usize) -> bool {
-        false
-    }
-
-    /// Whether a built-in function may be called here.
-    fn allows(&self, _builtin: &xslc_functions::BuiltinFunction) -> bool {
-        true
-    }
-
-    /// The names of all variables, for hints.
-    fn variable_names(&self) -> Vec<QName>;
-
-    /// The names and arities of all functions, for hints.
-    fn function_names(&self) -> Vec<(QName, usize)>;
-
-    /// Whether syntax beyond the standard is allowed.
-    fn extensions(&self) -> bool {
-        false
-    }
-
-    /// Whether comparisons chain as in XPath 1.0, and libxslt's own extension functions are known.
-    fn has_libxslt_habits(&self) -> bool {
-        false
-    }
-
-    /// What a call passes to a declared function after its own arguments.
-    fn focus_arguments(&self, _function: ComponentId, _arity: usize) -> FocusArguments {
-        FocusArguments::None
-    }
-
-    fn type_alias(&self, _name: &QName) -> Option<ItemType> {
-        None
-    }
-}
-
-/// The local variables of one component. Each binding has its own slot until the body is flattened.
-#[derive(Debug, Default)]
-pub struct Locals {
-    in_scope: Vec<(QName, Slot)>,
-    count: Slot,
-}
-
-impl Locals {
-    /// A slot that no name refers to.
-    pub fn fresh(&mut self) -> Slot {
-        self.count += 1;
-        self.count - 1
-    }
-
-    /// Keeps [`Locals::fresh`] from giving out a slot that a node from elsewhere binds.
-    pub fn reserve(&mut self, op: &Op) {
-        let parameters = if let Op::InlineFunction(closure) = op { &closure.parameters[..] } else { &[] };
-        self.count =
-            parameters.iter().copied().chain(op.bound_slot()).fold(self.count, |count, slot| count.max(slot + 1));
-    }
-
-    pub fn declare(&mut self, name: QName) -> Slot {
-        let slot = self.fresh();
-        self.in_scope.push((name, slot));
-        slot
-    }
-
-    pub fn find(&self, name: &QName) -> Option<Slot> {
-        self.in_scope.iter().rfind(|(known, _)| known == name).map(|(_, slot)| *slot)
-    }
-
-    pub fn in_scope(&self) -> &[(QName, Slot)] {
-        &self.in_scope
-    }
-
-    /// Ends the scope of all but the first `length` of [`Locals::in_scope`].
-    pub fn leave(&mut self, length: usize) {
-        self.in_scope.truncate(length);
-    }
-}
-
-/// A piece of text to parse, and where it was written.
-#[derive(Clone, Copy)]
-pub struct Source<'a> {
-    pub text: &'a str,
-    pub span: Span,
-    /// The offset in the module of each byte of `text` and of its end. Empty if they follow from `span`.
-    pub offsets: &'a [u32],
-}
-
-impl Source<'_> {
-    pub fn span_of(&self, start: usize, end: usize) -> Span {
-        let locate =
-            |at: usize| self.offsets.get(at).copied().unwrap_or((self.span.start + at as u32).min(self.span.end));
-        Span { module: self.span.module, start: locate(start), end: locate(end) }
-    }
-}
 
 pub struct Parser<'a> {
     source: Source<'a>,
@@ -163,7 +69,10 @@ impl<'a> Parser<'a> {
 
     /// The whole text as an expression.
     pub fn expression(self) -> Result<Expr, Vec<Diagnostic>> {
-        self.whole(|parser| parser.expr().map(|expr| parser.bind_current(expr)))
+        self.whole(|parser| {
+            let expr = parser.expr()?;
+            Ok(parser.bind_current(expr))
+        })
     }
 
     /// The whole text as an expression that is to be a pattern.
@@ -184,13 +93,11 @@ impl<'a> Parser<'a> {
             match parser.rest().chars().next() {
                 Some('}') => Ok((parser.bind_current(expr), parser.at + 1)),
                 Some(_) => Err(parser.expected("`}`")),
-                None => Err(Diagnostic::error(
-                    "XTSE0350",
-                    parser.source.span_of(start - 1, start),
-                    "this `{` is not closed",
-                )
-                .with_hint("write `{{` for a literal brace")
-                .into()),
+                None => {
+                    let brace = parser.source.span_of(start - 1, start);
+                    let error = Diagnostic::error("XTSE0350", brace, "this `{` is not closed");
+                    Err(error.with_hint("write `{{` for a literal brace").into())
+                }
             }
         })
     }
@@ -203,7 +110,7 @@ impl<'a> Parser<'a> {
     }
 
     fn complete<T>(mut self, parse: impl FnOnce(&mut Self) -> Parse<T>) -> Result<T, Vec<Diagnostic>> {
-        let outer = self.locals.in_scope.len();
+        let outer = self.locals.in_scope().len();
         self.skip_space();
         let parsed = parse(&mut self);
         self.locals.leave(outer);
@@ -218,7 +125,7 @@ impl<'a> Parser<'a> {
     fn bind_current(&mut self, expr: Expr) -> Expr {
         match self.current {
             Some(slot) => {
-                Expr::bind(slot, Expr::call("fn:current", [], expr.span), expr).written(crate::Written::Implicitly)
+                Expr::bind(slot, Expr::call(Builtin::Current, [], expr.span), expr).written(Written::Implicitly)
             }
             None => expr,
         }

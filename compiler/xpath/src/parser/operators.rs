@@ -5,6 +5,7 @@ use super::{Parse, Parser};
 use crate::{Expr, Written};
 use std::sync::Arc;
 use xslc_format::tree::{Binding, Op, Requirement, Slot};
+use xslc_functions::Builtin;
 use xslc_model::{Arithmetic, Comparison};
 
 /// From the loosest to the tightest.
@@ -25,6 +26,13 @@ enum Level {
     Intersect,
 }
 
+/// A binary operator that has been seen, but not taken.
+struct Operator {
+    op: Op,
+    level: Level,
+    length: usize,
+}
+
 impl Parser<'_> {
     pub(super) fn expr(&mut self) -> Parse<Expr> {
         let start = self.at;
@@ -41,20 +49,23 @@ impl Parser<'_> {
 
     /// ExprSingle.
     pub(super) fn single(&mut self) -> Parse<Expr> {
-        self.nested(|parser| {
-            let (start, word) = (parser.at, parser.word());
-            let keyword_before = |symbol| parser.beyond(word.len()).starts_with(symbol);
-            let binder: fn(Slot) -> Op = match word {
-                "if" if keyword_before('(') => return parser.conditional(),
-                "for" if keyword_before('$') => Op::For,
-                "some" if keyword_before('$') => Op::Some,
-                "every" if keyword_before('$') => Op::Every,
-                "let" if keyword_before('$') => |slot| Op::Let(slot, Binding::Eager),
-                _ => return parser.binary(Level::None),
-            };
-            parser.advance(word.len());
-            parser.bindings(binder, start)
-        })
+        self.nested(Parser::binding_or_operators)
+    }
+
+    fn binding_or_operators(&mut self) -> Parse<Expr> {
+        let start = self.at;
+        let word = self.word();
+        let keyword_before = |symbol| self.beyond(word.len()).starts_with(symbol);
+        let binder: fn(Slot) -> Op = match word {
+            "if" if keyword_before('(') => return self.conditional(),
+            "for" if keyword_before('$') => Op::For,
+            "some" if keyword_before('$') => Op::Some,
+            "every" if keyword_before('$') => Op::Every,
+            "let" if keyword_before('$') => |slot| Op::Let(slot, Binding::Eager),
+            _ => return self.binary(Level::None),
+        };
+        self.advance(word.len());
+        self.bindings(binder, start)
     }
 
     fn conditional(&mut self) -> Parse<Expr> {
@@ -90,7 +101,7 @@ impl Parser<'_> {
         Ok(self.node(op, [value, body], start))
     }
 
-    fn peek_operator(&self) -> Option<(Op, Level, usize)> {
+    fn peek_operator(&self) -> Option<Operator> {
         use {Arithmetic::*, Comparison::*};
         let is_compatible = self.scope.backwards_compatible;
         let general = |op| match (is_compatible, self.names.has_libxslt_habits()) {
@@ -123,7 +134,7 @@ impl Parser<'_> {
             "is" => node(Equal),
             "<<" => node(Less),
             ">>" => node(Greater),
-            "||" => (Op::Call("fn:concat".into()), Level::Concat),
+            "||" => (Builtin::Concat.call(), Level::Concat),
             "to" => (Op::Range, Level::Range),
             "+" => (Op::Arithmetic(Add), Level::Additive),
             "-" => (Op::Arithmetic(Subtract), Level::Additive),
@@ -136,15 +147,16 @@ impl Parser<'_> {
             "except" => (Op::Except, Level::Intersect),
             _ => return None,
         };
-        Some((op, level, token.len()))
+        Some(Operator { op, level, length: token.len() })
     }
 
     /// The operators that bind more tightly than `floor`.
     fn binary(&mut self, floor: Level) -> Parse<Expr> {
-        let (start, outer) = (self.at, self.nesting);
+        let start = self.at;
+        let outer = self.nesting;
         let mut chain = Chain::new(self.typed()?);
         let mut previous = Level::None;
-        while let Some((op, level, length)) = self.peek_operator().filter(|(_, level, _)| *level > floor) {
+        while let Some(Operator { op, level, length }) = self.peek_operator().filter(|next| next.level > floor) {
             if level == previous && matches!(level, Level::Comparison | Level::Range) {
                 return Err(self.syntax_error(self.here(), "this operator cannot be chained without parentheses"));
             }
@@ -165,7 +177,11 @@ impl Parser<'_> {
     }
 
     fn eat_words(&mut self, first: &str, second: &str) -> Parse<bool> {
-        if self.eat_word(first) { self.expect_word(second).map(|()| true) } else { Ok(false) }
+        if !self.eat_word(first) {
+            return Ok(false);
+        }
+        self.expect_word(second)?;
+        Ok(true)
     }
 
     /// InstanceofExpr, down to ArrowExpr.
@@ -176,6 +192,7 @@ impl Parser<'_> {
             self.deepen()?;
             expr = self.arrow(expr, start)?;
         }
+        // One test spares most operands the four below.
         if !self.rest().starts_with(['c', 't', 'i']) {
             return Ok(expr);
         }

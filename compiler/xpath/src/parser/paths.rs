@@ -10,7 +10,8 @@ use xslc_model::{Axis, NameTest, NodeKind, NodeTest};
 
 impl Parser<'_> {
     pub(super) fn path(&mut self) -> Parse<Expr> {
-        let (start, outer) = (self.at, self.nesting);
+        let start = self.at;
+        let outer = self.nesting;
         let mut path = if !self.sees("/") {
             self.step()?
         } else if self.sees("//") || self.beyond(1).starts_with(can_start_step) {
@@ -81,28 +82,44 @@ impl Parser<'_> {
     }
 
     fn axis_step(&mut self) -> Parse<Option<Expr>> {
-        let (start, word) = (self.at, self.word());
-        let (axis, test, written) = if self.eat("..") {
-            (Axis::Parent, NodeTest::ANY, Written::Abbreviated)
-        } else if self.eat("@") {
-            (Axis::Attribute, self.node_test(Axis::Attribute)?, Written::Plainly)
-        } else if !word.is_empty() && self.beyond(word.len()).starts_with("::") {
-            let unknown = || self.syntax_error(self.here(), format!("`{word}` is not an axis"));
-            let axis = Axis::from_name(word).ok_or_else(unknown)?;
-            self.advance(word.len());
-            self.advance(2);
-            (axis, self.node_test(axis)?, Written::Plainly)
-        } else if self.sees_node_test() {
-            let axis = match word {
-                "attribute" | "schema-attribute" if self.sees_kind_test() => Axis::Attribute,
-                "namespace-node" if self.sees_kind_test() => Axis::Namespace,
-                _ => Axis::Child,
-            };
-            (axis, self.node_test(axis)?, Written::Abbreviated)
-        } else {
+        let start = self.at;
+        if self.eat("..") {
+            return Ok(Some(Expr::step(Axis::Parent, NodeTest::ANY, self.since(start)).written(Written::Abbreviated)));
+        }
+        let written_axis = self.written_axis()?;
+        if written_axis.is_none() && !self.sees_node_test() {
             return Ok(None);
-        };
+        }
+        let axis = written_axis.unwrap_or_else(|| self.default_axis());
+        let written = if written_axis.is_some() { Written::Plainly } else { Written::Abbreviated };
+        let test = self.node_test(axis)?;
         Ok(Some(Expr::step(axis, test, self.since(start)).written(written)))
+    }
+
+    /// Takes `@` or `axis::`, if that comes next.
+    fn written_axis(&mut self) -> Parse<Option<Axis>> {
+        if self.eat("@") {
+            return Ok(Some(Axis::Attribute));
+        }
+        let word = self.word();
+        if word.is_empty() || !self.beyond(word.len()).starts_with("::") {
+            return Ok(None);
+        }
+        let Some(axis) = Axis::from_name(word) else {
+            return Err(self.syntax_error(self.here(), format!("`{word}` is not an axis")));
+        };
+        self.advance(word.len());
+        self.advance("::".len());
+        Ok(Some(axis))
+    }
+
+    /// The axis that the next node test implies (§3.3.5).
+    fn default_axis(&self) -> Axis {
+        match self.word() {
+            "attribute" | "schema-attribute" if self.sees_kind_test() => Axis::Attribute,
+            "namespace-node" if self.sees_kind_test() => Axis::Namespace,
+            _ => Axis::Child,
+        }
     }
 
     fn sees_node_test(&self) -> bool {
@@ -126,20 +143,28 @@ impl Parser<'_> {
     }
 
     fn name_test(&mut self, kind: NodeKind) -> Parse<NameTest> {
-        let (rest, word, span) = (self.rest(), self.word(), self.here());
-        let (test, length) = match (rest.strip_prefix("*:").map(ncname), self.braced_uri()) {
-            (Some(local), _) if !local.is_empty() => (NameTest::Local(local.into()), local.len() + 2),
-            _ if self.sees("*") => (NameTest::Any, 1),
-            (_, Some((uri, length))) if rest[length..].starts_with('*') => {
-                (NameTest::Namespace(self.literal_uri(uri, span).into()), length + 1)
-            }
-            _ if !word.is_empty() && rest[word.len()..].starts_with(":*") => {
-                (NameTest::Namespace(self.prefix_uri(word, span).into()), word.len() + 2)
-            }
-            _ => return self.node_name(kind).map(NameTest::Name),
-        };
-        self.advance(length);
-        Ok(test)
+        let rest = self.rest();
+        let word = self.word();
+        if let Some(local) = rest.strip_prefix("*:").map(ncname).filter(|local| !local.is_empty()) {
+            self.advance("*:".len() + local.len());
+            return Ok(NameTest::Local(local.into()));
+        }
+        if self.eat("*") {
+            return Ok(NameTest::Any);
+        }
+        if let Some((uri, length)) = self.braced_uri()
+            && rest[length..].starts_with('*')
+        {
+            let uri = self.literal_uri(uri, self.here());
+            self.advance(length + "*".len());
+            return Ok(NameTest::Namespace(uri.into()));
+        }
+        if !word.is_empty() && rest[word.len()..].starts_with(":*") {
+            let uri = self.prefix_uri(word, self.here());
+            self.advance(word.len() + ":*".len());
+            return Ok(NameTest::Namespace(uri.into()));
+        }
+        self.node_name(kind).map(NameTest::Name)
     }
 }
 

@@ -3,49 +3,68 @@
 use super::{Parse, Parser};
 use crate::{Diagnostic, Expr, Written};
 use std::sync::Arc;
-use xslc_format::tree::{Closure, Op, Requirement};
+use xslc_format::tree::{Closure, Op, Requirement, Slot};
 use xslc_model::{Atomic, AtomicType, FunctionType, SequenceType};
 
 impl Parser<'_> {
     pub(super) fn primary(&mut self) -> Parse<Expr> {
         let start = self.at;
         match self.rest().as_bytes() {
-            [b'"' | b'\'', ..] => self.string_literal().map(|text| self.node(Op::String(text), [], start)),
+            [b'"' | b'\'', ..] => {
+                let text = self.string_literal()?;
+                Ok(self.node(Op::String(text), [], start))
+            }
             [b'0'..=b'9', ..] | [b'.', b'0'..=b'9', ..] => self.number(),
-            [b'.', ..] => self.expect(".").map(|()| self.node(Op::ContextItem, [], start)),
+            [b'.', ..] => {
+                self.advance(1);
+                Ok(self.node(Op::ContextItem, [], start))
+            }
             [b'$', ..] => self.variable(),
             [b'(', ..] => self.parenthesized(),
             [b'?', ..] => {
-                Ok(self.lookup(Expr::leaf(Op::ContextItem, self.here()), start)?.written(Written::Abbreviated))
+                let lookup = self.lookup(Expr::leaf(Op::ContextItem, self.here()), start)?;
+                Ok(lookup.written(Written::Abbreviated))
             }
             [b'[', ..] => {
                 self.advance(1);
-                self.list("]", Parser::single).map(|members| self.node(Op::SquareArray, members, start))
+                let members = self.list("]", Parser::single)?;
+                Ok(self.node(Op::SquareArray, members, start))
             }
-            _ => match (self.word(), self.beyond(self.word().len()).chars().next()) {
-                ("function", Some('(')) => self.inline_function(),
-                ("map", Some('{')) => self.map_constructor(),
-                ("array", Some('{')) => {
-                    self.expect("array")?;
-                    self.braced().map(|members| self.node(Op::CurlyArray, [members], start))
-                }
-                _ if self.peek_name().is_some() => self.named_call(),
-                _ => Err(self.expected("an expression")),
-            },
+            _ => self.primary_with_name(),
+        }
+    }
+
+    fn primary_with_name(&mut self) -> Parse<Expr> {
+        let start = self.at;
+        let word = self.word();
+        match (word, self.beyond(word.len()).chars().next()) {
+            ("function", Some('(')) => self.inline_function(),
+            ("map", Some('{')) => self.map_constructor(),
+            ("array", Some('{')) => {
+                self.expect("array")?;
+                let members = self.braced()?;
+                Ok(self.node(Op::CurlyArray, [members], start))
+            }
+            _ if self.peek_name().is_some() => self.named_call(),
+            _ => Err(self.expected("an expression")),
         }
     }
 
     fn number(&mut self) -> Parse<Expr> {
-        let (start, rest) = (self.at, self.rest());
+        let start = self.at;
+        let rest = self.rest();
         let digits = |from: usize| from + rest[from..].bytes().take_while(u8::is_ascii_digit).count();
-        let (mut end, mut atomic_type) = (digits(0), AtomicType::Integer);
+        let mut end = digits(0);
+        let mut atomic_type = AtomicType::Integer;
         if rest[end..].starts_with('.') {
-            (end, atomic_type) = (digits(end + 1), AtomicType::Decimal);
+            end = digits(end + 1);
+            atomic_type = AtomicType::Decimal;
         }
         if rest[end..].starts_with(['e', 'E']) {
             let exponent = end + 1 + usize::from(rest[end + 1..].starts_with(['+', '-']));
             if digits(exponent) > exponent {
-                (end, atomic_type) = (digits(exponent), AtomicType::Double);
+                end = digits(exponent);
+                atomic_type = AtomicType::Double;
             }
         }
         self.advance(end);
@@ -75,15 +94,14 @@ impl Parser<'_> {
         let start = self.at;
         self.expect("$")?;
         let name = self.name("")?;
-        let op = self.locals.find(&name).map(Op::Local).or_else(|| self.names.variable(&name)).unwrap_or_else(|| {
-            let error =
-                Diagnostic::error("XPST0008", self.since(start), format!("the variable ${name} is not declared"));
-            let locals = self.locals.in_scope().iter().map(|(name, _)| name.clone());
-            let known = locals.chain(self.names.variable_names()).map(|name| format!("${name}"));
-            self.name_error(error.with_suggestion(&format!("${name}"), known));
-            Op::Sequence
-        });
-        Ok(self.node(op, [], start))
+        if let Some(op) = self.locals.find(&name).map(Op::Local).or_else(|| self.names.variable(&name)) {
+            return Ok(self.node(op, [], start));
+        }
+        let error = Diagnostic::error("XPST0008", self.since(start), format!("the variable ${name} is not declared"));
+        let locals = self.locals.in_scope().iter().map(|(name, _)| name.clone());
+        let known = locals.chain(self.names.variable_names()).map(|name| format!("${name}"));
+        self.name_error(error.with_suggestion(&format!("${name}"), known));
+        Ok(self.node(Op::Sequence, [], start))
     }
 
     fn braced(&mut self) -> Parse<Expr> {
@@ -109,20 +127,25 @@ impl Parser<'_> {
         if self.eat_word("as") { self.sequence_type_syntax() } else { Ok(SequenceType::ANY) }
     }
 
+    /// Declares a parameter. `outer` counts the variables that are in scope outside its function.
+    fn parameter(&mut self, outer: usize) -> Parse<(Slot, SequenceType)> {
+        let start = self.at;
+        self.expect("$")?;
+        let name = self.name("")?;
+        if self.locals.in_scope()[outer..].iter().any(|(earlier, _)| *earlier == name) {
+            let message = format!("the function has two parameters named ${name}");
+            self.errors.push(Diagnostic::error("XQST0039", self.since(start), message));
+        }
+        let slot = self.locals.declare(name);
+        Ok((slot, self.declared_type()?))
+    }
+
     fn inline_function(&mut self) -> Parse<Expr> {
-        let (start, outer) = (self.at, self.locals.in_scope().len());
+        let start = self.at;
+        let outer = self.locals.in_scope().len();
         self.expect("function")?;
         self.expect("(")?;
-        let parameters = self.list(")", |parser| {
-            let start = parser.at;
-            parser.expect("$")?;
-            let name = parser.name("")?;
-            if parser.locals.in_scope()[outer..].iter().any(|(earlier, _)| *earlier == name) {
-                let message = format!("the function has two parameters named ${name}");
-                parser.errors.push(Diagnostic::error("XQST0039", parser.since(start), message));
-            }
-            Ok((parser.locals.declare(name), parser.declared_type()?))
-        })?;
+        let parameters = self.list(")", |parser| parser.parameter(outer))?;
         let (slots, parameters) = parameters.into_iter().unzip();
         let result = self.declared_type()?;
         let mut body = self.braced()?;
@@ -137,7 +160,8 @@ impl Parser<'_> {
     pub(super) fn lookup(&mut self, base: Expr, start: usize) -> Parse<Expr> {
         self.deepen()?;
         self.expect("?")?;
-        let (span, word) = (self.here(), self.word());
+        let span = self.here();
+        let word = self.word();
         let keys = if self.eat("*") {
             Expr::absent(span)
         } else if self.sees("(") {

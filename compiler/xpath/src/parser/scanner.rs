@@ -1,4 +1,4 @@
-//! Tokens. XPath has no reserved words, so the parser asks for the token that it could use next.
+//! Tokens (XPath 3.1 Appendix A.2). XPath has no reserved words, so the parser asks for the token that it could use next.
 
 use super::{Parse, Parser};
 use crate::{Diagnostic, Span};
@@ -21,7 +21,8 @@ impl RawName<'_> {
 }
 
 const IS_ASCII_NAME_CHAR: [bool; 256] = {
-    let (mut table, mut byte) = ([false; 256], 0u8);
+    let mut table = [false; 256];
+    let mut byte = 0u8;
     while byte < 0x80 {
         table[byte as usize] = byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'-' | b'.');
         byte += 1;
@@ -45,20 +46,29 @@ pub(super) fn ncname(text: &str) -> &str {
 fn after_space(mut text: &str) -> &str {
     loop {
         text = text.trim_start_matches(lexical::is_space);
-        let Some(mut inside) = text.strip_prefix("(:") else { return text };
-        let mut depth = 1;
-        while depth > 0 {
-            let Some(at) = inside.find(['(', ':']) else { return text };
-            let step = match inside.get(at..at + 2) {
-                Some("(:") => 1,
-                Some(":)") => -1,
-                _ => 0,
-            };
-            depth += step;
-            inside = &inside[at + if step == 0 { 1 } else { 2 }..];
+        match text.strip_prefix("(:").and_then(after_comment) {
+            Some(rest) => text = rest,
+            None => return text,
         }
-        text = inside;
     }
+}
+
+/// The text after the comment that it starts inside, if that is closed. Comments nest.
+fn after_comment(mut inside: &str) -> Option<&str> {
+    let mut depth = 1;
+    while depth > 0 {
+        inside = &inside[inside.find(['(', ':'])?..];
+        if let Some(rest) = inside.strip_prefix("(:") {
+            depth += 1;
+            inside = rest;
+        } else if let Some(rest) = inside.strip_prefix(":)") {
+            depth -= 1;
+            inside = rest;
+        } else {
+            inside = &inside[1..];
+        }
+    }
+    Some(inside)
 }
 
 impl<'a> Parser<'a> {
@@ -147,15 +157,22 @@ impl<'a> Parser<'a> {
 
     /// The next EQName and its length, without taking it.
     pub(super) fn peek_name(&self) -> Option<(RawName<'a>, usize)> {
-        let (rest, first) = (self.rest(), self.word());
-        let second = rest[first.len()..].strip_prefix(':').map_or("", ncname);
-        let (prefix, uri, local, length) = match self.braced_uri() {
-            Some((uri, length)) => ("", Some(uri), ncname(&rest[length..]), length + ncname(&rest[length..]).len()),
-            None if first.is_empty() || second.is_empty() => ("", None, first, first.len()),
-            None => (first, None, second, first.len() + 1 + second.len()),
-        };
-        let span = self.source.span_of(self.at, self.at + length);
-        (!local.is_empty()).then_some((RawName { prefix, uri, local, span }, length))
+        let rest = self.rest();
+        let mut name = RawName { prefix: "", uri: None, local: self.word(), span: Span::default() };
+        let mut local_start = 0;
+        let after_colon = rest[name.local.len()..].strip_prefix(':').map_or("", ncname);
+        if let Some((uri, length)) = self.braced_uri() {
+            name.uri = Some(uri);
+            name.local = ncname(&rest[length..]);
+            local_start = length;
+        } else if !name.local.is_empty() && !after_colon.is_empty() {
+            name.prefix = name.local;
+            name.local = after_colon;
+            local_start = name.prefix.len() + 1;
+        }
+        let length = local_start + name.local.len();
+        name.span = self.source.span_of(self.at, self.at + length);
+        (!name.local.is_empty()).then_some((name, length))
     }
 
     pub(super) fn raw_name(&mut self) -> Parse<RawName<'a>> {
@@ -165,7 +182,8 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn name(&mut self, default_uri: &str) -> Parse<QName> {
-        self.raw_name().map(|raw| self.resolve(raw, default_uri))
+        let raw = self.raw_name()?;
+        Ok(self.resolve(raw, default_uri))
     }
 
     pub(super) fn resolve(&mut self, raw: RawName, default_uri: &str) -> QName {
@@ -185,13 +203,14 @@ impl<'a> Parser<'a> {
     }
 
     pub(super) fn prefix_uri(&mut self, prefix: &str, span: Span) -> &'a str {
-        self.scope.namespaces.uri(prefix).unwrap_or_else(|| {
-            let error = Diagnostic::error("XPST0081", span, format!("the prefix `{prefix}` is not declared"));
-            let hint = format!("declare it with `xmlns:{prefix}=\"…\"`");
-            let declared = self.scope.namespaces.iter().map(|(prefix, _)| prefix.to_owned());
-            self.errors.push(error.with_hint(hint).with_suggestion(prefix, declared));
-            ""
-        })
+        if let Some(uri) = self.scope.namespaces.uri(prefix) {
+            return uri;
+        }
+        let error = Diagnostic::error("XPST0081", span, format!("the prefix `{prefix}` is not declared"));
+        let hint = format!("declare it with `xmlns:{prefix}=\"…\"`");
+        let declared = self.scope.namespaces.iter().map(|(prefix, _)| prefix.to_owned());
+        self.errors.push(error.with_hint(hint).with_suggestion(prefix, declared));
+        ""
     }
 
     /// Records an error in a name, unless its prefix has one already.
@@ -204,19 +223,20 @@ impl<'a> Parser<'a> {
 
     pub(super) fn string_literal(&mut self) -> Parse<Str> {
         let quote = &self.rest()[..1];
-        let (mut text, mut rest) = (Str::new(), &self.rest()[1..]);
+        let mut text = Str::new();
+        let mut rest = &self.rest()[1..];
         loop {
             let Some((piece, after)) = rest.split_once(quote) else {
                 return Err(self.syntax_error(self.here(), "this string is not closed"));
             };
             text.push_str(piece);
-            match after.strip_prefix(quote) {
-                Some(after) => (text, rest) = (text + quote, after),
-                None => {
-                    self.advance(self.rest().len() - after.len());
-                    return Ok(text);
-                }
-            }
+            // A doubled quote stands for one.
+            let Some(after_doubled) = after.strip_prefix(quote) else {
+                self.advance(self.rest().len() - after.len());
+                return Ok(text);
+            };
+            text.push_str(quote);
+            rest = after_doubled;
         }
     }
 }

@@ -1,11 +1,11 @@
-//! The types and traits of calls and lookups.
+//! The types and traits of calls and lookups (XPath 3.1 §3.1.5, §3.11.3).
 
 use super::Typer;
-use super::lattice::{atomized, filtered};
+use super::lattice::{atomized, filtered, kinds, possible_kinds};
 use crate::Expr;
 use crate::builtins::declared;
-use xslc_format::tree::{Evaluator, Op, Traits};
-use xslc_functions::Reads;
+use xslc_format::tree::{Evaluator, Op, Traits, view};
+use xslc_functions::{Builtin, Reads};
 use xslc_model::{AtomicType, Cardinality, ItemType, KindSet, SequenceType};
 
 /// The type of the result of a function like `fn:abs` on this operand.
@@ -21,48 +21,62 @@ pub(super) fn numeric_base(operand: &Expr) -> AtomicType {
 impl Typer<'_> {
     pub(super) fn result_type(&self, expr: &Expr) -> SequenceType {
         let result = match &expr.op {
-            Op::Call(name) => self.builtin_result(name, &expr.operands),
+            Op::Call(name) => self.builtin_result(Builtin::named(name), &expr.operands),
             Op::CallFunction(id, _) => self.components.signature(*id).map(|signature| signature.result.clone()),
             Op::CallDynamic if expr.operands.iter().any(Expr::is_absent) => {
                 Some(SequenceType::new(ItemType::Function(None), Cardinality::ONE))
             }
-            Op::CallDynamic => expr.operands[0].ty.item.signature().map(|signature| signature.result),
-            _ => lookup_result(&expr.operands[0].ty, &expr.operands[1]),
+            Op::CallDynamic => {
+                let view::CallDynamic { function, .. } = expr.view();
+                function.ty.item.signature().map(|signature| signature.result)
+            }
+            _ => {
+                let view::Lookup { containers, keys } = expr.view();
+                lookup_result(&containers.ty, keys)
+            }
         };
         result.unwrap_or(SequenceType::ANY)
     }
 
-    fn builtin_result(&self, name: &str, arguments: &[Expr]) -> Option<SequenceType> {
-        let result = declared(name, arguments.len())?.signature().result.clone();
+    fn builtin_result(&self, function: Builtin, arguments: &[Expr]) -> Option<SequenceType> {
+        let result = declared(function.name(), arguments.len())?.signature().result.clone();
         let Some(first) = arguments.first() else {
-            return Some(if name == "fn:current" {
+            return Some(if function == Builtin::Current {
                 SequenceType::new(self.focus.clone(), Cardinality::ONE)
             } else {
                 result
             });
         };
-        let (item, length) = (first.ty.item.clone(), first.ty.cardinality);
-        Some(match name {
-            "fn:reverse" | "fn:unordered" | "fn:trace" | "fn:sort" => first.ty.clone(),
-            "fn:copy-of" | "fn:snapshot" if first.gives_nodes() => {
-                SequenceType::new(super::lattice::kinds(super::lattice::possible_kinds(&item)), length)
+        let item = first.ty.item.clone();
+        let length = first.ty.cardinality;
+        Some(match function {
+            Builtin::Reverse | Builtin::Unordered | Builtin::Trace | Builtin::Sort => first.ty.clone(),
+            Builtin::CopyOf | Builtin::Snapshot if first.gives_nodes() => {
+                SequenceType::new(kinds(possible_kinds(&item)), length)
             }
-            "exsl:node-set" if first.gives_nodes() => first.ty.clone(),
-            "fn:head" | "fn:exactly-one" | "fn:zero-or-one" | "fn:one-or-more" => {
+            Builtin::ExslNodeSet if first.gives_nodes() => first.ty.clone(),
+            Builtin::Head | Builtin::ExactlyOne | Builtin::ZeroOrOne | Builtin::OneOrMore => {
                 SequenceType::new(item, result.cardinality)
             }
-            "fn:tail" | "fn:subsequence" | "fn:remove" | "fn:filter" | "fn:distinct-values" | "fn:outermost"
-            | "fn:innermost" => SequenceType::new(item, filtered(length)),
+            Builtin::Tail
+            | Builtin::Subsequence
+            | Builtin::Remove
+            | Builtin::Filter
+            | Builtin::DistinctValues
+            | Builtin::Outermost
+            | Builtin::Innermost => SequenceType::new(item, filtered(length)),
             // A fragment gives an element, whatever the signature says.
-            "fn:doc" if first.as_string().is_none_or(|reference| reference.contains('#')) => {
-                SequenceType::new(super::lattice::kinds(KindSet::PARENTS), result.cardinality)
+            Builtin::Doc if first.as_string().is_none_or(|reference| reference.contains('#')) => {
+                SequenceType::new(kinds(KindSet::PARENTS), result.cardinality)
             }
-            "fn:data" => atomized(&first.ty),
-            "fn:abs" | "fn:floor" | "fn:ceiling" | "fn:round" | "fn:round-half-to-even" => SequenceType::atomic(
-                numeric_base(first),
-                if length.allows_empty() { Cardinality::OPTIONAL } else { Cardinality::ONE },
-            ),
-            "fn:sum"
+            Builtin::Data => atomized(&first.ty),
+            Builtin::Abs | Builtin::Floor | Builtin::Ceiling | Builtin::Round | Builtin::RoundHalfToEven => {
+                SequenceType::atomic(
+                    numeric_base(first),
+                    if length.allows_empty() { Cardinality::OPTIONAL } else { Cardinality::ONE },
+                )
+            }
+            Builtin::Sum
                 if arguments.len() == 1
                     && first.atomic_type().is_some_and(|it| it.is_numeric() || it == AtomicType::Untyped) =>
             {
@@ -92,13 +106,13 @@ impl Typer<'_> {
 
 fn builtin_traits(builtin: &xslc_functions::BuiltinFunction) -> Traits {
     let when = |reads: Reads, traits: Traits| if builtin.reads.intersects(reads) { traits } else { Traits::NONE };
-    let calls_back = builtin.reads.contains(Reads::RUN) && calls_function_items(builtin.name);
-    let own = match builtin.name {
-        "fn:position" | "fn:last" | "fn:function-lookup" => Traits::FOCUS,
-        "fn:current-group" | "fn:current-grouping-key" | "fn:current-merge-group" | "fn:current-merge-key" => {
+    let calls_back = builtin.reads.contains(Reads::RUN) && calls_function_items(builtin.id());
+    let own = match builtin.id() {
+        Builtin::Position | Builtin::Last | Builtin::FunctionLookup => Traits::FOCUS,
+        Builtin::CurrentGroup | Builtin::CurrentGroupingKey | Builtin::CurrentMergeGroup | Builtin::CurrentMergeKey => {
             Traits::STATE
         }
-        "fn:regex-group" | "fn:current-output-uri" => Traits::STATE,
+        Builtin::RegexGroup | Builtin::CurrentOutputUri => Traits::STATE,
         _ if calls_back => Traits::CREATES_NODES | Traits::MESSAGES,
         _ => Traits::NONE,
     };
@@ -110,8 +124,9 @@ fn builtin_traits(builtin: &xslc_functions::BuiltinFunction) -> Traits {
         | when(Reads::EFFECTS, Traits::MESSAGES)
 }
 
-fn calls_function_items(name: &str) -> bool {
-    let local = name.split_once(':').map_or(name, |(_, local)| local);
+/// It goes by the local name, since functions on sequences, maps and arrays share these.
+fn calls_function_items(function: Builtin) -> bool {
+    let (_, local) = function.name().split_once(':').unwrap_or_default();
     matches!(
         local,
         "for-each" | "for-each-pair" | "fold-left" | "fold-right" | "filter" | "sort" | "apply" | "transform"
@@ -120,7 +135,10 @@ fn calls_function_items(name: &str) -> bool {
 
 fn lookup_result(containers: &SequenceType, keys: &Expr) -> Option<SequenceType> {
     let value = match (&containers.item, keys.as_string()) {
-        (ItemType::Tuple(fields), Some(key)) => fields.iter().find(|(name, _)| name == key)?.1.clone(),
+        (ItemType::Tuple(fields), Some(key)) => {
+            let (_, field_type) = fields.iter().find(|(name, _)| name == key)?;
+            field_type.clone()
+        }
         (ItemType::Tuple(_), _) => return None,
         (item, _) => item.signature().filter(|_| !matches!(item, ItemType::Function(_)))?.result,
     };

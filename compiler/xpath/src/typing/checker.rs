@@ -1,13 +1,14 @@
-//! Checks each node's operands, and inserts the conversions and checks that remain for run time.
+//! Checks each node's operands, and inserts the conversions and checks that remain for run time (XPath 3.1 §2.3.1).
 
 use super::lattice::{overlap, possible_kinds};
 use super::{Pass, Typer};
-use crate::builtins::declared;
+use crate::builtins::{Declared, declared};
 use crate::{Diagnostic, Expr, Span, Written};
 use hashbrown::HashSet;
-use xslc_format::tree::{NodeUse, Op, Slot, Traits};
+use xslc_format::tree::{NodeUse, Op, Slot, Traits, operand, view};
+use xslc_functions::Builtin;
 use xslc_model::atomic::{arithmetic_type, may_cast, may_compare};
-use xslc_model::{Arithmetic, AtomicType, Cardinality, ItemType, KindSet, NodeKind, NodeTest, SequenceType};
+use xslc_model::{Arithmetic, AtomicType, Axis, Cardinality, ItemType, KindSet, NodeKind, NodeTest, SequenceType};
 
 pub(super) struct Checker<'a> {
     pub(super) typer: Typer<'a>,
@@ -32,36 +33,42 @@ impl<'a> Pass<'a> for Checker<'a> {
     }
 
     fn enter(&mut self, expr: &mut Expr) {
-        self.deferring += u32::from(matches!(expr.op, Op::Try(_)));
+        if let Op::Try(_) = expr.op {
+            self.deferring += 1;
+        }
     }
 
     fn before_operand(&mut self, parent: &Expr, index: usize) {
-        if let (Some(slot), 1) = (parent.op.bound_slot(), index)
-            && !self.has_evident_type(&parent.operands[0])
-        {
+        let Some(slot) = parent.op.bound_slot() else { return };
+        let view::Binder { value, .. } = parent.view();
+        if index == operand::Let::body && !self.has_evident_type(value) {
             self.inferred_variables.insert(slot);
         }
     }
 
     fn leave(&mut self, expr: &mut Expr) {
-        self.deferring -= u32::from(matches!(expr.op, Op::Try(_)));
+        if let Op::Try(_) = expr.op {
+            self.deferring -= 1;
+        }
         match &expr.op {
-            Op::Sequence if expr.operands.len() == 1 => return expr.reduce_to(0),
+            Op::Sequence if expr.operands.len() == 1 => return expr.reduce_to_input(),
             Op::Convert(to) => {
                 let to = to.clone();
-                expr.reduce_to(0);
+                expr.reduce_to_input();
                 return self.convert_branches(expr, &to, false);
             }
             Op::Path => return self.path(expr),
             Op::Step(..) => self.step(expr),
             Op::Filter => {
-                let predicate = &expr.operands[1];
+                let view::Filter { predicate, .. } = expr.view();
                 if predicate.is_one(AtomicType::Numeric) && !predicate.traits.any(Traits::FOCUS | Traits::EFFECTS) {
                     expr.op = Op::ItemAt;
                 }
             }
             Op::Union | Op::Intersect | Op::Except => {
-                expr.operands.iter_mut().for_each(|operand| self.require_nodes(operand, NodeUse::SetOperand));
+                for operand in &mut expr.operands {
+                    self.require_nodes(operand, NodeUse::SetOperand);
+                }
             }
             Op::Arithmetic(_) | Op::Sign(_) => self.arithmetic(expr),
             Op::ValueCompare(_) | Op::GeneralCompare(_) => self.comparison(expr),
@@ -70,14 +77,14 @@ impl<'a> Pass<'a> for Checker<'a> {
             Op::Cast(_) | Op::Castable(_) => self.cast(expr),
             Op::Call(_) | Op::CallFunction(..) => self.call(expr),
             Op::MapConstructor => {
-                let key = SequenceType::atomic(AtomicType::AnyAtomic, Cardinality::ONE);
-                for operand in expr.operands.iter_mut().step_by(2) {
-                    self.convert(operand, &key, "XPTY0004", &|| "the key of a map entry".into());
+                let key_type = SequenceType::atomic(AtomicType::AnyAtomic, Cardinality::ONE);
+                for view::Entry { key, .. } in view::entries(expr.operands.iter_mut()) {
+                    self.convert(key, &key_type, "XPTY0004", &|| "the key of a map entry".into());
                 }
             }
             Op::Lookup => self.lookup(expr),
             Op::Atomize => {
-                expr.reduce_to(0);
+                expr.reduce_to_input();
                 return self.atomize(expr);
             }
             _ => {}
@@ -101,7 +108,8 @@ impl Checker<'_> {
     }
 
     fn path(&mut self, expr: &mut Expr) {
-        self.require_nodes(&mut expr.operands[0], NodeUse::PathOrigin);
+        let view::Path { origin, .. } = expr.view_mut();
+        self.require_nodes(origin, NodeUse::PathOrigin);
         self.typer.infer(expr);
         let may_give_nodes = !possible_kinds(&expr.ty.item).is_empty();
         if may_give_nodes && !(expr.traits.all(Traits::ORDERED) && (expr.gives_nodes() || expr.is_single())) {
@@ -111,8 +119,7 @@ impl Checker<'_> {
 
     fn step(&mut self, expr: &Expr) {
         let (Op::Step(axis, test), ItemType::Node(origin)) = (&expr.op, self.typer.focus()) else { return };
-        let wrong_name =
-            *axis == xslc_model::Axis::Itself && !overlap(&ItemType::Node(test.clone()), self.typer.focus());
+        let wrong_name = *axis == Axis::Itself && !overlap(&ItemType::Node(test.clone()), self.typer.focus());
         // In a pattern, `document-node()` with no axis matches the document itself.
         let may_match_document = expr.written == Written::Abbreviated && test.kinds == KindSet::of(NodeKind::Document);
         let is_void = (axis.reaches(origin.kinds).and(test.kinds).is_empty() && !may_match_document) || wrong_name;
@@ -124,7 +131,8 @@ impl Checker<'_> {
     }
 
     fn convert_operands(&mut self, expr: &mut Expr, item: ItemType, operator: &str) {
-        let (required, is_compatible) = (SequenceType::new(item, Cardinality::OPTIONAL), expr.is_compatible());
+        let required = SequenceType::new(item, Cardinality::OPTIONAL);
+        let is_compatible = expr.is_compatible();
         for operand in &mut expr.operands {
             if is_compatible && expr.op == Op::Range {
                 self.first_item(operand);
@@ -133,125 +141,150 @@ impl Checker<'_> {
         }
     }
 
-    /// The atomic types of both operands, if neither can be empty.
-    fn certain_types(expr: &Expr) -> Option<(AtomicType, AtomicType)> {
-        let certain = |operand: &Expr| {
-            operand.atomic_type().filter(|it| !operand.ty.cardinality.allows_empty() && *it != AtomicType::Error)
-        };
-        certain(expr.operands.first()?).zip(certain(expr.operands.get(1)?))
-    }
-
     fn arithmetic(&mut self, expr: &mut Expr) {
         if expr.is_compatible() {
-            // Dates and durations keep their types even here, so the choice may have to wait for the values.
-            let is_number = |operand: &Expr| {
-                let is_convertible = |it: AtomicType| {
-                    it.is_numeric()
-                        || matches!(it.primitive(), AtomicType::String | AtomicType::Untyped | AtomicType::Boolean)
-                };
-                operand.gives_nodes() || operand.atomic_type().is_some_and(is_convertible)
-            };
-            let on_numbers = match expr.op {
-                Op::Arithmetic(Arithmetic::Add | Arithmetic::Subtract) => expr.operands.iter().any(is_number),
-                Op::Arithmetic(Arithmetic::Multiply | Arithmetic::Divide) => expr.operands.iter().all(is_number),
-                _ => true,
-            };
-            if !on_numbers {
-                return expr.operands.iter_mut().for_each(|operand| self.atomize(operand));
+            if !is_on_numbers(expr) {
+                return self.atomize_operands(expr);
             }
             expr.scope = None;
-            for operand in expr.operands.iter_mut().filter(|operand| !operand.is_one(AtomicType::Double)) {
-                self.typer.wrap(operand, Op::FirstNumber);
+            for operand in &mut expr.operands {
+                if !operand.is_one(AtomicType::Double) {
+                    self.typer.wrap(operand, Op::FirstNumber);
+                }
             }
         }
-        expr.operands.iter_mut().for_each(|operand| self.atomize(operand));
-        if let (Op::Arithmetic(op), Some((left, right))) = (&expr.op, Self::certain_types(expr))
-            && arithmetic_type(*op, left, right).is_none()
+        self.atomize_operands(expr);
+        if let Op::Arithmetic(op) = expr.op
+            && let Some((left, right)) = certain_types(expr)
+            && arithmetic_type(op, left, right).is_none()
         {
-            self.type_error(
-                "XPTY0004",
-                expr.span,
-                &expr.operands,
-                format!("`{}` is not defined for {left} and {right}", op.symbol()),
-            );
+            let message = format!("`{}` is not defined for {left} and {right}", op.symbol());
+            self.type_error("XPTY0004", expr.span, &expr.operands, message);
+        }
+    }
+
+    fn atomize_operands(&mut self, expr: &mut Expr) {
+        for operand in &mut expr.operands {
+            self.atomize(operand);
         }
     }
 
     fn comparison(&mut self, expr: &mut Expr) {
-        expr.operands.iter_mut().for_each(|operand| self.atomize(operand));
-        let (Op::ValueCompare(op) | Op::GeneralCompare(op), Some((left, right))) =
-            (&expr.op, Self::certain_types(expr))
-        else {
-            return;
-        };
+        self.atomize_operands(expr);
+        let Some(op) = expr.comparison() else { return };
+        let Some((left, right)) = certain_types(expr) else { return };
         let adapts = matches!(expr.op, Op::GeneralCompare(_))
             && [left, right].iter().any(|it| matches!(it, AtomicType::Untyped | AtomicType::AnyAtomic));
-        if !adapts && !may_compare(*op, left, right) {
-            self.type_error(
-                "XPTY0004",
-                expr.span,
-                &expr.operands,
-                format!("{left} and {right} cannot be compared in this way"),
-            );
+        if !adapts && !may_compare(op, left, right) {
+            let message = format!("{left} and {right} cannot be compared in this way");
+            self.type_error("XPTY0004", expr.span, &expr.operands, message);
         }
     }
 
     fn cast(&mut self, expr: &mut Expr) {
-        let operand = &mut expr.operands[0];
-        self.atomize(operand);
-        if let (Op::Cast(to), Some(from)) = (&expr.op, operand.atomic_type())
-            && !operand.ty.cardinality.allows_empty()
-            && !matches!(from, AtomicType::AnyAtomic | AtomicType::Numeric | AtomicType::Error)
+        self.atomize_operands(expr);
+        if let Op::Cast(to) = expr.op
+            && let Some(from) = certain_type(expr.input())
+            && !matches!(from, AtomicType::AnyAtomic | AtomicType::Numeric)
             && !may_cast(from, to.atomic_type)
         {
-            self.type_error(
-                "XPTY0004",
-                expr.span,
-                &expr.operands,
-                format!("{from} cannot be cast to {}", to.atomic_type),
-            );
+            let message = format!("{from} cannot be cast to {}", to.atomic_type);
+            self.type_error("XPTY0004", expr.span, &expr.operands, message);
         }
     }
 
     fn call(&mut self, expr: &mut Expr) {
-        let (is_compatible, count) = (expr.is_compatible(), expr.operands.len());
-        let (builtin, signature) = match &expr.op {
-            Op::Call(name) => (declared(name, count), None),
-            Op::CallFunction(id, _) => (None, self.typer.components.signature(*id)),
-            _ => (None, None),
-        };
-        let name = builtin.map_or("the function", |it| it.builtin.name);
-        for (index, argument) in expr.operands.iter_mut().enumerate() {
-            let declared =
-                builtin.map(|it| it.parameter(index)).or(signature.as_ref().and_then(|it| it.parameters.get(index)));
-            let Some(required) = declared else { continue };
-            match name {
-                "fn:concat" | "fn:string" if is_compatible && !argument.is_one(AtomicType::String) => {
-                    self.typer.wrap(argument, Op::FirstString);
+        match &expr.op {
+            Op::Call(name) => {
+                if let Some(function) = declared(name, expr.operands.len()) {
+                    self.builtin_call(expr, function);
                 }
-                "fn:number" if is_compatible => self.typer.wrap(argument, Op::FirstNumber),
-                _ if is_compatible => self.convert_compatibly(argument, required),
-                _ => {}
             }
-            self.convert(argument, required, "XPTY0004", &|| format!("argument {} of {name}", index + 1));
-        }
-        match name {
-            "fn:concat" => expr.op = Op::Concat,
-            "fn:data" => expr.op = Op::Atomize,
+            Op::CallFunction(id, _) => {
+                if let Some(signature) = self.typer.components.signature(*id) {
+                    self.function_call(expr, &signature.parameters);
+                }
+            }
             _ => {}
         }
     }
 
-    fn lookup(&mut self, expr: &mut Expr) {
-        if !expr.operands[1].is_absent() {
-            self.atomize(&mut expr.operands[1]);
+    fn builtin_call(&mut self, call: &mut Expr, function: &Declared) {
+        let id = function.builtin.id();
+        let is_compatible = call.is_compatible();
+        for (index, argument) in call.operands.iter_mut().enumerate() {
+            let required = function.parameter(index);
+            if is_compatible {
+                match id {
+                    Builtin::Concat | Builtin::String if !argument.is_one(AtomicType::String) => {
+                        self.typer.wrap(argument, Op::FirstString)
+                    }
+                    Builtin::Number => self.typer.wrap(argument, Op::FirstNumber),
+                    _ => self.convert_compatibly(argument, required),
+                }
+            }
+            self.convert(argument, required, "XPTY0004", &|| format!("argument {} of {id}", index + 1));
         }
-        if let (ItemType::Tuple(fields), Some(key)) = (&expr.operands[0].ty.item, expr.operands[1].as_string())
+        match id {
+            Builtin::Concat => call.op = Op::Concat,
+            Builtin::Data => call.op = Op::Atomize,
+            _ => {}
+        }
+    }
+
+    fn function_call(&mut self, call: &mut Expr, parameters: &[SequenceType]) {
+        let is_compatible = call.is_compatible();
+        for (index, (argument, required)) in call.operands.iter_mut().zip(parameters).enumerate() {
+            if is_compatible {
+                self.convert_compatibly(argument, required);
+            }
+            self.convert(argument, required, "XPTY0004", &|| format!("argument {} of the function", index + 1));
+        }
+    }
+
+    fn lookup(&mut self, expr: &mut Expr) {
+        let span = expr.span;
+        let view::Lookup { containers, keys } = expr.view_mut();
+        if !keys.is_absent() {
+            self.atomize(keys);
+        }
+        if let ItemType::Tuple(fields) = &containers.ty.item
+            && let Some(key) = keys.as_string()
             && !fields.iter().any(|(name, _)| name == key)
         {
-            let error =
-                Diagnostic::error("XPTY0004", expr.span, format!("{} has no field `{key}`", expr.operands[0].ty.item));
+            let error = Diagnostic::error("XPTY0004", span, format!("{} has no field `{key}`", containers.ty.item));
             self.diagnostics.push(error.with_suggestion(key, fields.iter().map(|(name, _)| name.to_string())));
         }
+    }
+}
+
+/// The atomic type of an operand that cannot be empty.
+fn certain_type(operand: &Expr) -> Option<AtomicType> {
+    operand.atomic_type().filter(|it| !operand.ty.cardinality.allows_empty() && *it != AtomicType::Error)
+}
+
+fn certain_types(operator: &Expr) -> Option<(AtomicType, AtomicType)> {
+    let view::Binary { left, right } = operator.try_view()?;
+    certain_type(left).zip(certain_type(right))
+}
+
+fn converts_to_number(operand: &Expr) -> bool {
+    match operand.atomic_type() {
+        _ if operand.gives_nodes() => true,
+        Some(own) => {
+            own.is_numeric()
+                || matches!(own.primitive(), AtomicType::String | AtomicType::Untyped | AtomicType::Boolean)
+        }
+        None => false,
+    }
+}
+
+/// Dates and durations keep their types even in XPath 1.0 compatibility mode, so the choice between their
+/// arithmetic and that of numbers may have to wait for the values.
+fn is_on_numbers(operator: &Expr) -> bool {
+    match operator.op {
+        Op::Arithmetic(Arithmetic::Add | Arithmetic::Subtract) => operator.operands.iter().any(converts_to_number),
+        Op::Arithmetic(Arithmetic::Multiply | Arithmetic::Divide) => operator.operands.iter().all(converts_to_number),
+        _ => true,
     }
 }

@@ -2,12 +2,12 @@
 
 use super::checker::Checker;
 use super::inference::has_signature;
-use super::lattice::{items_of, overlap};
+use super::lattice::{items_of, kinds, overlap};
 use crate::Expr;
 use std::slice::from_ref;
 use std::sync::Arc;
 use xslc_format::tree::{NodeUse, Op, Requirement};
-use xslc_model::{AtomicType, Cardinality, ItemType, SequenceType};
+use xslc_model::{AtomicType, Cardinality, ItemType, KindSet, SequenceType};
 
 impl Checker<'_> {
     pub(super) fn atomize(&mut self, expr: &mut Expr) {
@@ -15,12 +15,8 @@ impl Checker<'_> {
             return;
         }
         if matches!(expr.ty.item, ItemType::Map(_) | ItemType::Tuple(_)) && !expr.ty.cardinality.allows_empty() {
-            self.type_error(
-                "FOTY0013",
-                expr.span,
-                from_ref(expr),
-                format!("a value of type {} cannot be atomized", expr.ty),
-            );
+            let message = format!("a value of type {} cannot be atomized", expr.ty);
+            self.type_error("FOTY0013", expr.span, from_ref(expr), message);
         }
         self.typer.wrap(expr, Op::Atomize);
     }
@@ -37,16 +33,10 @@ impl Checker<'_> {
         if expr.gives_nodes() {
             return;
         }
-        if !overlap(&expr.ty.item, &super::lattice::kinds(xslc_model::KindSet::ALL))
-            && !expr.ty.cardinality.allows_empty()
-        {
+        if !overlap(&expr.ty.item, &kinds(KindSet::ALL)) && !expr.ty.cardinality.allows_empty() {
             let (code, subject) = purpose.failure();
-            self.type_error(
-                code,
-                expr.span,
-                from_ref(expr),
-                format!("{subject} must be nodes, but its type is {}", expr.ty),
-            );
+            let message = format!("{subject} must be nodes, but its type is {}", expr.ty);
+            self.type_error(code, expr.span, from_ref(expr), message);
         }
         self.typer.wrap(expr, Op::RequireNodes(purpose));
     }
@@ -79,12 +69,8 @@ impl Checker<'_> {
             return;
         }
         if must_fail(&expr.ty, required) {
-            self.type_error(
-                code,
-                expr.span,
-                from_ref(expr),
-                format!("{} must be {required}, but its type is {}", subject(), expr.ty),
-            );
+            let message = format!("{} must be {required}, but its type is {}", subject(), expr.ty);
+            self.type_error(code, expr.span, from_ref(expr), message);
         }
         let requirement = Requirement { required: required.clone(), code: code.into(), subject: subject().into() };
         self.typer.wrap(expr, Op::Convert(Arc::new(requirement)));
@@ -94,8 +80,7 @@ impl Checker<'_> {
     pub(super) fn convert_branches(&mut self, expr: &mut Expr, to: &Requirement, is_branch: bool) {
         let ends_in_call =
             |expr: &Expr| expr.find(&|it| matches!(it.op, Op::CallFunction(..) | Op::CallTemplate(..))).is_some();
-        let is_wrapper =
-            matches!(expr.op, Op::If | Op::Let(..)) || (expr.op == Op::Sequence && expr.operands.len() == 1);
+        let is_wrapper = matches!(expr.op, Op::If | Op::Let(..)) || expr.only_part().is_some();
         if !is_wrapper || expr.streams() || (!is_branch && !ends_in_call(expr)) {
             // One branch that must fail does not make the whole fail.
             self.deferring += u32::from(is_branch);
@@ -104,7 +89,7 @@ impl Checker<'_> {
             return;
         }
         for index in 0..expr.operands.len() {
-            if index + 1 == expr.operands.len() || expr.role(index).choice {
+            if expr.is_outcome(index) {
                 self.convert_branches(&mut expr.operands[index], to, true);
             }
         }

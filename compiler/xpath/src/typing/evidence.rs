@@ -8,18 +8,20 @@
 use super::checker::Checker;
 use crate::Expr;
 use crate::builtins::declared;
-use xslc_format::tree::Op;
+use xslc_format::tree::{Op, view};
 use xslc_model::{AtomicType, ItemType};
 
 impl Checker<'_> {
     pub(super) fn has_evident_type(&self, expr: &Expr) -> bool {
-        let operand = |index: usize| self.has_evident_type(&expr.operands[index]);
         match &expr.op {
             Op::Local(slot) => !self.inferred_variables.contains(slot),
             Op::Sequence => expr.operands.iter().all(Expr::is_literal),
-            Op::Let(..) | Op::Path | Op::Map | Op::For(_) => operand(1),
-            Op::Filter | Op::ItemAt | Op::DocumentOrder | Op::Reverse | Op::Atomize | Op::Sign(_) => operand(0),
-            Op::Arithmetic(_) => operand(0) && operand(1),
+            Op::Let(..) => self.has_evident_type(expr.view::<view::Let<_>>().body),
+            Op::Path | Op::Map | Op::For(_) => self.has_evident_type(expr.view::<view::Loop<_>>().body),
+            Op::Filter | Op::ItemAt | Op::DocumentOrder | Op::Reverse | Op::Atomize | Op::Sign(_) => {
+                self.has_evident_type(expr.input())
+            }
+            Op::Arithmetic(_) => expr.operands.iter().all(|side| self.has_evident_type(side)),
             Op::Call(name) => has_specific_result(name, expr.operands.len()),
             Op::ContextItem | Op::Copy(_) | Op::CopyOf(_) | Op::SquareArray | Op::CurlyArray => false,
             Op::Message | Op::Assert | Op::ResultDocument(_) | Op::NextIteration(_) | Op::Break => false,

@@ -1,9 +1,11 @@
 //! The type and traits of a node, from those of its operands.
 
 use super::Typer;
+use super::calls::numeric_base;
 use super::lattice::{self, VOID, atomized, either, filtered, joined, possible_kinds};
 use crate::Expr;
-use xslc_format::tree::{Focus, Op, Traits};
+use std::sync::Arc;
+use xslc_format::tree::{Focus, Op, Traits, operand, view};
 use xslc_model::{
     AtomicType, Axis, Cardinality, ItemType, KindSet, NameTest, NodeKind, NodeTest, SequenceType,
     atomic::arithmetic_type,
@@ -28,7 +30,7 @@ fn unless_empty(expr: &Expr) -> Cardinality {
 /// Whether it calls a map or an array, which runs no code.
 fn looks_up(expr: &Expr) -> bool {
     expr.op == Op::CallDynamic
-        && matches!(expr.operands[0].ty.item, ItemType::Map(_) | ItemType::Tuple(_) | ItemType::Array(_))
+        && matches!(expr.input().ty.item, ItemType::Map(_) | ItemType::Tuple(_) | ItemType::Array(_))
         && !expr.operands.iter().any(Expr::is_absent)
 }
 
@@ -47,8 +49,9 @@ impl Typer<'_> {
     }
 
     fn type_of(&self, expr: &Expr) -> SequenceType {
+        let input = || &expr.input().ty;
         let operand = |index: usize| &expr.operands[index].ty;
-        let first_as = |cardinality| SequenceType::new(operand(0).item.clone(), cardinality);
+        let input_as = |cardinality| SequenceType::new(input().item.clone(), cardinality);
         let types = || expr.operands.iter().map(|operand| &operand.ty);
         let any_number_of = |ty: SequenceType| SequenceType::new(ty.item, Cardinality::ANY);
         match &expr.op {
@@ -59,7 +62,10 @@ impl Typer<'_> {
             }
             Op::Integer(_) | Op::Position | Op::Last => one(AtomicType::Integer),
             Op::Double(_) | Op::FirstNumber => one(AtomicType::Double),
-            Op::Typed(typed) => one(typed.0),
+            Op::Typed(typed) => {
+                let (atomic_type, _) = **typed;
+                one(atomic_type)
+            }
             Op::QName(_) => one(AtomicType::QName),
             Op::Boolean(_) | Op::Some(_) | Op::Every(_) | Op::And | Op::Or | Op::Matches(_) | Op::Among => {
                 one(AtomicType::Boolean)
@@ -73,56 +79,58 @@ impl Typer<'_> {
             Op::ConditionalContent | Op::WherePopulated => any_number_of(joined(types())),
             Op::ContextItem => SequenceType::new(self.focus.clone(), ONE),
             Op::Local(slot) | Op::LastUse(slot) => {
-                self.variables.get(*slot as usize).map_or(SequenceType::ANY, |it| it.0.clone())
+                self.variables.get(*slot as usize).map_or(SequenceType::ANY, |it| it.ty.clone())
             }
             Op::Global(id) | Op::CallTemplate(id, _) => self.components.value_type(*id),
-            Op::Let(..) | Op::SourceDocument(_) => operand(1).clone(),
+            Op::Let(..) => operand(operand::Let::body).clone(),
+            Op::SourceDocument(_) => operand(operand::SourceDocument::body).clone(),
             Op::For(_) | Op::Path | Op::Map | Op::ForEach => {
-                SequenceType::new(operand(1).item.clone(), operand(0).cardinality.times(operand(1).cardinality))
+                let view::Loop { items, body } = expr.view();
+                SequenceType::new(body.ty.item.clone(), items.ty.cardinality.times(body.ty.cardinality))
             }
-            Op::If => either(types().enumerate().filter(|(index, _)| expr.role(*index).choice).map(|(_, ty)| ty)),
+            Op::If | Op::Switch(_) => {
+                either(types().enumerate().filter(|(index, _)| expr.role(*index).choice).map(|(_, ty)| ty))
+            }
             Op::Try(_) => either(types()),
             Op::Root | Op::Document => one_node(NodeKind::Document),
             Op::Step(axis, test) => self.step_type(*axis, test),
-            Op::Filter | Op::IndexedFilter(_) | Op::Intersect | Op::Except => {
-                first_as(filtered(operand(0).cardinality))
-            }
+            Op::Filter | Op::IndexedFilter(_) | Op::Intersect | Op::Except => input_as(filtered(input().cardinality)),
             Op::ItemAt | Op::LastItem => {
-                let takes_an_end = matches!(expr.operands.get(1), None | Some(Expr { op: Op::Integer(1), .. }));
-                first_as(if takes_an_end && !operand(0).cardinality.allows_empty() { ONE } else { OPTIONAL })
+                let position = expr.operands.get(operand::ItemAt::position);
+                let takes_an_end = position.is_none_or(|position| position.op == Op::Integer(1));
+                input_as(if takes_an_end && !input().cardinality.allows_empty() { ONE } else { OPTIONAL })
             }
-            Op::DocumentOrder | Op::StreamOrder if operand(0).cardinality.allows_many() => {
-                first_as(operand(0).cardinality.or(ONE))
+            Op::DocumentOrder | Op::StreamOrder if input().cardinality.allows_many() => {
+                input_as(input().cardinality.or(ONE))
             }
             Op::Union => any_number_of(joined(types())),
-            Op::DocumentOrder | Op::Reverse | Op::Sort | Op::Temporary | Op::RequireFocus(_) => operand(0).clone(),
-            Op::Absorb(_) | Op::PerDocument | Op::PerNode | Op::StreamOrder | Op::DeferErrors => operand(0).clone(),
-            Op::Switch(_) => either(types().skip(1)),
+            Op::DocumentOrder | Op::Reverse | Op::Sort | Op::Temporary | Op::RequireFocus(_) => input().clone(),
+            Op::Absorb(_) | Op::PerDocument | Op::PerNode | Op::StreamOrder | Op::DeferErrors => input().clone(),
+
             Op::Catch(_) | Op::OnEmpty | Op::OnNonEmpty | Op::Break | Op::WithParam(..) | Op::SortKey => {
-                operand(0).clone()
+                input().clone()
             }
-            Op::CopyOf(_) if matches!(operand(0).item, ItemType::Node(_)) => {
-                SequenceType::new(lattice::kinds(possible_kinds(&operand(0).item)), operand(0).cardinality)
+            Op::CopyOf(_) if matches!(input().item, ItemType::Node(_)) => {
+                SequenceType::new(lattice::kinds(possible_kinds(&input().item)), input().cardinality)
             }
-            Op::CopyOf(_) => operand(0).clone(),
+            Op::CopyOf(_) => input().clone(),
             Op::Arithmetic(op) => {
-                let of = |index: usize| expr.operands[index].atomic_type().unwrap_or(AtomicType::AnyAtomic);
-                let result = arithmetic_type(*op, of(0), of(1)).filter(|_| !expr.is_compatible());
+                let view::Arithmetic { left, right } = expr.view();
+                let of = |side: &Expr| side.atomic_type().unwrap_or(AtomicType::AnyAtomic);
+                let result = arithmetic_type(*op, of(left), of(right)).filter(|_| !expr.is_compatible());
                 SequenceType::atomic(result.unwrap_or(AtomicType::AnyAtomic), unless_empty(expr))
             }
-            Op::Sign(_) => SequenceType::atomic(super::calls::numeric_base(&expr.operands[0]), unless_empty(expr)),
-            Op::Atomize => atomized(operand(0)),
+            Op::Sign(_) => SequenceType::atomic(numeric_base(expr.input()), unless_empty(expr)),
+            Op::Atomize => atomized(input()),
             Op::Convert(to) => {
                 let keeps_length =
-                    matches!(operand(0).item, ItemType::Atomic(_)) || !matches!(to.required.item, ItemType::Atomic(_));
-                let keeps_items = operand(0).item.is_subtype_of(&to.required.item) && !has_signature(&to.required.item);
-                required_type(operand(0), &to.required, keeps_items, keeps_length)
+                    matches!(input().item, ItemType::Atomic(_)) || !matches!(to.required.item, ItemType::Atomic(_));
+                let keeps_items = input().item.is_subtype_of(&to.required.item) && !has_signature(&to.required.item);
+                required_type(input(), &to.required, keeps_items, keeps_length)
             }
-            Op::Treat(to) => {
-                required_type(operand(0), &to.required, operand(0).item.is_subtype_of(&to.required.item), true)
-            }
-            Op::RequireNodes(_) if expr.operands[0].gives_nodes() => operand(0).clone(),
-            Op::RequireNodes(_) => SequenceType::new(ItemType::node(NodeTest::ANY), operand(0).cardinality),
+            Op::Treat(to) => required_type(input(), &to.required, input().item.is_subtype_of(&to.required.item), true),
+            Op::RequireNodes(_) if expr.input().gives_nodes() => input().clone(),
+            Op::RequireNodes(_) => SequenceType::new(ItemType::node(NodeTest::ANY), input().cardinality),
             Op::Cast(to) if to.list => SequenceType::atomic(to.atomic_type, Cardinality::ANY),
             Op::Cast(to) => {
                 SequenceType::atomic(to.atomic_type, if to.allows_empty { unless_empty(expr) } else { ONE })
@@ -149,10 +157,10 @@ impl Typer<'_> {
             }
             Op::Copy(_) => SequenceType::new(self.focus.clone(), ONE),
             Op::Parameter(parameter) => parameter.required.clone(),
-            Op::ForEachGroup(_) => any_number_of(operand(3).clone()),
-            Op::AnalyzeString => any_number_of(either(types().skip(3))),
-            Op::Iterate => any_number_of(either(types().skip(1))),
-            Op::Merge => any_number_of(operand(0).clone()),
+            Op::ForEachGroup(_) => any_number_of(operand(operand::ForEachGroup::body).clone()),
+            Op::AnalyzeString => any_number_of(either(types().skip(operand::AnalyzeString::matching))),
+            Op::Iterate => any_number_of(either(types().skip(operand::Iterate::body))),
+            Op::Merge => any_number_of(operand(operand::Merge::action).clone()),
             Op::Watch(_) => SequenceType::new(ItemType::node(NodeTest::ANY), Cardinality::ANY),
             Op::ApplyTemplates(..) | Op::NextMatch | Op::ApplyImports | Op::Evaluate(_) | Op::Folded(_) => {
                 SequenceType::ANY
@@ -161,7 +169,7 @@ impl Typer<'_> {
         }
     }
 
-    fn step_type(&self, axis: Axis, test: &std::sync::Arc<NodeTest>) -> SequenceType {
+    fn step_type(&self, axis: Axis, test: &Arc<NodeTest>) -> SequenceType {
         let reachable = axis.reaches(possible_kinds(&self.focus));
         let is_one_name = matches!(test.name, NameTest::Name(_)) && matches!(axis, Axis::Attribute | Axis::Namespace);
         let cardinality =
@@ -170,70 +178,6 @@ impl Typer<'_> {
         let reachable = if reachable.and(test.kinds).is_empty() { KindSet::ALL } else { reachable };
         SequenceType::new(lattice::narrowed(origin, test, reachable), cardinality)
     }
-
-    /// What is known of the order and extent of the nodes returned.
-    fn order_of(&self, expr: &Expr) -> Traits {
-        use Traits as T;
-        let of = |index: usize| expr.operands[index].traits.and(T::RESULT);
-        match &expr.op {
-            Op::ContextItem => T::RESULT,
-            Op::Local(slot) | Op::LastUse(slot) => self.variables.get(*slot as usize).map_or(T::NONE, |it| it.1),
-            Op::Step(Axis::Child | Axis::Attribute | Axis::Namespace | Axis::Itself, _) => T::RESULT,
-            Op::Step(Axis::Descendant | Axis::DescendantOrSelf, test)
-                if test.kinds.and(KindSet::PARENTS).is_empty() =>
-            {
-                T::RESULT
-            }
-            Op::Step(Axis::Descendant | Axis::DescendantOrSelf, _) => T::ORDERED | T::SUBTREE,
-            Op::Step(Axis::FollowingSibling, _) => T::ORDERED | T::PEERS,
-            Op::Step(Axis::PrecedingSibling, _) => T::PEERS,
-            Op::Step(Axis::Following, _) | Op::Watch(_) => T::ORDERED,
-            Op::Filter | Op::IndexedFilter(_) | Op::ItemAt | Op::LastItem | Op::RequireNodes(_) | Op::Treat(_) => of(0),
-            Op::Convert(_) if expr.gives_nodes() => of(0),
-            Op::Sequence => {
-                match expr.operands.iter().map(|operand| &filter_base(operand).op).take(3).collect::<Vec<_>>()[..] {
-                    [_] => of(0),
-                    [Op::Step(Axis::Attribute, _), Op::Step(Axis::Child, _)] => T::RESULT,
-                    _ => T::NONE,
-                }
-            }
-            Op::PerDocument => of(0).without(T::SUBTREE),
-            Op::PerNode | Op::DeferErrors => of(0),
-            Op::Reverse | Op::DocumentOrder | Op::StreamOrder | Op::Intersect | Op::Except => of(0) | T::ORDERED,
-            Op::Union if expr.operands.iter().all(selects_children) => T::RESULT,
-            Op::Union => of(0).and(of(1)).and(T::SUBTREE) | T::ORDERED,
-            Op::Let(..) => of(1),
-            Op::Path | Op::Map => {
-                let subtree = of(0).and(of(1)).and(T::SUBTREE);
-                let to_attributes = matches!(filter_base(&expr.operands[1]).op, Op::Step(Axis::Attribute, _));
-                if expr.operands[0].is_single() || (of(0).all(T::ORDERED | T::PEERS) && of(1).all(T::SUBTREE)) {
-                    of(1).without(T::SUBTREE) | subtree
-                } else if of(0).all(T::ORDERED) && to_attributes {
-                    T::ORDERED | T::PEERS | subtree
-                } else {
-                    subtree
-                }
-            }
-            Op::Call(name) => match name.as_str() {
-                "fn:key" | "fn:id" | "fn:idref" | "fn:element-with-id" | "fn:document" => T::ORDERED,
-                "fn:innermost" | "fn:outermost" => T::ORDERED | T::PEERS,
-                "fn:subsequence" | "fn:tail" | "fn:remove" | "fn:one-or-more" => of(0),
-                _ => T::NONE,
-            },
-            _ => T::NONE,
-        }
-    }
-}
-
-/// What is left when all predicates are taken off.
-pub fn filter_base(expr: &Expr) -> &Expr {
-    if matches!(expr.op, Op::Filter | Op::ItemAt | Op::LastItem) { filter_base(&expr.operands[0]) } else { expr }
-}
-
-fn selects_children(expr: &Expr) -> bool {
-    let base = filter_base(expr);
-    matches!(base.op, Op::Step(Axis::Child | Axis::Attribute, _))
-        || (base.op == Op::Union && base.traits.all(Traits::RESULT))
 }
 
 /// Whether conversion to this type coerces functions.

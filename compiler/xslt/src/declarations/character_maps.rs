@@ -40,7 +40,9 @@ impl CharacterMaps {
 impl Builder<'_> {
     pub(super) fn declare_character_maps(&mut self) {
         let groups = self.grouped("character-map");
-        groups.iter().for_each(|(_, group)| self.check_unique(group, "XTSE1580"));
+        for (_, group) in groups.iter() {
+            self.check_unique(group, "XTSE1580");
+        }
         let mut pending: Vec<_> =
             groups.into_iter().filter_map(|(name, group)| Some((name?, group.last()?.element))).collect();
         while !pending.is_empty() {

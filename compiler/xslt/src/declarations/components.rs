@@ -9,14 +9,17 @@ use crate::stylesheet::{Element, Errors};
 use std::sync::Arc;
 use xslc_format::sections::Declaration;
 use xslc_format::tree::{Op, ParameterKind, Presence};
+use xslc_functions::Builtin;
 use xslc_model::{Item, ItemType, QName, Sequence};
 use xslc_xpath::parser::FocusArguments;
 use xslc_xpath::{Expr, Span, Written};
 
 /// The definition, and the pattern of a template rule.
 pub(super) fn compile(task: &Task, scope: &Scope, errors: &Errors) -> (Definition, Option<Expr>) {
-    let (own, mut body) = (task.declarations[task.declarations.len() - 1], Body::new(scope, errors));
-    let (element, name) = (own.element, own.element.qname("name").unwrap_or_else(|| QName::plain("?")));
+    let own = task.declarations[task.declarations.len() - 1];
+    let mut body = Body::new(scope, errors);
+    let element = own.element;
+    let name = own.element.qname("name").unwrap_or_else(|| QName::plain("?"));
     body.original = task.original.as_ref();
     let mut pattern = None;
     let mut definition = match element.kind() {
@@ -140,11 +143,14 @@ fn function(body: &mut Body, task: &Task, element: &Element, name: QName) -> Def
     let signature = task.contract.signature.clone().unwrap_or_else(|| {
         Arc::new(xslc_model::FunctionType { parameters: Vec::new(), result: task.contract.value_type.clone() })
     });
-    let (parameters, is_exslt) = (body.local_parameters(element), is_exslt_function(element));
+    let parameters = body.local_parameters(element);
+    let is_exslt = is_exslt_function(element);
     body.is_in_exslt_function = is_exslt;
     let focus_arguments = if is_exslt { FocusArguments::COUNT } else { 0 };
     let (supplied, defaulted) = parameters.split_at(signature.parameters.len() - focus_arguments);
-    supplied.iter().for_each(|(name, _)| _ = body.locals.declare(name.clone()));
+    for (name, _) in supplied.iter() {
+        body.locals.declare(name.clone());
+    }
     let focus: Vec<_> =
         (0..focus_arguments).map(|_| Expr::leaf(Op::Local(body.locals.fresh()), element.span)).collect();
     let default = |(name, parameter): &(QName, &Element)| {
@@ -154,8 +160,8 @@ fn function(body: &mut Body, task: &Task, element: &Element, name: QName) -> Def
     let defaults = defaulted.iter().map(default).collect();
     let mut root = bind_all(defaults, body.constructor(element, after(element, &["param"])));
     if is_exslt {
-        let result = Expr::call("xslc:function-result", [root], element.span);
-        root = instruction(Op::ForEach, [Expr::call("xslc:focus", focus, element.span), result], element);
+        let result = Expr::call(Builtin::XslcFunctionResult, [root], element.span);
+        root = instruction(Op::ForEach, [Expr::call(Builtin::XslcFocus, focus, element.span), result], element);
     }
     let root = converted(root, &signature.result, "XTTE0780", || format!("the result of {name}"));
     let memo = element.is("cache") || task.contract.new_each_time == Some(false);
@@ -235,7 +241,8 @@ fn global(body: &mut Body, element: &Element, name: QName) -> Definition {
 }
 
 fn attribute_set(body: &mut Body, task: &Task, name: QName) -> Definition {
-    let (mut parts, last) = (Vec::new(), task.declarations[task.declarations.len() - 1].element);
+    let mut parts = Vec::new();
+    let last = task.declarations[task.declarations.len() - 1].element;
     for element in task.declarations.iter().map(|own| own.element) {
         if element.is("streamable") != task.contract.is_streamable
             || element.token("visibility") != last.token("visibility")

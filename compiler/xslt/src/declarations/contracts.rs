@@ -73,7 +73,9 @@ pub(super) fn contract(body: &mut Body, element: &Element) -> Contract {
                 })
             };
             contract.parameters = element.all("param").filter_map(parameter).collect();
-            element.all("context-item").for_each(|it| contract.focus = focus_requirement(body, it, "XTSE3088"));
+            for it in element.all("context-item") {
+                contract.focus = focus_requirement(body, it, "XTSE3088");
+            }
         }
         _ => contract.is_streamable = element.is("streamable"),
     }

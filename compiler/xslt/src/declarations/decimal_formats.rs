@@ -5,7 +5,8 @@ use xslc_model::{DecimalFormat, QName};
 
 impl<'a> Builder<'a> {
     fn decimal_format(&self, group: &[Own<'a>]) -> DecimalFormat {
-        let (mut format, span) = (DecimalFormat::default(), group[group.len() - 1].element.span);
+        let mut format = DecimalFormat::default();
+        let span = group[group.len() - 1].element.span;
         let properties = [
             ("decimal-separator", &mut format.decimal_separator),
             ("grouping-separator", &mut format.grouping_separator),
@@ -21,9 +22,9 @@ impl<'a> Builder<'a> {
         ];
         let mut characters = Vec::new();
         for (name, value) in properties {
-            self.prevailing(group, name, "XTSE1290", |_, it| it.value.clone())
-                .into_iter()
-                .for_each(|given| *value = given);
+            if let Some(given) = self.prevailing(group, name, "XTSE1290", |_, it| it.value.clone()) {
+                *value = given;
+            }
             characters.push(value.chars().next().unwrap_or_default());
         }
         let zero = characters[7];

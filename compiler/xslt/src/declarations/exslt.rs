@@ -4,7 +4,7 @@ use super::Own;
 use super::members::is_exslt_function;
 use crate::program::Definition;
 use crate::stylesheet::Element;
-use xslc_format::tree::Op;
+use xslc_functions::Builtin;
 use xslc_xpath::parser::FocusArguments;
 
 /// It errs towards yes, since it looks at the text.
@@ -26,8 +26,8 @@ pub(super) fn focus_arguments(declarations: &[Own]) -> FocusArguments {
 pub(super) fn make_node_sets_distinct(definitions: &mut [Definition]) {
     for root in definitions.iter_mut().flat_map(|definition| &mut definition.roots) {
         root.for_each_mut(&mut |expr| {
-            if expr.is_call("exsl:node-set") {
-                expr.op = Op::Call("xslc:distinct-node-set".into());
+            if expr.calls(Builtin::ExslNodeSet) {
+                expr.op = Builtin::XslcDistinctNodeSet.call();
             }
         });
     }

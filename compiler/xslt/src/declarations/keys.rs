@@ -48,8 +48,10 @@ fn collation_of(body: &Body, element: &Element) -> Option<Str> {
 
 pub(super) fn key(body: &mut Body, declarations: &[Own], name: QName) -> Definition {
     let first = declarations[0].element;
-    let (composite, collation, mut roots, mut candidates) =
-        (first.is("composite"), collation_of(body, first), Vec::new(), Vec::new());
+    let composite = first.is("composite");
+    let collation = collation_of(body, first);
+    let mut roots = Vec::new();
+    let mut candidates = Vec::new();
     for element in declarations.iter().map(|own| own.element) {
         if element.has("use") != element.children.is_empty() {
             body.errors.report("XTSE1205", element.span, "a key needs either a `use` attribute or content");
@@ -68,8 +70,8 @@ pub(super) fn key(body: &mut Body, declarations: &[Own], name: QName) -> Definit
                 format!("the declarations of the key `{name}` differ in `composite`"),
             );
         }
-        let (pattern, values) =
-            (body.pattern(element, "match"), body.optional(element, "use").unwrap_or_else(|| body.content(element)));
+        let pattern = body.pattern(element, "match");
+        let values = body.optional(element, "use").unwrap_or_else(|| body.content(element));
         if let Some(pattern) = pattern {
             let outline = patterns::outline(&pattern);
             candidates.push(NodeTest { kinds: outline.kinds.and(KindSet::ALL), ..outline });
@@ -82,7 +84,8 @@ pub(super) fn key(body: &mut Body, declarations: &[Own], name: QName) -> Definit
 }
 
 pub(super) fn accumulator(body: &mut Body, element: &Element, name: QName) -> Definition {
-    let (value_type, argument) = (body.sequence_type(element, "as"), body.locals.fresh());
+    let value_type = body.sequence_type(element, "as");
+    let argument = body.locals.fresh();
     let typed = |value| converted(value, &value_type, "XPTY0004", || format!("the value of the accumulator `{name}`"));
     let mut roots = vec![typed(body.required(element, "initial-value"))];
     for rule in element.all("accumulator-rule") {
@@ -95,7 +98,8 @@ pub(super) fn accumulator(body: &mut Body, element: &Element, name: QName) -> De
         );
     }
     let is_end_phase = element.all("accumulator-rule").map(|rule| rule.token("phase") == Some("end")).collect();
-    let (streamable, focus) = (element.is("streamable"), xslc_model::ItemType::node(NodeTest::ANY));
+    let streamable = element.is("streamable");
+    let focus = xslc_model::ItemType::node(NodeTest::ANY);
     let definition =
         Definition::new(Declaration::Accumulator { name: name.clone(), streamable, is_end_phase }, roots, element.span);
     Definition {

@@ -127,11 +127,9 @@ impl<'a> Builder<'a> {
         }
         let aside = self.reserve(span);
         self.used.definitions.swap(index_of(aside), index_of(old.component));
-        self.used
-            .symbols
-            .iter_mut()
-            .filter(|symbol| symbol.component == old.component)
-            .for_each(|symbol| symbol.component = aside);
+        for symbol in self.used.symbols.iter_mut().filter(|symbol| symbol.component == old.component) {
+            symbol.component = aside;
+        }
         Some((old.component, Member { component: aside, ..old }))
     }
 
@@ -164,9 +162,11 @@ impl<'a> Builder<'a> {
         } else {
             group.split_off(group.len() - 1)
         };
-        group.into_iter().for_each(|outranked| self.add_task(outranked, kind));
-
-        let (element, contract) = (best.element, self.contract(best.element, kind));
+        for outranked in group {
+            self.add_task(outranked, kind);
+        }
+        let element = best.element;
+        let contract = self.contract(best.element, kind);
         let declared = declarations.iter().rev().find_map(|own| declared_visibility(own.element));
         let visibility = match (element.is("static"), contract.is_parameter) {
             (true, _) => Visibility::Private,
@@ -200,12 +200,14 @@ impl<'a> Builder<'a> {
 
     /// For a component that no name leads to.
     fn add_task(&mut self, own: Own<'a>, kind: MemberKind) {
-        let (id, contract) = (self.reserve(own.element.span), self.contract(own.element, kind));
+        let id = self.reserve(own.element.span);
+        let contract = self.contract(own.element, kind);
         self.tasks.push(Task { contract, ..Task::new(id, vec![own]) });
     }
 
     pub(super) fn declare_members(&mut self) {
-        let (mut groups, mut indexes) = (Vec::<(MemberKind, QName, Vec<Own>)>::new(), HashMap::new());
+        let mut groups = Vec::<(MemberKind, QName, Vec<Own>)>::new();
+        let mut indexes = HashMap::new();
         for own in self.own {
             for kind in kinds_of(own.element) {
                 let Some(name) = own.element.qname("name") else {
@@ -218,7 +220,9 @@ impl<'a> Builder<'a> {
             }
         }
 
-        groups.into_iter().for_each(|(kind, name, group)| self.declare_member(kind, name, group));
+        for (kind, name, group) in groups {
+            self.declare_member(kind, name, group);
+        }
         // Template rules are added to their modes in declaration order.
         let order: HashMap<_, _> =
             self.own.iter().zip(0..).map(|(own, index)| (std::ptr::from_ref(own.element).addr(), index)).collect();
@@ -268,7 +272,8 @@ impl<'a> Builder<'a> {
         };
         for (index, definition) in definitions.iter().enumerate() {
             let Declaration::AttributeSet(name) = &definition.declaration else { continue };
-            let (mut pending, mut seen): (Vec<_>, _) = (uses(index).collect(), hashbrown::HashSet::new());
+            let mut pending: Vec<_> = uses(index).collect();
+            let mut seen = hashbrown::HashSet::new();
             while let Some(id) = pending.pop() {
                 pending.extend(seen.insert(id).then(|| uses(index_of(id))).into_iter().flatten());
             }

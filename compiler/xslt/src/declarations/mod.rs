@@ -83,14 +83,17 @@ impl<'a> Builder<'a> {
 
     /// The declarations of a kind by name, each group from the lowest precedence up.
     fn grouped(&self, kind: &'static str) -> Vec<(Option<QName>, Vec<Own<'a>>)> {
-        let (mut groups, mut indexes) = (Vec::<(_, Vec<Own>)>::new(), hashbrown::HashMap::new());
+        let mut groups = Vec::<(_, Vec<Own>)>::new();
+        let mut indexes = hashbrown::HashMap::new();
         for own in self.all(kind) {
             let name = own.element.qname("name");
             let index = *indexes.entry(name.clone()).or_insert(groups.len());
             groups.extend((index == groups.len()).then_some((name, Vec::new())));
             groups[index].1.push(own);
         }
-        groups.iter_mut().for_each(|(_, group)| group.sort_by_key(|own| own.precedence));
+        for (_, group) in groups.iter_mut() {
+            group.sort_by_key(|own| own.precedence);
+        }
         groups
     }
 
@@ -144,7 +147,8 @@ impl<'a> Builder<'a> {
     }
 
     fn global_context_item(&self, declarations: &[Declared]) -> FocusRequirement {
-        let (mut requirement, mut modules) = (None, Vec::new());
+        let mut requirement = None;
+        let mut modules = Vec::new();
         for Declared { element, module, .. } in
             declarations.iter().filter(|it| it.element.kind() == "global-context-item")
         {
@@ -167,7 +171,8 @@ impl<'a> Builder<'a> {
 }
 
 fn own_declarations(declarations: &[Declared]) -> Vec<Own<'_>> {
-    let (mut own, mut uses) = (Vec::new(), 0..);
+    let mut own = Vec::new();
+    let mut uses = 0..;
     for Declared { element, precedence, lowest_import, .. } in declarations {
         let declared =
             |element, overrides| Own { element, precedence: *precedence, lowest_import: *lowest_import, overrides };
@@ -192,7 +197,8 @@ pub(crate) fn compile(
     compiler: &Compiler,
     errors: &Errors,
 ) -> Program {
-    let (own, root) = (own_declarations(&modules.declarations), &modules.root);
+    let own = own_declarations(&modules.declarations);
+    let root = &modules.root;
     let scope = Scope::new(compiler, &sources, &modules.static_values, std::mem::take(&mut used.accepted), errors);
     let mut builder = Builder {
         scope,
@@ -222,8 +228,8 @@ pub(crate) fn compile(
         whitespace: builder.whitespace(),
     };
     let global_context_item = builder.global_context_item(&modules.declarations);
-
-    let (scope, tasks) = (&builder.scope, std::mem::take(&mut builder.tasks));
+    let scope = &builder.scope;
+    let tasks = std::mem::take(&mut builder.tasks);
     let compiled = parallel::map(tasks.iter(), |task| {
         let errors = Errors::default();
         (components::compile(task, scope, &errors), errors.take())
@@ -256,7 +262,9 @@ pub(crate) fn compile(
         projection: None,
         packages: [local].into_iter().chain(std::mem::take(&mut builder.used.packages)).collect(),
     };
-    let (symbols, identity) = (builder.symbols(), crate::packages::identity(root, errors));
-    let (definitions, members) = (builder.used.definitions, builder.scope.members);
+    let symbols = builder.symbols();
+    let identity = crate::packages::identity(root, errors);
+    let definitions = builder.used.definitions;
+    let members = builder.scope.members;
     Program { sources, definitions, manifest, symbols, members, identity, span: root.span }
 }

@@ -75,7 +75,8 @@ impl<'a> Builder<'a> {
         let declared =
             self.prevailing(group, "visibility", "XTSE0545", |element, _| declared_visibility(element)).flatten();
         self.used.definitions.push(Definition::new(Declaration::Mode(mode), Vec::new(), span));
-        let (component, is_explicit) = (id_of(self.used.definitions.len() - 1), self.root.kind() == "package");
+        let component = id_of(self.used.definitions.len() - 1);
+        let is_explicit = self.root.kind() == "package";
         if group.is_empty() && is_explicit && self.root.flag("declared-modes") != Some(false) {
             self.scope.undeclared_modes.insert(component);
         }
@@ -104,8 +105,9 @@ impl<'a> Builder<'a> {
         for (name, group) in groups {
             self.declare_mode(name, &group, group.last().map_or(self.root.span, |own| own.element.span));
         }
-        let (mut of_rules, mut others, silent) =
-            (Vec::new(), Vec::from_iter(self.root.settings.default_mode.clone()), Errors::default());
+        let mut of_rules = Vec::new();
+        let mut others = Vec::from_iter(self.root.settings.default_mode.clone());
+        let silent = Errors::default();
         self.initial_modes.clone_from(&others);
         for own in self.own {
             if own.element.kind() == "template" && own.element.has("match") && own.overrides.is_none() {
@@ -128,14 +130,15 @@ impl<'a> Builder<'a> {
                 self.initial_modes.extend((index < of_rules.len() && !is_exposed).then(|| name.clone()));
             }
         }
-        self.root
-            .standard_attribute("default-mode")
-            .into_iter()
-            .for_each(|it| _ = self.scope.mode(self.root.settings.default_mode.as_ref(), it.span, self.errors));
+        if let Some(attribute) = self.root.standard_attribute("default-mode") {
+            // This reports it if the mode must be declared, and is not.
+            self.scope.mode(self.root.settings.default_mode.as_ref(), attribute.span, self.errors);
+        }
     }
 
     fn overridden_modes(&self, element: &Element, library: usize) -> Vec<ComponentId> {
-        let (span, mut ids) = (element.span_of("mode"), Vec::new());
+        let span = element.span_of("mode");
+        let mut ids = Vec::new();
         for name in modes_of(element, self.errors).unwrap_or_else(|| vec![None]) {
             match name
                 .map(|name| self.used.offered[library].iter().find(|it| it.kind == MemberKind::Mode && it.name == name))
@@ -188,8 +191,8 @@ impl<'a> Builder<'a> {
             alternatives = vec![pattern.clone()];
         }
         let rule = |alternative: Expr| {
-            let (outline, priority) =
-                (patterns::outline(&alternative), priority.unwrap_or_else(|| patterns::default_priority(&alternative)));
+            let outline = patterns::outline(&alternative);
+            let priority = priority.unwrap_or_else(|| patterns::default_priority(&alternative));
             let name =
                 if let (NameTest::Name(name), false) = (outline.name, outline.kinds.contains(NodeKind::Namespace)) {
                     Some(name)
@@ -197,8 +200,9 @@ impl<'a> Builder<'a> {
                     None
                 };
             let pattern = (!patterns::is_outlined(&alternative)).then(|| {
-                let (span, focus, mut locals) =
-                    (alternative.span, patterns::item_type(&alternative), xslc_xpath::parser::Locals::default());
+                let span = alternative.span;
+                let focus = patterns::item_type(&alternative);
+                let mut locals = xslc_xpath::parser::Locals::default();
                 alternative.for_each(&mut |node| locals.reserve(&node.op));
                 let definition = Definition::new(Declaration::Pattern, vec![patterns::test_of(alternative)], span);
                 self.used.definitions.push(Definition {
@@ -233,8 +237,11 @@ impl<'a> Builder<'a> {
             self.used.definitions.iter().enumerate().filter(is_own_mode).map(|(index, _)| id_of(index)).collect();
         let mut tables: HashMap<ComponentId, Vec<(f64, Rule)>> = HashMap::new();
         for (template, own, pattern) in templates {
-            let (modes, rules) = (self.modes_for(own, &own_modes), self.rules_for(template, own, &pattern));
-            modes.iter().for_each(|mode| tables.entry(*mode).or_default().extend(rules.iter().cloned()));
+            let modes = self.modes_for(own, &own_modes);
+            let rules = self.rules_for(template, own, &pattern);
+            for mode in modes.iter() {
+                tables.entry(*mode).or_default().extend(rules.iter().cloned());
+            }
             if modes.iter().any(|id| matches!(&self.used.definitions[index_of(*id)].declaration, Declaration::Mode(mode) if mode.streamable)) {
                 self.used.definitions[index_of(template)].streaming = Streaming::Rule { pattern };
             }

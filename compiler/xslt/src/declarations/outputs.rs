@@ -18,7 +18,8 @@ pub(crate) fn is_property(name: &str) -> bool {
 
 /// The value of a serialization attribute, with its names expanded; `None` if it is wrong.
 pub(crate) fn property_value(element: &Element, name: &str, attribute: &Attribute, errors: &Errors) -> Option<Str> {
-    let (is_method, is_list) = (name.ends_with("method"), LISTS.contains(&name));
+    let is_method = name.ends_with("method");
+    let is_list = LISTS.contains(&name);
     let code = if name == "method" { "XTSE1570" } else { "XTSE0020" };
     let expand = |token: &str| {
         crate::stylesheet::grammar::check_name(element, attribute, token, code, errors)?;
@@ -81,7 +82,8 @@ impl<'a> Builder<'a> {
     }
 
     fn output(&self, name: Option<QName>, group: &[Own<'a>]) -> OutputDefinition {
-        let (mut properties, mut characters) = (BTreeMap::<Str, Str>::new(), BTreeMap::new());
+        let mut properties = BTreeMap::<Str, Str>::new();
+        let mut characters = BTreeMap::new();
         for name in OutputParameters::NAMES.iter().chain(&["build-tree"]) {
             let value =
                 |element: &Element, attribute: &Attribute| property_value(element, name, attribute, self.errors);
@@ -100,7 +102,9 @@ impl<'a> Builder<'a> {
         for own in group {
             self.refuse_chaining(own.element);
         }
-        group.iter().for_each(|own| characters.extend(self.scope.character_maps.used_by(own.element, self.errors)));
+        for own in group.iter() {
+            characters.extend(self.scope.character_maps.used_by(own.element, self.errors));
+        }
         if let Some(location) =
             self.prevailing(group, "parameter-document", "XTSE1560", |element, it| element.absolute(it.token()))
         {

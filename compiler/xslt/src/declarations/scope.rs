@@ -70,7 +70,9 @@ impl<'a> Scope<'a> {
             character_maps,
             accumulators,
         };
-        accepted.into_iter().for_each(|(member, span)| scope.add(member, span, errors));
+        for (member, span) in accepted {
+            scope.add(member, span, errors);
+        }
         scope
     }
 

@@ -31,9 +31,11 @@ pub(crate) fn name_tests(element: &Element, list: &Attribute, default_uri: &str,
 impl Builder<'_> {
     /// The best rule first.
     pub(super) fn whitespace(&self) -> Vec<(NameTest, bool)> {
-        let (mut rules, mut seen) = (Vec::new(), HashMap::new());
+        let mut rules = Vec::new();
+        let mut seen = HashMap::new();
         for own in self.own.iter().filter(|own| matches!(own.element.kind(), "strip-space" | "preserve-space")) {
-            let (element, strips) = (own.element, own.element.kind() == "strip-space");
+            let element = own.element;
+            let strips = own.element.kind() == "strip-space";
             let Some(list) = element.attribute("elements") else { continue };
             for test in name_tests(element, list, &element.scope().default_element_namespace, self.errors) {
                 if seen.insert((test.clone(), own.precedence), strips) == Some(!strips)

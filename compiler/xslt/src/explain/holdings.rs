@@ -1,6 +1,7 @@
 //! What each construct keeps in memory of a stream.
 
-use xslc_format::tree::{Escaping, Extent, Grouping, Op, Posture, Sweep};
+use xslc_format::tree::{Escaping, Extent, Grouping, Op, Posture, Sweep, view};
+use xslc_functions::Builtin;
 use xslc_xpath::Expr;
 
 fn consumes(expr: &Expr) -> bool {
@@ -13,23 +14,22 @@ pub(super) fn of(expr: &Expr, is_read: bool) -> Option<&'static str> {
         _ if !consumes(expr) => return None,
         Op::Absorb(Extent::Text) => "the text of each node",
         Op::Absorb(Extent::Subtree) => "a copy of each node",
-        Op::Call(name) if matches!(name.as_str(), "fn:copy-of" | "fn:snapshot") => {
-            "each copy, unless it goes straight to the output"
-        }
-        Op::Call(name)
-            if reads_first
-                && matches!(
-                    name.as_str(),
-                    "fn:reverse" | "fn:sort" | "fn:fold-right" | "fn:distinct-values" | "fn:string-join"
-                ) =>
-        {
-            "all its items"
-        }
-        Op::Call(name) if matches!(name.as_str(), "fn:for-each-pair" | "fn:innermost") => "all its items",
+        Op::Call(name) => match Builtin::named(name) {
+            Builtin::CopyOf | Builtin::Snapshot => "each copy, unless it goes straight to the output",
+            Builtin::Reverse | Builtin::Sort | Builtin::FoldRight | Builtin::DistinctValues | Builtin::StringJoin
+                if reads_first =>
+            {
+                "all its items"
+            }
+            Builtin::ForEachPair | Builtin::Innermost => "all its items",
+            _ => return None,
+        },
         Op::Try(true) => "its result, until it has succeeded",
         Op::ForEachGroup(Grouping::By | Grouping::CompositeBy) if reads_first => "all the groups",
-        Op::ForEachGroup(_) if reads_first && expr.operands.len() > 4 => "all the groups",
-        Op::ForEachGroup(_) if reads_first && expr.operands[0].posture == Posture::Grounded => "one group at a time",
+        Op::ForEachGroup(_) if reads_first && expr.view::<view::ForEachGroup<_>>().sort_keys.len() > 0 => {
+            "all the groups"
+        }
+        Op::ForEachGroup(_) if reads_first && expr.input().posture == Posture::Grounded => "one group at a time",
         Op::MapConstructor | Op::SquareArray | Op::CurlyArray => "the value of each entry",
         Op::Let(..) if reads_first => "its value",
         Op::Sort => "all its items",
@@ -58,8 +58,10 @@ pub(super) fn of_operand(parent: &Expr, index: usize, own: Option<&'static str>)
 
 /// Whether this is an `xsl:value-of` that writes the text of streamed nodes as it comes.
 pub(super) fn writes_text_in_passing(expr: &Expr) -> bool {
-    let is_absorbed = |items: &Expr| items.op == Op::Absorb(Extent::Text) && items.gives_nodes();
-    expr.op == Op::Text(Escaping::Enabled)
-        && expr.operands[0].op == Op::SimpleContent
-        && is_absorbed(&expr.operands[0].operands[0])
+    if expr.op != Op::Text(Escaping::Enabled) {
+        return false;
+    }
+    let view::Text { value } = expr.view();
+    let Some(view::SimpleContent { items, .. }) = value.try_view() else { return false };
+    items.op == Op::Absorb(Extent::Text) && items.gives_nodes()
 }

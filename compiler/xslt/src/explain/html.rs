@@ -96,7 +96,9 @@ impl Explanation {
                 }
             });
         }
-        self.offenders.iter().for_each(|span| paint(*span, &|it| it.offends = true));
+        for span in &self.offenders {
+            paint(*span, &|it| it.offends = true);
+        }
         paints
     }
 
@@ -128,11 +130,11 @@ impl Explanation {
         for (heading, roots) in [("as written", &component.as_written), ("as compiled", &component.as_compiled)] {
             let mut outcome =
                 if roots.is_empty() { continue } else { writeln!(out, "<details open><summary>{heading}</summary>") };
-            roots.iter().for_each(|root| {
+            for root in roots.iter() {
                 root.visit(&mut |construct, depth| {
                     outcome = outcome.and_then(|()| self.write_row(construct, depth, out))
                 })
-            });
+            }
             outcome.and_then(|()| writeln!(out, "</details>"))?;
         }
         for (at, name) in &component.rewrites {

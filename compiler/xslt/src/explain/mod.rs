@@ -7,12 +7,13 @@ mod package;
 mod text;
 
 use crate::compiler::{reports, with_compiler_stack};
+use crate::lowering::reads_operand;
 use crate::principal::Opened;
 use crate::program::{Definition, Streaming};
 use crate::sources::Sources;
-use crate::streamability::{self, operand_usage, reads_operand};
+use crate::streamability::{self, operand_usage};
 use crate::{CompileError, Compiler, Report, Streamability, Stylesheet, link};
-use xslc_format::tree::{Op, Posture, Sweep, Usage};
+use xslc_format::tree::{Posture, Sweep, Usage, operand};
 use xslc_model::Location;
 use xslc_xpath::optimise::Applied;
 use xslc_xpath::{Expr, Span};
@@ -80,7 +81,8 @@ impl Compiler {
                 reports(link::check(&mut program, Streamability::Off), &program.sources)?;
                 applied = link::optimise(&mut program, self.optimises);
             }
-            let (definitions, sources) = (&program.definitions, &program.sources);
+            let definitions = &program.definitions;
+            let sources = &program.sources;
             let explain = |(index, as_written): (usize, _)| {
                 component(&definitions[index], as_written, applied.get(index), definitions, sources)
             };
@@ -136,7 +138,7 @@ fn component(
         location: sources.locate(definition.span),
         as_written,
         as_compiled: compiled.map(|root| Describer { definitions, is_compiled: true }.construct(root, true)).collect(),
-        rewrites: applied.into_iter().flatten().map(|(span, name)| (sources.locate(*span), *name)).collect(),
+        rewrites: applied.into_iter().flatten().map(|it| (sources.locate(it.span), it.name)).collect(),
     }
 }
 
@@ -149,7 +151,7 @@ impl Describer<'_> {
     /// `is_read` says whether the content of the nodes that `expr` returns may be read.
     fn construct(&self, expr: &Expr, is_read: bool) -> Construct {
         // A sequence of one part has the properties of that part.
-        if let (Op::Sequence, [only]) = (&expr.op, &expr.operands[..]) {
+        if let Some(only) = expr.only_part() {
             return self.construct(only, is_read);
         }
         let operand = |(index, operand): (usize, &Expr)| {
@@ -180,7 +182,8 @@ impl Describer<'_> {
             span: expr.span,
         };
         if holdings::writes_text_in_passing(expr) {
-            construct.operands[0].operands[0].holds = None;
+            let value = &mut construct.operands[operand::Text::value];
+            value.operands[operand::SimpleContent::items].holds = None;
         }
         construct
     }

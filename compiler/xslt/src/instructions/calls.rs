@@ -106,10 +106,8 @@ impl<'a> Body<'a> {
     }
 
     pub(super) fn evaluate(&mut self, element: &Element) -> Expr {
-        let (string, node) = (
-            SequenceType::atomic(AtomicType::String, Cardinality::ONE),
-            SequenceType::new(ItemType::node(NodeTest::ANY), Cardinality::ONE),
-        );
+        let string = SequenceType::atomic(AtomicType::String, Cardinality::ONE);
+        let node = SequenceType::new(ItemType::node(NodeTest::ANY), Cardinality::ONE);
         let namespace_context = self
             .optional(element, "namespace-context")
             .map(|it| converted(it, &node, "XTTE3170", || "`namespace-context`".into()));

@@ -34,7 +34,8 @@ fn fixed_name(element: &Element, name: &Expr, namespace: &Expr) -> Option<QName>
 
 impl Body<'_> {
     pub(super) fn simple_content(&mut self, element: &Element) -> Expr {
-        let (items, separator) = (self.selection(element), self.template(element, "separator"));
+        let items = self.selection(element);
+        let separator = self.template(element, "separator");
         let separator = if separator.is_absent() {
             Expr::string(
                 if element.has("select") || !matches!(element.kind(), "attribute" | "value-of") { " " } else { "" },
@@ -57,11 +58,12 @@ impl Body<'_> {
     }
 
     pub(super) fn element(&mut self, element: &Element) -> Expr {
-        let (name, namespace, mut parts) =
-            (self.template(element, "name"), self.template(element, "namespace"), self.attribute_sets(element));
+        let name = self.template(element, "name");
+        let namespace = self.template(element, "namespace");
+        let mut parts = self.attribute_sets(element);
         parts.push(self.content(element));
-        let (content, inherit_namespaces) =
-            (instruction(Op::Sequence, parts, element), element.flag("inherit-namespaces") != Some(false));
+        let content = instruction(Op::Sequence, parts, element);
+        let inherit_namespaces = element.flag("inherit-namespaces") != Some(false);
         match fixed_name(element, &name, &namespace) {
             Some(name) => instruction(
                 Op::Element(Arc::new(ElementTag { name, namespaces: Namespaces::NONE, inherit_namespaces })),
@@ -74,8 +76,9 @@ impl Body<'_> {
     }
 
     pub(super) fn attribute(&mut self, element: &Element) -> Expr {
-        let (name, namespace, value) =
-            (self.template(element, "name"), self.template(element, "namespace"), self.simple_content(element));
+        let name = self.template(element, "name");
+        let namespace = self.template(element, "namespace");
+        let value = self.simple_content(element);
         match fixed_name(element, &name, &namespace) {
             Some(name) => instruction(Op::Attribute(Arc::new(name)), [value], element),
             None => instruction(Op::ComputedAttribute, [name, namespace, value], element).in_scope(element.scope()),
@@ -92,7 +95,8 @@ impl Body<'_> {
     }
 
     pub(super) fn copy(&mut self, element: &Element) -> Expr {
-        let (selected, sets) = (self.optional(element, "select"), self.attribute_sets(element));
+        let selected = self.optional(element, "select");
+        let sets = self.attribute_sets(element);
         let sets = if sets.is_empty() { Expr::absent(element.span) } else { instruction(Op::Sequence, sets, element) };
         let copy = instruction(Op::Copy(copy_options(element)), [sets, self.content(element)], element);
         let Some(selected) = selected else { return copy };

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use xslc_format::library::{Member, MemberKind, Visibility};
 use xslc_format::tree::{ComponentId, Op, Requirement};
+use xslc_functions::Builtin;
 use xslc_model::host::extension_function;
 use xslc_model::{ItemType, QName, SequenceType, lexical, ns};
 use xslc_xpath::parser::{FocusArguments, Names, Parser, Source, constructor_target};
@@ -22,8 +23,8 @@ pub(crate) fn converted(value: Expr, required: &SequenceType, code: &str, subjec
     if required.is_any() {
         return value;
     }
-    let (requirement, span) =
-        (Requirement { required: required.clone(), code: code.into(), subject: subject().into() }, value.span);
+    let requirement = Requirement { required: required.clone(), code: code.into(), subject: subject().into() };
+    let span = value.span;
     Expr::new(Op::Convert(Arc::new(requirement)), [value], span).written(Written::AsInstruction)
 }
 
@@ -121,24 +122,27 @@ impl Body<'_> {
 
     /// Settles what only the stylesheet around an expression can.
     pub(super) fn in_stylesheet(&self, mut expr: Expr) -> Expr {
-        expr.for_each_mut(&mut |expr| match &expr.op {
-            Op::Call(name) => match name.as_str() {
-                "fn:function-available" => self
-                    .availability(expr)
-                    .into_iter()
-                    .for_each(|known| *expr = Expr::leaf(Op::Boolean(known), expr.span)),
-                "exsl:object-type" => self.scope.asks_object_type.store(true, Ordering::Relaxed),
-                "fn:current-merge-group" if !self.is_in_merge_action => {
-                    *expr = Expr::fail("XTDE3480", "there is no current merge group here", expr.span)
-                }
-                "fn:current-merge-key" if !self.is_in_merge_action => {
-                    *expr = Expr::fail("XTDE3510", "there is no current merge key here", expr.span)
-                }
-                _ => {}
-            },
-            op => self.check_original(op.component(), expr.span),
-        });
+        expr.for_each_mut(&mut |node| self.settle(node));
         expr
+    }
+
+    fn settle(&self, expr: &mut Expr) {
+        match expr.builtin() {
+            Some(Builtin::FunctionAvailable) => {
+                if let Some(is_available) = self.availability(expr) {
+                    *expr = Expr::leaf(Op::Boolean(is_available), expr.span);
+                }
+            }
+            Some(Builtin::ExslObjectType) => self.scope.asks_object_type.store(true, Ordering::Relaxed),
+            Some(Builtin::CurrentMergeGroup) if !self.is_in_merge_action => {
+                *expr = Expr::fail("XTDE3480", "there is no current merge group here", expr.span);
+            }
+            Some(Builtin::CurrentMergeKey) if !self.is_in_merge_action => {
+                *expr = Expr::fail("XTDE3510", "there is no current merge key here", expr.span);
+            }
+            Some(_) => {}
+            None => self.check_original(expr.op.component(), expr.span),
+        }
     }
 
     pub(super) fn check_original(&self, target: Option<ComponentId>, span: Span) {
@@ -152,12 +156,9 @@ impl Body<'_> {
 
     /// The answer of `function-available`, if its arguments are literal.
     fn availability(&self, call: &Expr) -> Option<bool> {
-        let name = lexical::resolve_eqname(
-            lexical::trim(call.operands[0].as_string()?),
-            &call.scope.as_ref()?.namespaces,
-            ns::FN,
-        )
-        .ok()?;
+        let [name, arity @ ..] = &call.operands[..] else { return None };
+        let namespaces = &call.scope.as_ref()?.namespaces;
+        let name = lexical::resolve_eqname(lexical::trim(name.as_string()?), namespaces, ns::FN).ok()?;
         let has_habits = self.scope.compiler.libxslt_habits && call.is_compatible();
         if let Some(is_known) = xslc_functions::libxslt::has_function(&name).filter(|_| has_habits) {
             return Some(is_known);
@@ -166,7 +167,7 @@ impl Body<'_> {
         if extension_function(&*self.scope.compiler.host, &name, None).is_some() {
             return None;
         }
-        let mut arities = match call.operands.get(1).map(|arity| &arity.op) {
+        let mut arities = match arity.first().map(|arity| &arity.op) {
             Some(&Op::Integer(arity @ 0..0xffff)) => arity as usize..=arity as usize,
             Some(_) => return None,
             None => 0..=32,

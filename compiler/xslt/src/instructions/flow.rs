@@ -32,8 +32,10 @@ impl Body<'_> {
     }
 
     pub(super) fn iterate(&mut self, element: &Element) -> Expr {
-        let (items, outer) = (self.required(element, "select"), self.locals.in_scope().len());
-        let (mut parameters, mut initial) = (Vec::new(), Vec::new());
+        let items = self.required(element, "select");
+        let outer = self.locals.in_scope().len();
+        let mut parameters = Vec::new();
+        let mut initial = Vec::new();
         for (name, parameter) in self.local_parameters(element) {
             let required = self.sequence_type(parameter, "as");
             if Body::is_mandatory(parameter, &required) {
@@ -71,7 +73,8 @@ impl Body<'_> {
         if element.kind() == "break" {
             return instruction(Op::Break, [self.selection(element)], element);
         }
-        let (mut slots, mut values) = (Vec::new(), Vec::new());
+        let mut slots = Vec::new();
+        let mut values = Vec::new();
         for mut supplied in self.supplied_parameters(element, &[]) {
             let Op::WithParam(name, _) = &supplied.op else { continue };
             match self.iterated.iter().flatten().find(|(own, ..)| own == &**name) {
@@ -130,7 +133,8 @@ impl Body<'_> {
     /// `xsl:message` and `xsl:assert`.
     pub(super) fn message(&mut self, element: &Element) -> Expr {
         let parts: Vec<_> = self.optional(element, "select").into_iter().chain([self.content(element)]).collect();
-        let (content, code) = (instruction(Op::Sequence, parts, element), self.template(element, "error-code"));
+        let content = instruction(Op::Sequence, parts, element);
+        let code = self.template(element, "error-code");
         match element.kind() {
             "assert" => instruction(Op::Assert, [self.required(element, "test"), content, code], element),
             _ => instruction(Op::Message, [content, self.template(element, "terminate"), code], element),

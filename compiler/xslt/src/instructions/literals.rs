@@ -38,7 +38,8 @@ impl Body<'_> {
     }
 
     fn result_namespaces(&self, element: &Element) -> Namespaces {
-        let (settings, aliases) = (&element.settings, &self.scope.namespace_aliases);
+        let settings = &element.settings;
+        let aliases = &self.scope.namespace_aliases;
         if let Some(chosen) = &settings.result_namespaces {
             return chosen.iter().map(|(prefix, uri)| (prefix, aliases.get(uri).map_or(uri, |(_, to)| to))).collect();
         }
@@ -57,8 +58,9 @@ impl Body<'_> {
     }
 
     pub(super) fn literal_element(&mut self, element: &Element) -> Expr {
-        let (name, mut namespaces, mut parts) =
-            (self.aliased(&element.name, true), self.result_namespaces(element), self.attribute_sets(element));
+        let name = self.aliased(&element.name, true);
+        let mut namespaces = self.result_namespaces(element);
+        let mut parts = self.attribute_sets(element);
         // Namespace fixup would bind the prefix on each run; but it yields to `xsl:namespace`, which this would not.
         if !namespaces.covers(&name)
             && (element.all("namespace").next().is_none() || namespaces.uri(name.prefix()).is_some())
@@ -66,10 +68,8 @@ impl Body<'_> {
             namespaces.bind(name.prefix(), name.uri());
         }
         for attribute in element.attributes.iter().filter(|attribute| attribute.name.uri() != ns::XSL) {
-            let (op, value) = (
-                Op::Attribute(Arc::new(self.aliased(&attribute.name, false))),
-                self.attribute_template(element, attribute),
-            );
+            let op = Op::Attribute(Arc::new(self.aliased(&attribute.name, false)));
+            let value = self.attribute_template(element, attribute);
             parts.push(Expr::new(op, [value], attribute.span).written(Written::AsInstruction));
         }
         parts.push(self.content(element));

@@ -73,8 +73,8 @@ impl<'a> Body<'a> {
     }
 
     fn constructor_at(&mut self, parent: &Element, children: &[Child], position: Position) -> Expr {
-        let (outer, last) =
-            (self.locals.in_scope().len(), children.iter().rposition(|child| child.kind() != "fallback"));
+        let outer = self.locals.in_scope().len();
+        let last = children.iter().rposition(|child| child.kind() != "fallback");
         let mut parts: Vec<(Option<Slot>, Expr)> = Vec::with_capacity(children.len());
         for (index, child) in children.iter().enumerate() {
             let position = if Some(index) == last { position } else { Position::Inner };

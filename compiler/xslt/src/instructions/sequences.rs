@@ -4,6 +4,7 @@ use super::{Body, after, converted, instruction};
 use crate::stylesheet::Element;
 use std::sync::Arc;
 use xslc_format::tree::{Grouping, MergeSource, Op, SourceOptions};
+use xslc_functions::Builtin;
 use xslc_model::{AtomicType, Cardinality, SequenceType, Str, lexical};
 use xslc_xpath::{Expr, Written};
 
@@ -26,7 +27,9 @@ impl Body<'_> {
     }
 
     fn sort_keys(&mut self, parent: &Element) -> Vec<Expr> {
-        parent.all("sort").skip(1).for_each(|later| self.forbid(later, &["stable"], "XTSE1017"));
+        for later in parent.all("sort").skip(1) {
+            self.forbid(later, &["stable"], "XTSE1017");
+        }
         parent.all("sort").map(|key| self.sort_key(key)).collect()
     }
 
@@ -90,8 +93,8 @@ impl Body<'_> {
     }
 
     pub(super) fn analyze_string(&mut self, element: &Element) -> Expr {
-        let (input, string) =
-            (self.required(element, "select"), SequenceType::atomic(AtomicType::String, Cardinality::OPTIONAL));
+        let input = self.required(element, "select");
+        let string = SequenceType::atomic(AtomicType::String, Cardinality::OPTIONAL);
         let input =
             if element.is_backwards_compatible() { instruction(Op::FirstString, [input], element) } else { input };
         let mut operands = vec![
@@ -139,7 +142,7 @@ impl Body<'_> {
         ];
         // This holds whether or not the source is in fact streamed (XSLT 3.0 §15.4).
         if element.is("streamable") {
-            operands[2].wrap(Op::Call("fn:snapshot".into()));
+            operands[2].wrap(Builtin::Snapshot.call());
         }
         operands.extend(element.all("merge-key").map(|key| self.sort_key(key)));
         let options = self.source_options(element, element.is("streamable"));

@@ -18,7 +18,9 @@ type Enclosed = Result<(Expr, usize), Vec<Diagnostic>>;
 
 /// `enclosed` parses the expression from an offset, and gives the offset after its closing brace.
 pub(crate) fn split(source: Source, enclosed: &mut dyn FnMut(usize) -> Enclosed) -> Result<Vec<Part>, Vec<Diagnostic>> {
-    let (mut parts, mut fixed, mut at) = (Vec::new(), Str::new(), 0);
+    let mut parts = Vec::new();
+    let mut fixed = Str::new();
+    let mut at = 0;
     while let Some(brace) = source.text[at..].find(['{', '}']).map(|offset| at + offset) {
         fixed.push_str(&source.text[at..brace]);
         at = match &source.text.as_bytes()[brace..] {
@@ -53,7 +55,8 @@ impl Body<'_> {
         let compile = |part| match part {
             Part::Fixed(text) => Expr::string(text, span),
             Part::Computed(expr, _) => {
-                let (span, value) = (expr.span, self.in_stylesheet(expr));
+                let span = expr.span;
+                let value = self.in_stylesheet(expr);
                 if takes_first {
                     Expr::new(Op::FirstString, [value], span)
                 } else {

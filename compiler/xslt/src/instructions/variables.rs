@@ -5,6 +5,7 @@ use crate::stylesheet::Element;
 use std::sync::Arc;
 use xslc_format::library::TemplateParameter;
 use xslc_format::tree::{Op, Parameter, ParameterKind, Slot};
+use xslc_functions::Builtin;
 use xslc_model::{QName, SequenceType};
 use xslc_xpath::Expr;
 
@@ -14,7 +15,7 @@ fn name_of(element: &Element) -> QName {
 
 /// Content that asks about its output state itself. What it calls is dealt with once the whole program is known.
 fn temporary(mut content: Expr) -> Expr {
-    if content.find(&|it| it.is_call("fn:current-output-uri")).is_some() {
+    if content.find(&|it| it.calls(Builtin::CurrentOutputUri)).is_some() {
         content.wrap(Op::Temporary);
     }
     content
@@ -33,7 +34,8 @@ impl Body<'_> {
 
     /// The value of a variable-binding element. `code` is for a value of the wrong type.
     pub fn variable_value(&mut self, element: &Element, code: &str) -> Expr {
-        let (value, required) = (self.unconverted(element), self.sequence_type(element, "as"));
+        let value = self.unconverted(element);
+        let required = self.sequence_type(element, "as");
         converted(value, &required, code, || format!("the value of ${}", name_of(element)))
     }
 
@@ -57,7 +59,8 @@ impl Body<'_> {
 
     /// The value that is supplied for a parameter, or else its default.
     pub fn parameter(&mut self, element: &Element, kind: ParameterKind) -> Expr {
-        let (name, required) = (name_of(element), self.sequence_type(element, "as"));
+        let name = name_of(element);
+        let required = self.sequence_type(element, "as");
         if element.is("required") && (element.has("select") || !element.children.is_empty()) {
             self.errors.report("XTSE0010", element.span, "a required parameter cannot have a default value");
         }
@@ -95,7 +98,8 @@ impl Body<'_> {
     pub(super) fn supplied_parameters(&mut self, parent: &Element, declared: &[TemplateParameter]) -> Vec<Expr> {
         let mut supplied: Vec<Expr> = Vec::new();
         for element in parent.all("with-param") {
-            let (name, is_tunnel) = (name_of(element), element.is("tunnel"));
+            let name = name_of(element);
+            let is_tunnel = element.is("tunnel");
             if supplied.iter().any(|earlier| matches!(&earlier.op, Op::WithParam(earlier, _) if **earlier == name)) {
                 self.errors.report("XTSE0670", element.span_of("name"), format!("two parameters are named ${name}"));
             }

@@ -28,7 +28,8 @@ impl<'a> Sets<'a> {
             return known.clone();
         }
         self.lists.insert(name.clone(), None);
-        let (declarations, mut list) = (self.declarations.get(name).cloned().unwrap_or_default(), Vec::new());
+        let declarations = self.declarations.get(name).cloned().unwrap_or_default();
+        let mut list = Vec::new();
         for level in declarations.chunk_by(|a, b| a.precedence == b.precedence) {
             add_missing(&mut list, level.iter().flat_map(|it| it.element.elements()));
             for Declared { element, .. } in level {
@@ -48,7 +49,9 @@ pub(super) fn flatten(declarations: &mut [Declared]) {
     for (name, declared) in declarations.iter().filter_map(|it| Some((name_of(&it.element)?, it))) {
         sets.declarations.entry(name).or_default().push(declared);
     }
-    sets.declarations.values_mut().for_each(|group| group.sort_by_key(|it| std::cmp::Reverse(it.precedence)));
+    for group in sets.declarations.values_mut() {
+        group.sort_by_key(|it| std::cmp::Reverse(it.precedence));
+    }
     let names = Vec::from_iter(sets.declarations.keys().cloned());
     let as_children = |list: Vec<&Element>| Vec::from_iter(list.into_iter().cloned().map(Child::Element));
     let mut lists: HashMap<_, _> =

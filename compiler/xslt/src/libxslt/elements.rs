@@ -1,8 +1,7 @@
 //! Rewrites elements to the XSLT 3.0 that means what libxslt makes of them.
 
-use super::EXSLT_COMMON;
 use super::namespaces::{Exclusions, choose_result_namespaces};
-use super::vocabulary;
+use super::{EXSLT_COMMON, vocabulary};
 use crate::sources::Sources;
 use crate::stylesheet::{Attribute, Child, Declared, Element};
 use std::sync::Arc;
@@ -19,11 +18,13 @@ fn remove(element: &mut Element, names: &[&str]) {
 
 fn make_extension(element: &mut Element, name: QName) {
     Arc::make_mut(&mut element.settings).extension_namespaces.push(name.uri().into());
-    (element.name, element.is_xslt) = (name, false);
+    element.name = name;
+    element.is_xslt = false;
 }
 
 fn instruction_like(model: &Element, local: &str, attributes: Vec<Attribute>) -> Element {
-    let (namespaces, settings) = (model.namespaces.clone(), model.settings.clone());
+    let namespaces = model.namespaces.clone();
+    let settings = model.settings.clone();
     let name = QName::new("xsl", ns::XSL, local);
     Element { name, is_xslt: true, namespaces, attributes, children: Vec::new(), span: model.span, settings }
 }
@@ -51,7 +52,8 @@ fn mark_unescaped_text(parent: &mut Element) {
 /// Of two parameters with one name, the later counts.
 fn drop_replaced_arguments(call: &mut Element) {
     let name_of = |child: &Child| child.element().filter(|it| it.kind() == "with-param")?.qname("name");
-    let (names, mut index) = (Vec::from_iter(call.children.iter().map(name_of)), 0);
+    let names = Vec::from_iter(call.children.iter().map(name_of));
+    let mut index = 0;
     call.children.retain(|child| {
         index += 1;
         child.element().is_some() && (names[index - 1].is_none() || !names[index..].contains(&names[index - 1]))
@@ -62,7 +64,8 @@ fn drop_replaced_arguments(call: &mut Element) {
 fn drop_late_parameters(template: &mut Element) {
     let is_early = |child: &&Child| child.kind() == "param" || child.element().is_none();
     let early = &template.children[..template.children.iter().take_while(is_early).count()];
-    let (end, mut index) = (early.iter().rposition(|child| child.kind() == "param").map_or(0, |last| last + 1), 0);
+    let end = early.iter().rposition(|child| child.kind() == "param").map_or(0, |last| last + 1);
+    let mut index = 0;
     template.children.retain(|child| {
         index += 1;
         (index <= end) == (child.kind() == "param")

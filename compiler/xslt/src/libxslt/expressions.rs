@@ -4,7 +4,8 @@ use crate::parallel;
 use crate::program::{Definition, Program, Summaries};
 use std::sync::Arc;
 use xslc_format::sections::{Declaration, OutputDefinition};
-use xslc_format::tree::{ElementTag, NumberLevel, Op};
+use xslc_format::tree::{ElementTag, NumberLevel, Op, view};
+use xslc_functions::Builtin;
 use xslc_model::{QName, lexical};
 use xslc_xpath::Expr;
 use xslc_xpath::typing::{Pass, Typer};
@@ -17,7 +18,7 @@ struct Adapter<'a> {
 
 /// The name that the first argument of a call spells, if it is a literal.
 fn literal_name(call: &Expr) -> Option<QName> {
-    lexical::resolve_eqname(lexical::trim(call.operands[0].as_string()?), &call.scope.as_ref()?.namespaces, "").ok()
+    lexical::resolve_eqname(lexical::trim(call.input().as_string()?), &call.scope.as_ref()?.namespaces, "").ok()
 }
 
 impl Adapter<'_> {
@@ -33,38 +34,41 @@ impl Adapter<'_> {
 
     /// `xsl:copy` → the same with no namespaces, and then those that the element declares.
     fn copy(&self, copy: &mut Expr) {
-        let declared = self.xpath.call("xslc:declared-namespaces", self.xpath.context_item(copy));
-        let parts = [declared, copy.operands[1].take()];
-        copy.operands[1] = self.typed(Expr::new(Op::Sequence, parts, copy.span));
+        let declared = self.xpath.call(Builtin::XslcDeclaredNamespaces, self.xpath.context_item(copy));
+        let span = copy.span;
+        let view::Copy { content, .. } = copy.view_mut();
+        *content = self.typed(Expr::new(Op::Sequence, [declared, content.take()], span));
     }
 
     /// Where `xsl:number` counts no node, it gives 0 with `level="any"`.
     fn number(&self, instruction: &mut Expr) {
-        let [numbers, format, .., separator, size] = &mut instruction.operands[..] else { return };
+        let view::FormatNumbers { numbers, format, grouping_separator: separator, grouping_size: size, .. } =
+            instruction.view_mut();
         let mut numbers = numbers.take();
         if numbers.op == Op::NumberNode(NumberLevel::Any) {
-            numbers = self.xpath.call("fn:sum", numbers);
+            numbers = self.xpath.call(Builtin::Sum, numbers);
         }
         let arguments =
             [numbers, self.take_attribute(format), self.take_attribute(separator), self.take_attribute(size)];
-        *instruction = Expr::call("xslc:format-numbers", arguments, instruction.span);
+        *instruction = Expr::call(Builtin::XslcFormatNumbers, arguments, instruction.span);
     }
 
     /// With no language, text is compared by code point whatever the case order.
     fn sort_key(&self, sort: &mut Expr) {
-        let [key, _, data_type, case_order, lang, collation, _] = &mut sort.operands[..] else { return };
+        let span = sort.span;
+        let view::SortKey { key, data_type, case_order, lang, collation, .. } = sort.view_mut();
         if data_type.as_string().is_some_and(|given| given == "text") {
             self.xpath.write_numbers(key);
         }
         let case_order = self.take_attribute(case_order);
         if !lang.is_absent() {
             let arguments = [self.take_attribute(lang), case_order];
-            *collation = self.typed(Expr::call("xslc:sort-collation", arguments, sort.span));
+            *collation = self.typed(Expr::call(Builtin::XslcSortCollation, arguments, span));
         }
     }
 
     fn is_unknown_key(&self, call: &Expr) -> bool {
-        call.is_call("fn:key") && literal_name(call).is_some_and(|key| !self.keys.contains(&key))
+        call.calls(Builtin::Key) && literal_name(call).is_some_and(|key| !self.keys.contains(&key))
     }
 }
 
@@ -74,7 +78,7 @@ impl<'a> Pass<'a> for Adapter<'a> {
     }
 
     fn leave(&mut self, expr: &mut Expr) {
-        self.reads_line_numbers |= expr.is_call("xslc:line-number");
+        self.reads_line_numbers |= expr.calls(Builtin::XslcLineNumber);
         if self.is_unknown_key(expr) {
             *expr = Expr::empty(expr.span);
         }
@@ -84,7 +88,10 @@ impl<'a> Pass<'a> for Adapter<'a> {
                 let ElementTag { name, namespaces, .. } = Arc::make_mut(tag);
                 namespaces.bind(name.prefix(), name.uri());
             }
-            Op::CopyOf(_) => expr.operands[0] = self.xpath.call("xslc:copied", expr.operands[0].take()),
+            Op::CopyOf(_) => {
+                let view::CopyOf { items } = expr.view_mut();
+                *items = self.xpath.call(Builtin::XslcCopied, items.take());
+            }
             Op::Copy(options) if options.copy_namespaces => {
                 options.copy_namespaces = false;
                 self.copy(expr);
@@ -105,6 +112,7 @@ fn adapt(definition: &mut Definition, summaries: &Summaries, keys: &[QName]) -> 
         let xpath = xslc_xpath::libxslt::Adapter { typer: definition.typer(summaries) };
         let mut adapter = Adapter { xpath, keys, reads_line_numbers };
         adapter.walk(root);
+        // The roots of a key are each pattern, and then its values.
         let is_key_value = matches!(definition.declaration, Declaration::Key { .. }) && index % 2 == 1;
         if is_key_value {
             adapter.xpath.write_numbers(root);

@@ -1,21 +1,37 @@
-//! Streamability, types and patterns: all that can still find a static error.
+//! Streamability, types and patterns: all that can still find a static error (XSLT 3.0 §2.14).
 
+use super::Call;
 use crate::program::{Definition, Program, Summaries};
-use crate::{Streamability, parallel, patterns, streamability};
+use crate::{Streamability, lowering, parallel, patterns, streamability};
+use hashbrown::HashSet;
 use xslc_format::sections::Declaration;
-use xslc_format::tree::Op;
+use xslc_format::tree::{Op, view};
+use xslc_functions::Builtin;
 use xslc_model::{Cardinality, ItemType, SequenceType};
 use xslc_xpath::typing::{self, Pass};
 use xslc_xpath::{Diagnostic, Expr, Written};
 
 /// A map constructor whose keys may be equal becomes an `xsl:map`, whose error code XSLT gives it (§21.4).
 fn guard_map_keys(expr: &mut Expr) {
-    expr.operands.iter_mut().for_each(guard_map_keys);
-    let distinct =
-        || expr.operands.iter().step_by(2).filter_map(Expr::as_string).collect::<hashbrown::HashSet<_>>().len();
-    if expr.op == Op::MapConstructor && expr.operands.len() > 2 && 2 * distinct() < expr.operands.len() {
+    for operand in &mut expr.operands {
+        guard_map_keys(operand);
+    }
+    if may_repeat_keys(expr) {
         expr.wrap(Op::MergeMaps);
     }
+}
+
+fn may_repeat_keys(expr: &Expr) -> bool {
+    let Some(view::MapConstructor { keys_and_values }) = expr.try_view() else { return false };
+    let keys: Vec<&Expr> = view::entries(keys_and_values).map(|entry| entry.key).collect();
+    let distinct_strings: HashSet<_> = keys.iter().filter_map(|key| key.as_string()).collect();
+    keys.len() > 1 && distinct_strings.len() < keys.len()
+}
+
+/// What the check of one definition found.
+struct Findings {
+    diagnostics: Vec<Diagnostic>,
+    reads_output_state: bool,
 }
 
 /// An accumulator always has a map if it starts with one, and each rule makes a map of a map. Then `$value($key)` is
@@ -24,22 +40,28 @@ fn infer_accumulated_map(definition: &mut Definition, roots: &mut [Expr], summar
     let map = SequenceType::new(ItemType::Map(None), Cardinality::ONE);
     for assumed in [map, SequenceType::ANY] {
         definition.value_type = assumed;
-        roots.iter_mut().for_each(|root| definition.typer(summaries).walk(root));
+        for root in roots.iter_mut() {
+            definition.typer(summaries).walk(root);
+        }
+        // The patterns stand between the values.
         if roots.iter().step_by(2).all(|value| value.ty.is_subtype_of(&definition.value_type)) {
             return;
         }
     }
 }
 
-/// Also gives whether the definition reads the output state.
-fn check_one(definition: &mut Definition, summaries: &Summaries) -> (Vec<Diagnostic>, bool) {
-    let (mut roots, mut diagnostics) = (std::mem::take(&mut definition.roots), Vec::new());
+fn check_one(definition: &mut Definition, summaries: &Summaries) -> Findings {
+    let mut roots = std::mem::take(&mut definition.roots);
+    let mut diagnostics = Vec::new();
     for root in &mut roots {
-        if !definition.is_linked {
+        let has_untyped_nodes = if definition.is_linked {
+            true
+        } else {
             guard_map_keys(root);
             diagnostics.extend(typing::check(root, definition.typer(summaries), definition.is_lenient));
-        }
-        if definition.is_linked || patterns::lower(root, &mut definition.locals) {
+            patterns::lower(root, &mut definition.locals)
+        };
+        if has_untyped_nodes {
             definition.typer(summaries).walk(root);
         }
     }
@@ -48,49 +70,45 @@ fn check_one(definition: &mut Definition, summaries: &Summaries) -> (Vec<Diagnos
     }
     definition.roots = roots;
     if !definition.is_linked && definition.streams() {
-        streamability::lower(definition, summaries);
+        lowering::lower(definition, summaries);
     }
     let mut reads_state = false;
     for root in &definition.roots {
         root.for_each(&mut |expr| {
-            definition.calls.extend(super::Call::of(&expr.op));
+            if let Some(call) = Call::of(&expr.op) {
+                definition.calls.push(call);
+            }
             reads_state |= reads_output_state(expr);
         });
     }
-    (diagnostics, reads_state)
+    Findings { diagnostics, reads_output_state: reads_state }
 }
 
 fn reads_output_state(expr: &Expr) -> bool {
-    matches!(&expr.op, Op::ResultDocument(details) if !details.exslt) || expr.is_call("fn:current-output-uri")
+    matches!(&expr.op, Op::ResultDocument(details) if !details.exslt) || expr.calls(Builtin::CurrentOutputUri)
 }
 
 /// Marks the values that are evaluated in temporary output state (XSLT 3.0 §25.2), where that can be noticed.
 fn mark_temporary(expr: &mut Expr) {
-    let is_binding = matches!(expr.op, Op::Let(..) | Op::WithParam(..) | Op::Parameter(_) | Op::SortKey)
-        && expr.written == Written::AsInstruction;
-    let may_notice = |it: &Expr| {
-        (reads_output_state(it) && (expr.op == Op::SortKey || !matches!(it.op, Op::Call(_))))
-            || matches!(
-                it.op,
-                Op::CallTemplate(..)
-                    | Op::ApplyTemplates(..)
-                    | Op::NextMatch
-                    | Op::ApplyImports
-                    | Op::UseAttributeSet(_)
-            )
+    let is_sort_key = expr.op == Op::SortKey;
+    let is_binding = matches!(expr.op, Op::Let(..) | Op::WithParam(..) | Op::Parameter(_) | Op::SortKey);
+    let values = match expr.op {
+        Op::NextIteration(_) => &mut expr.operands[..],
+        _ if is_binding && expr.written == Written::AsInstruction => std::slice::from_mut(expr.input_mut()),
+        _ => return,
     };
-    let mut values = if let Op::NextIteration(_) = expr.op {
-        &mut expr.operands[..]
-    } else {
-        &mut expr.operands[..usize::from(is_binding)]
-    }
-    .iter_mut();
-    for value in
-        values.by_ref().filter(|value| !matches!(value.op, Op::Parameter(_)) && value.find(&may_notice).is_some())
-    {
-        let (ty, traits) = (value.ty.clone(), value.traits);
-        value.wrap(Op::Temporary);
-        (value.ty, value.traits) = (ty, traits);
+    let may_notice = |it: &Expr| match it.op {
+        Op::CallTemplate(..) | Op::ApplyTemplates(..) | Op::NextMatch | Op::ApplyImports | Op::UseAttributeSet(_) => {
+            true
+        }
+        // The content of a variable that calls `fn:current-output-uri` was marked when it was compiled.
+        Op::Call(_) => is_sort_key && reads_output_state(it),
+        _ => reads_output_state(it),
+    };
+    for value in values {
+        if !matches!(value.op, Op::Parameter(_)) && value.find(&may_notice).is_some() {
+            value.wrap_transparently(Op::Temporary);
+        }
     }
 }
 
@@ -106,21 +124,23 @@ pub(crate) fn check(program: &mut Program, level: Streamability) -> Vec<Diagnost
     // Global variables go first, so that the rest can rely on the types of their values.
     for (index, definition) in program.definitions.iter_mut().enumerate().filter(|(_, it)| is_global(it)) {
         checked.push(check_one(definition, &summaries));
-        let inferred = &definition.roots[0].ty;
+        let inferred = definition.body().ty.clone();
         if !definition.is_overridable
             && inferred.is_subtype_of(&definition.value_type)
             && !matches!(inferred.item, ItemType::Function(_))
         {
             definition.value_type = inferred.clone();
-            summaries.value_types[index] = inferred.clone();
+            summaries.value_types[index] = inferred;
         }
     }
     let others: Vec<_> = program.definitions.iter_mut().filter(|it| !is_global(it)).collect();
     checked.extend(parallel::map(others.into_iter(), |definition| check_one(definition, &summaries)));
-    if program.identity.is_some() || checked.iter().any(|(_, reads_state)| *reads_state) {
+    if program.identity.is_some() || checked.iter().any(|findings| findings.reads_output_state) {
         let roots = program.definitions.iter_mut().filter(|it| !it.is_linked).flat_map(|it| &mut it.roots);
-        roots.for_each(|root| root.for_each_mut(&mut mark_temporary));
+        for root in roots {
+            root.for_each_mut(&mut mark_temporary);
+        }
     }
-    diagnostics.extend(checked.into_iter().flat_map(|(found, _)| found));
+    diagnostics.extend(checked.into_iter().flat_map(|findings| findings.diagnostics));
     diagnostics
 }

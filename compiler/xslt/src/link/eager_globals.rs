@@ -3,6 +3,7 @@
 use crate::program::{Definition, Program, Summaries, id_of, index_of};
 use xslc_format::sections::{Declaration, Mode, Rule};
 use xslc_format::tree::{CallSite, ComponentId, Op, Traits};
+use xslc_functions::Builtin;
 use xslc_model::KindSet;
 use xslc_xpath::typing::Pass;
 use xslc_xpath::{Expr, Span};
@@ -17,7 +18,7 @@ fn has_effect(definition: &Definition, counts_messages: bool) -> bool {
 
 /// `if (exists($global)) then () else ()`, which the optimiser must not see.
 fn evaluation(global: ComponentId, span: Span) -> Expr {
-    let test = Expr::call("fn:exists", [Expr::leaf(Op::Global(global), span)], span);
+    let test = Expr::call(Builtin::Exists, [Expr::leaf(Op::Global(global), span)], span);
     Expr::new(Op::If, [test, Expr::empty(span), Expr::empty(span)], span)
 }
 

@@ -36,7 +36,9 @@ pub(super) fn trace(definitions: &mut [Definition]) -> Vec<Traits> {
     for (index, definition) in definitions.iter_mut().enumerate() {
         if let Declaration::Mode(mode) = &definition.declaration {
             callers[index].push((any_rule, Traits::NONE));
-            mode.rules.iter().for_each(|rule| callers[index_of(rule.template)].push((index, Traits::NONE)));
+            for rule in &mode.rules {
+                callers[index_of(rule.template)].push((index, Traits::NONE));
+            }
         }
         for Call { callee, kept_back } in std::mem::take(&mut definition.calls) {
             callers[callee.map_or(any_rule, index_of)].push((index, kept_back));

@@ -15,6 +15,7 @@ use xslc_engine::{
 };
 use xslc_format::container::encode;
 use xslc_format::tree::{Evaluator, Op};
+use xslc_functions::Builtin;
 use xslc_model::host::{Instant, Message, Purpose, Request, Resource};
 use xslc_model::{Error, Host, Result, lexical, ns, uri};
 use xslc_xml::ParseOptions;
@@ -22,23 +23,28 @@ use xslc_xpath::{Expr, Span};
 
 /// The absolute URIs that the program reads by literal name.
 pub(crate) fn literal_reads(program: &Program) -> Vec<(String, Span)> {
-    const READERS: [&str; 5] = ["fn:doc", "fn:document", "fn:unparsed-text", "fn:unparsed-text-lines", "fn:json-doc"];
     let mut reads = Vec::new();
-    let mut visit =
-        |expr: &Expr| {
-            let has_own_base = expr.is_call("fn:document") && expr.operands.len() == 2;
-            let reference = expr
-                .operands
-                .first()
-                .and_then(Expr::as_string)
-                .filter(|_| READERS.iter().any(|name| expr.is_call(name)) && !has_own_base);
-            let base = program.sources.module(expr.span).and_then(|module| module.base_uri.as_ref());
-            reads.extend(reference.zip(base).map(|(reference, base)| {
-                (uri::resolve(uri::split_fragment(lexical::trim(reference)).0, base), expr.span)
-            }));
-        };
-    program.definitions.iter().flat_map(|definition| &definition.roots).for_each(|root| root.for_each(&mut visit));
+    for root in program.definitions.iter().flat_map(|definition| &definition.roots) {
+        root.for_each(&mut |expr| {
+            if let Some(read) = literal_read(expr, &program.sources) {
+                reads.push((read, expr.span));
+            }
+        });
+    }
     reads
+}
+
+fn literal_read(call: &Expr, sources: &Sources) -> Option<String> {
+    let reference = match (call.builtin()?, &call.operands[..]) {
+        (Builtin::Doc | Builtin::UnparsedText | Builtin::UnparsedTextLines | Builtin::JsonDoc, [reference, ..]) => {
+            reference
+        }
+        // A second argument would give it another base URI.
+        (Builtin::Document, [reference]) => reference,
+        _ => return None,
+    };
+    let (location, _fragment) = uri::split_fragment(lexical::trim(reference.as_string()?));
+    Some(uri::resolve(location, sources.module(call.span)?.base_uri.as_ref()?))
 }
 
 /// The files to embed for a path that the user gave: itself, or a folder's files but for stylesheets and packages.
@@ -68,7 +74,8 @@ pub(crate) fn attach(
         &ParseOptions { trusted: true, ..ParseOptions::default() },
         stripping,
     );
-    let (document, uri) = (document.ok(), anchor.stored(location));
+    let document = document.ok();
+    let uri = anchor.stored(location);
     let tree = document.as_ref().map(|document| encode(&document.store(&|uri| anchor.stored(uri))));
     let tables =
         document.map(|document| index_keys(package, &document, host.clone())).filter(|tables| !tables.is_empty());
@@ -84,7 +91,7 @@ pub(crate) fn may_transform(program: &Program) -> bool {
     let may_call = |expr: &Expr| match &expr.op {
         Op::BuiltinReference(name, _) => name.local() == "transform",
         Op::Evaluate(evaluator) => *evaluator != Evaluator::Exslt,
-        _ => expr.is_call("fn:transform") || expr.is_call("fn:function-lookup"),
+        _ => expr.calls(Builtin::Transform) || expr.calls(Builtin::FunctionLookup),
     };
     program.definitions.iter().any(|definition| definition.has(&may_call))
 }

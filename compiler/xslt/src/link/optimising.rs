@@ -2,13 +2,13 @@
 
 use super::effects;
 use crate::program::{Definition, Program, Streaming, Summaries, id_of, index_of};
-use crate::{parallel, streamability};
+use crate::{lowering, parallel};
 use hashbrown::HashSet;
 use xslc_format::sections::Declaration;
 use xslc_format::tree::{ComponentId, Op, Traits};
 use xslc_xpath::Expr;
 use xslc_xpath::optimise::{
-    self, Applied, choose_bindings, mark_last_uses, mark_last_uses_in_result, mark_tail_calls, tail_calls,
+    self, Applied, Callable, choose_bindings, mark_last_uses, mark_last_uses_in_result, mark_tail_calls, tail_calls,
 };
 use xslc_xpath::typing::Pass;
 
@@ -20,31 +20,61 @@ fn inlined(definition: &Definition) -> Option<Expr> {
     let root = definition.roots.first()?;
     let is_fit = match &definition.declaration {
         Declaration::Global(_) => root.is_literal(),
-        Declaration::Function { memo: false, .. } if matches!(definition.streaming, Streaming::No) => {
-            let mut nodes = 0;
-            root.for_each(&mut |_| nodes += 1);
-            let is_obstacle = |it: &Expr| {
-                matches!(it.op, Op::CallFunction(..) | Op::InlineFunction(_) | Op::NextIteration(_) | Op::Evaluate(_))
-                    || it.streams()
-            };
-            nodes <= INLINED_NODES
-                && !root.traits.any(Traits::FOCUS | Traits::STATE | Traits::WRITES)
-                && root.find(&is_obstacle).is_none()
-                && root.find(&|it| matches!(it.op, Op::CallDynamic | Op::BuiltinReference(..))).is_none()
-        }
+        Declaration::Function { memo: false, .. } => matches!(definition.streaming, Streaming::No) && may_inline(root),
         _ => false,
     };
     is_fit.then(|| root.clone())
 }
 
+fn may_inline(body: &Expr) -> bool {
+    let mut nodes = 0;
+    body.for_each(&mut |_| nodes += 1);
+    let is_obstacle = |it: &Expr| match it.op {
+        Op::CallFunction(..) | Op::CallDynamic | Op::InlineFunction(_) | Op::BuiltinReference(..) => true,
+        Op::NextIteration(_) | Op::Evaluate(_) => true,
+        _ => it.streams(),
+    };
+    nodes <= INLINED_NODES
+        && !body.traits.any(Traits::FOCUS | Traits::STATE | Traits::WRITES)
+        && body.find(&is_obstacle).is_none()
+}
+
+/// The body of a component that can make tail calls.
+fn caller(definition: &mut Definition) -> Option<(Callable, &mut Expr)> {
+    let kind = match (&definition.declaration, &definition.streaming) {
+        (Declaration::Template(_), _) => Callable::Template,
+        (Declaration::Function { memo: false, .. }, Streaming::No) => Callable::Function,
+        _ => return None,
+    };
+    Some((kind, definition.roots.first_mut()?))
+}
+
+/// Whether a chain of calls leads from one component to another. `targets` has the calls of each.
+fn leads_to(targets: &[Vec<ComponentId>], start: ComponentId, goal: ComponentId) -> bool {
+    let mut pending = vec![start];
+    let mut seen = HashSet::new();
+    while let Some(id) = pending.pop() {
+        if id == goal {
+            return true;
+        }
+        for target in &targets[index_of(id)] {
+            if seen.insert(*target) {
+                pending.push(*target);
+            }
+        }
+    }
+    false
+}
+
 fn optimise_one(definition: &mut Definition, summaries: &Summaries, is_on: bool) -> Vec<Applied> {
     let is_streamed =
         definition.streams() || matches!(definition.streaming, Streaming::Rule { .. } | Streaming::Function(_));
-    let (mut roots, mut locals, mut applied) =
-        (std::mem::take(&mut definition.roots), std::mem::take(&mut definition.locals), Vec::new());
+    let mut roots = std::mem::take(&mut definition.roots);
+    let mut locals = std::mem::take(&mut definition.locals);
+    let mut applied = Vec::new();
     for root in &mut roots {
         if is_streamed {
-            streamability::count_selections(root, &mut locals, summaries);
+            lowering::count_selections(root, &mut locals, summaries);
         }
         if is_on {
             applied.extend(optimise::optimise(root, definition.typer(summaries), &mut locals, is_streamed));
@@ -57,35 +87,18 @@ fn optimise_one(definition: &mut Definition, summaries: &Summaries, is_on: bool)
             mark_last_uses_in_result(root, &mut locals);
         }
     }
-    (definition.roots, definition.locals) = (roots, locals);
+    definition.roots = roots;
+    definition.locals = locals;
     definition.reach = Some(super::Reach::of(definition));
     applied
 }
 
-/// Whether calls in tail position are those of a template; `None` if the component makes no tail calls.
-fn is_template(definition: &Definition) -> Option<bool> {
-    match (&definition.declaration, &definition.streaming) {
-        (Declaration::Template(_), _) => Some(true),
-        (Declaration::Function { memo: false, .. }, Streaming::No) => Some(false),
-        _ => None,
-    }
-}
-
 fn mark_recursive_tail_calls(definitions: &mut [Definition]) {
-    let targets: Vec<Vec<ComponentId>> = definitions
-        .iter_mut()
-        .map(|it| is_template(it).map_or_else(Vec::new, |is| tail_calls(&mut it.roots[0], is)))
-        .collect();
-    let leads_to = |start: ComponentId, goal: ComponentId| {
-        let (mut pending, mut seen) = (vec![start], HashSet::new());
-        while let Some(id) = pending.pop_if(|id| *id != goal) {
-            pending.extend(targets[index_of(id)].iter().filter(|target| seen.insert(**target)));
-        }
-        !pending.is_empty()
-    };
+    let targets_of = |definition| caller(definition).map_or_else(Vec::new, |(kind, body)| tail_calls(body, kind));
+    let targets: Vec<_> = definitions.iter_mut().map(targets_of).collect();
     for (index, definition) in definitions.iter_mut().enumerate() {
-        if let Some(is_template) = is_template(definition) {
-            mark_tail_calls(&mut definition.roots[0], is_template, &|target| leads_to(target, id_of(index)));
+        if let Some((kind, body)) = caller(definition) {
+            mark_tail_calls(body, kind, &|target| leads_to(&targets, target, id_of(index)));
         }
     }
 }

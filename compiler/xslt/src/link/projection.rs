@@ -7,9 +7,9 @@ use crate::program::{Definition, Program, id_of, index_of};
 use hashbrown::HashMap;
 use xslc_format::projection::{Need, Projection, Reach, State, States};
 use xslc_format::sections::{Declaration, Mode, OnNoMatch};
-use xslc_format::tree::{ComponentId, Focus, Op, Slot, Usage};
-use xslc_functions::Reads;
-use xslc_model::{Axis, ItemType, KindSet, NameTest, NodeKind, NodeTest, QName};
+use xslc_format::tree::{ComponentId, ErrorField, Focus, Op, Slot, Usage, operand};
+use xslc_functions::{Builtin, Reads};
+use xslc_model::{Axis, ItemType, KindSet, NameTest, NodeKind, NodeTest, QName, SequenceType, ns};
 use xslc_xpath::Expr;
 
 const DOCUMENT: States = 1;
@@ -28,11 +28,25 @@ enum Holder {
     Keyed,
 }
 
+/// What makes a state: a step, a rule or a key by its address, or a mode, which makes two.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Site {
+    At(usize),
+    Unmatched(ComponentId),
+    ChildrenOfUnmatched(ComponentId),
+}
+
+impl Site {
+    fn of<T>(maker: &T) -> Site {
+        Site::At(std::ptr::from_ref(maker).addr())
+    }
+}
+
 struct Analysis<'p> {
     definitions: &'p [Definition],
     projection: Projection,
-    /// From the address of what makes a state, and a number that tells its states apart, to the state.
-    sites: HashMap<(usize, u8), usize>,
+    /// The index of the state that each site has made.
+    sites: HashMap<Site, usize>,
     held: HashMap<Holder, States>,
     has_grown: bool,
     component: ComponentId,
@@ -53,15 +67,16 @@ impl Analysis<'_> {
         *held |= states;
     }
 
-    fn site<T>(&mut self, maker: &T, number: u8, origins: States, make: impl FnOnce() -> State) -> Option<States> {
+    /// The state of a site, now reached from `origins` too. `None` if there are too many states.
+    fn site(&mut self, site: Site, origins: States, make: impl FnOnce() -> State) -> Option<States> {
         if origins & !PROPERTY == 0 {
             return Some(0);
         }
         let states = &mut self.projection.states;
-        let index = *self.sites.entry((std::ptr::from_ref(maker).addr(), number)).or_insert_with(|| {
+        let index = *self.sites.entry(site).or_insert(states.len());
+        if index == states.len() {
             states.push(make());
-            states.len() - 1
-        });
+        }
         states[index].origins |= origins;
         States::checked_shl(1, index as u32)
     }
@@ -69,7 +84,7 @@ impl Analysis<'_> {
     fn step(&mut self, expr: &Expr, axis: Axis, test: &NodeTest, focus: States) -> Option<States> {
         let anywhere = if focus == 0 { 0 } else { DOCUMENT };
         let mut site = |origins, reach, kinds: KindSet| {
-            self.site(expr, 0, origins, || state(reach, kinds.and(test.kinds), &test.name))
+            self.site(Site::of(expr), origins, || state(reach, kinds.and(test.kinds), &test.name))
         };
         Some(match axis {
             Axis::Itself => focus,
@@ -90,22 +105,24 @@ impl Analysis<'_> {
     fn call(&mut self, expr: &Expr, name: &str, arguments: &[States], focus: States) -> Option<States> {
         let builtin = xslc_functions::find_by_name(name, arguments.len())?;
         let all = arguments.iter().fold(0, |all, states| all | states);
-        match name {
-            "fn:current" => return Some(focus),
-            "fn:current-group" => return Some(self.get(Holder::Group)),
-            "fn:root" => return Some(all.min(DOCUMENT)),
-            "fn:key" => return Some(self.get(Holder::Keyed)),
-            "fn:reverse" | "fn:innermost" => return Some(all),
-            // These could hand out the source again by its URI, or look at more than their usage says.
-            "fn:doc" | "fn:document" | "fn:collection" | "fn:transform" | "fn:trace" | "fn:has-children"
-            | "fn:path" | "fn:snapshot" => return None,
+        match builtin.id() {
+            Builtin::Current => return Some(focus),
+            Builtin::CurrentGroup => return Some(self.get(Holder::Group)),
+            Builtin::Root => return Some(all.min(DOCUMENT)),
+            Builtin::Key => return Some(self.get(Holder::Keyed)),
+            Builtin::Reverse | Builtin::Innermost => return Some(all),
+            // These could hand out the source again by its URI.
+            Builtin::Doc | Builtin::Document | Builtin::Collection | Builtin::Transform => return None,
+            // These look at more than their usage says.
+            Builtin::Trace | Builtin::HasChildren | Builtin::Path | Builtin::Snapshot => return None,
             _ if builtin.reads.intersects(Reads::FOCUS) => return None,
             _ => {}
         }
         for (index, states) in arguments.iter().enumerate().filter(|(_, states)| **states != 0) {
             match builtin.usage(index) {
-                'I' | 'T' if name.starts_with("fn:") => {}
-                'A' if name.starts_with("fn:") => self.projection.whole |= states,
+                _ if builtin.qname().uri() != ns::FN => return None,
+                'I' | 'T' => {}
+                'A' => self.projection.whole |= states,
                 _ => return None,
             }
         }
@@ -121,22 +138,37 @@ impl Analysis<'_> {
         let mut values: Vec<States> = Vec::with_capacity(expr.operands.len());
         for (index, operand) in expr.operands.iter().enumerate() {
             let is_per_item = expr.role(index).focus == Focus::First || operand.op == Op::SortKey;
-            values.push(self.visit(operand, if is_per_item { values[0] } else { focus })?);
-            match (&expr.op, expr.op.bound_slot()) {
-                (_, Some(slot)) if index == 0 => self.add(Holder::Local(self.component, slot), values[0]),
-                (Op::ForEachGroup(_), _) if index == 0 => self.add(Holder::Group, values[0]),
-                _ => {}
+            let own_focus = match values.first() {
+                Some(items) if is_per_item => *items,
+                _ => focus,
+            };
+            let states = self.visit(operand, own_focus)?;
+            if values.is_empty() {
+                self.bind(&expr.op, states);
             }
+            values.push(states);
             // The attributes of a sort key have the outer focus.
             if operand.op == Op::SortKey {
-                operand.operands[1..].iter().try_for_each(|attribute| self.visit(attribute, focus).map(drop))?;
+                for attribute in &operand.operands[operand::SortKey::order..] {
+                    self.visit(attribute, focus)?;
+                }
             }
         }
         Some(values)
     }
 
+    /// Notes the variable or the group that a node makes of its input.
+    fn bind(&mut self, op: &Op, input: States) {
+        if let Some(slot) = op.bound_slot() {
+            self.add(Holder::Local(self.component, slot), input);
+        } else if let Op::ForEachGroup(_) = op {
+            self.add(Holder::Group, input);
+        }
+    }
+
     fn visit(&mut self, expr: &Expr, focus: States) -> Option<States> {
         let values = self.operands(expr, focus)?;
+        let input = values.first().copied().unwrap_or(0);
         let with_usage = |usage| {
             values
                 .iter()
@@ -145,7 +177,7 @@ impl Analysis<'_> {
                 .fold(0, |all, (_, states)| all | states)
         };
         self.projection.whole |= with_usage(Usage::Absorption);
-        let is_atomized = |required: &xslc_model::SequenceType| matches!(required.item, ItemType::Atomic(_));
+        let is_atomized = |required: &SequenceType| matches!(required.item, ItemType::Atomic(_));
         Some(match &expr.op {
             Op::ContextItem => focus,
             Op::Root => focus.min(DOCUMENT),
@@ -153,37 +185,45 @@ impl Analysis<'_> {
             Op::Local(slot) | Op::LastUse(slot) => self.get(Holder::Local(self.component, *slot)),
             Op::Global(id) => self.get(Holder::Result(*id)),
             Op::Call(name) => self.call(expr, name, &values, focus)?,
-            Op::Let(..) | Op::For(_) | Op::Path | Op::Map | Op::ForEach => values[1],
+            Op::Let(..) => values[operand::Let::body],
+            Op::For(_) | Op::Path | Op::Map | Op::ForEach => values[operand::ForEach::body],
             Op::Some(_) | Op::Every(_) => 0,
-            Op::ForEachGroup(_) => values[3],
-            Op::Iterate => values[1] | values[2],
-            Op::AnalyzeString => values[3] | values[4],
-            Op::Sort | Op::LastItem | Op::IndexedFilter(_) => values[0],
-            Op::Convert(to) if is_atomized(&to.required) => self.absorb(values[0]),
-            Op::Convert(_) | Op::Absorb(_) => values[0],
+            Op::ForEachGroup(_) => values[operand::ForEachGroup::body],
+            Op::Iterate => values[operand::Iterate::body] | values[operand::Iterate::on_completion],
+            Op::AnalyzeString => {
+                values[operand::AnalyzeString::matching] | values[operand::AnalyzeString::non_matching]
+            }
+            Op::Sort | Op::LastItem | Op::IndexedFilter(_) => input,
+            Op::Convert(to) if is_atomized(&to.required) => self.absorb(input),
+            Op::Convert(_) | Op::Absorb(_) => input,
             Op::WherePopulated | Op::ConditionalContent => self.absorb(with_usage(Usage::Transmission)),
             Op::Parameter(parameter) => {
-                let states = self.get(Holder::Parameter(parameter.name.clone())) | values[0];
+                let states = self.get(Holder::Parameter(parameter.name.clone())) | input;
                 if is_atomized(&parameter.required) { self.absorb(states) } else { states }
             }
             Op::WithParam(name, _) => {
-                self.add(Holder::Parameter(QName::clone(name)), values[0]);
+                self.add(Holder::Parameter(QName::clone(name)), input);
                 0
             }
             Op::NextIteration(slots) => {
-                slots
-                    .iter()
-                    .zip(&values)
-                    .for_each(|(slot, states)| self.add(Holder::Local(self.component, *slot), *states));
+                for (slot, states) in slots.iter().zip(&values) {
+                    self.add(Holder::Local(self.component, *slot), *states);
+                }
                 0
             }
             Op::CallFunction(id, _) => {
-                (0..).zip(&values).for_each(|(slot, states)| self.add(Holder::Local(*id, slot), *states));
+                for (slot, states) in (0..).zip(&values) {
+                    self.add(Holder::Local(*id, slot), *states);
+                }
                 self.get(Holder::Result(*id))
             }
             Op::CallTemplate(id, _) | Op::UseAttributeSet(id) => self.enter(*id, focus),
             Op::ApplyTemplates(mode, _) => {
-                self.modes(*mode).into_iter().fold(0, |all, mode| all | self.enter(mode, values[0]))
+                let mut results = 0;
+                for mode in self.modes(*mode) {
+                    results |= self.enter(mode, input);
+                }
+                results
             }
             Op::NextMatch
             | Op::Watch(_)
@@ -195,7 +235,7 @@ impl Analysis<'_> {
             Op::InlineFunction(_)
             | Op::FunctionReference(_)
             | Op::BuiltinReference(..)
-            | Op::Caught(xslc_format::tree::ErrorField::Value) => return None,
+            | Op::Caught(ErrorField::Value) => return None,
             _ if with_usage(Usage::Navigation) | with_usage(Usage::Declared) != 0 => return None,
             _ => with_usage(Usage::Transmission),
         })
@@ -212,14 +252,17 @@ impl Analysis<'_> {
     }
 
     fn mode(&mut self, mode: &Mode, selected: States) -> Option<States> {
-        let (mut result, mut unmatched) = (0, state(Reach::Itself, KindSet::PARENTS, &NameTest::Any));
+        let mut result = 0;
+        let mut unmatched = state(Reach::Itself, KindSet::PARENTS, &NameTest::Any);
         for rule in &mode.rules {
             let name = rule.name.clone().map_or(NameTest::Any, NameTest::Name);
             // A leaf has no content to lose, so it counts as a property.
             let leaves = if rule.kinds.is_subset_of(KindSet::PARENTS) || selected == 0 { 0 } else { PROPERTY };
             let parents = if rule.kinds.and(KindSet::PARENTS).is_empty() { 0 } else { selected };
-            let focus = self.site(rule, 0, parents, || state(Reach::Itself, rule.kinds, &name))? | leaves;
-            rule.pattern.into_iter().for_each(|pattern| _ = self.enter(pattern, focus));
+            let focus = self.site(Site::of(rule), parents, || state(Reach::Itself, rule.kinds, &name))? | leaves;
+            if let Some(pattern) = rule.pattern {
+                self.enter(pattern, focus);
+            }
             result |= self.enter(rule.template, focus);
             match (&rule.pattern, &rule.name) {
                 (None, None) => unmatched.kinds = unmatched.kinds.and(KindSet(!rule.kinds.0)),
@@ -227,11 +270,13 @@ impl Analysis<'_> {
                 _ => {}
             }
         }
-        let unmatched = self.site(mode, 1, selected, || unmatched)?;
+        let unmatched = self.site(Site::Unmatched(self.component), selected, || unmatched)?;
         if mode.on_no_match == OnNoMatch::DeepCopy {
             self.absorb(unmatched);
         }
-        let children = self.site(mode, 2, unmatched, || state(Reach::Child, KindSet::CHILDREN, &NameTest::Any))?;
+        let children = self.site(Site::ChildrenOfUnmatched(self.component), unmatched, || {
+            state(Reach::Child, KindSet::CHILDREN, &NameTest::Any)
+        })?;
         self.add(Holder::Focus(self.component), children);
         Some(result)
     }
@@ -241,22 +286,30 @@ impl Analysis<'_> {
         match &definition.declaration {
             Declaration::Mode(mode) => self.mode(mode, focus),
             Declaration::Accumulator { .. } => None,
-            Declaration::Global(_) => self.visit(&definition.roots[0], DOCUMENT),
+            Declaration::Global(_) => self.visit(definition.body(), DOCUMENT),
             Declaration::Key { candidates, .. } => {
-                for (test, roots) in candidates.iter().zip(definition.roots.chunks(2)) {
-                    let is_plain = test.kinds.is_subset_of(KindSet::CHILDREN);
-                    let everything = || state(Reach::Descendant, KindSet::CHILDREN, &NameTest::Any);
-                    let make =
-                        || if is_plain { state(Reach::Descendant, test.kinds, &test.name) } else { everything() };
-                    let keyed = self.site(test, 0, DOCUMENT, make)? | if is_plain { 0 } else { DOCUMENT | PROPERTY };
-                    self.add(Holder::Keyed, keyed);
-                    self.visit(&roots[0], keyed)?;
-                    self.visit(&roots[1], keyed).map(|values| self.absorb(values))?;
+                let (declarations, _) = definition.roots.as_chunks();
+                for (test, [pattern, values]) in candidates.iter().zip(declarations) {
+                    self.key(test, pattern, values)?;
                 }
                 Some(0)
             }
-            _ => self.visit(&definition.roots[0], focus),
+            _ => self.visit(definition.body(), focus),
         }
+    }
+
+    fn key(&mut self, test: &NodeTest, pattern: &Expr, values: &Expr) -> Option<()> {
+        let keyed = if test.kinds.is_subset_of(KindSet::CHILDREN) {
+            self.site(Site::of(test), DOCUMENT, || state(Reach::Descendant, test.kinds, &test.name))?
+        } else {
+            let descendants = || state(Reach::Descendant, KindSet::CHILDREN, &NameTest::Any);
+            self.site(Site::of(test), DOCUMENT, descendants)? | DOCUMENT | PROPERTY
+        };
+        self.add(Holder::Keyed, keyed);
+        self.visit(pattern, keyed)?;
+        let values = self.visit(values, keyed)?;
+        self.absorb(values);
+        Some(())
     }
 }
 
@@ -266,7 +319,8 @@ fn saves_work(projection: &Projection) -> bool {
         .states
         .iter()
         .filter_map(|state| if let NameTest::Name(name) = &state.name { Some(name.clone()) } else { None });
-    let (document, mut roots) = (projection.at_document(), named.chain([QName::plain("")]));
+    let document = projection.at_document();
+    let mut roots = named.chain([QName::plain("")]);
     projection.need(document) != Need::Whole
         && roots.any(|root| {
             matches!(projection.need(projection.at_element(document, &root)), Need::Elements | Need::NoContent)
@@ -275,8 +329,8 @@ fn saves_work(projection: &Projection) -> bool {
 
 pub(crate) fn project(program: &Program, is_reached: &[bool]) -> Option<Projection> {
     let unreached = || state(Reach::Itself, KindSet::NONE, &NameTest::Any);
-    let (definitions, projection) =
-        (&program.definitions[..], Projection { states: vec![unreached(), unreached()], whole: 0 });
+    let definitions = &program.definitions[..];
+    let projection = Projection { states: vec![unreached(), unreached()], whole: 0 };
     let mut analysis = Analysis {
         definitions,
         projection,
@@ -287,7 +341,8 @@ pub(crate) fn project(program: &Program, is_reached: &[bool]) -> Option<Projecti
     };
     let start = program.manifest.default_mode;
     analysis.add(Holder::Focus(start), DOCUMENT);
-    while std::mem::take(&mut analysis.has_grown) {
+    while analysis.has_grown {
+        analysis.has_grown = false;
         for id in (0..definitions.len()).filter(|index| is_reached[*index]).map(id_of) {
             analysis.component = id;
             let result = analysis.definition(&definitions[index_of(id)])?;

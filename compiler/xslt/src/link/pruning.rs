@@ -3,14 +3,14 @@
 use crate::program::{Definition, Program, id_of, index_of};
 use xslc_format::sections::{Declaration, SymbolKind};
 use xslc_format::tree::{ComponentId, Evaluator, Op};
+use xslc_functions::Builtin;
 use xslc_xpath::Expr;
 
 fn finds_functions(expr: &Expr) -> bool {
-    let is_finder = |local: &str| matches!(local, "function-lookup" | "function-available");
     match &expr.op {
-        Op::Call(name) => name.strip_prefix("fn:").is_some_and(is_finder),
-        Op::BuiltinReference(name, _) => is_finder(name.local()),
-        op => matches!(op, Op::Evaluate(_)),
+        Op::BuiltinReference(name, _) => matches!(name.local(), "function-lookup" | "function-available"),
+        Op::Evaluate(_) => true,
+        _ => matches!(expr.builtin(), Some(Builtin::FunctionLookup | Builtin::FunctionAvailable)),
     }
 }
 
@@ -58,8 +58,8 @@ pub(crate) fn reachable(program: &mut Program, is_library: bool) -> Vec<bool> {
     let reaches =
         Vec::from_iter(program.definitions.iter_mut().map(|it| it.reach.take().unwrap_or_else(|| Reach::of(it))));
     if !is_library {
-        let (finds_functions, finds_variables) =
-            (reaches.iter().any(|it| it.any_function), reaches.iter().any(|it| it.any_variable));
+        let finds_functions = reaches.iter().any(|it| it.any_function);
+        let finds_variables = reaches.iter().any(|it| it.any_variable);
         program.members.clear();
         program.symbols.retain(|symbol| match symbol.kind {
             SymbolKind::Function(_) if finds_functions => true,
@@ -69,8 +69,8 @@ pub(crate) fn reachable(program: &mut Program, is_library: bool) -> Vec<bool> {
             _ => symbol.public && symbol.package == 0,
         });
     }
-    let (mut pending, mut is_reached): (Vec<_>, _) =
-        (entry_points(program).map(|id| *id).collect(), vec![false; program.definitions.len()]);
+    let mut pending: Vec<_> = entry_points(program).map(|id| *id).collect();
+    let mut is_reached = vec![false; program.definitions.len()];
     while let Some(id) = pending.pop() {
         if !std::mem::replace(&mut is_reached[index_of(id)], true) {
             pending.extend(&reaches[index_of(id)].components);
@@ -99,9 +99,13 @@ pub(crate) fn prune(program: &mut Program, is_reached: &[bool]) -> Numbering {
     kept.extend(others);
     program.manifest.components = kept.len() as u32;
     let mut numbers = vec![0; is_reached.len()];
-    kept.iter().enumerate().for_each(|(new, (old, _))| numbers[*old] = id_of(new));
+    for (new, (old, _)) in kept.iter().enumerate() {
+        numbers[*old] = id_of(new);
+    }
     let numbering = Numbering(numbers);
     program.definitions = kept.into_iter().map(|(_, definition)| definition).collect();
-    entry_points(program).for_each(|id| numbering.apply(id));
+    for id in entry_points(program) {
+        numbering.apply(id);
+    }
     numbering
 }

@@ -55,9 +55,10 @@ impl Library {
         let section = |number| self.container.section(number);
         let manifest: Manifest = section(sections::MANIFEST).and_then(decode).map_err(damage)?;
         let modules: Vec<Module> = section(sections::MODULES).and_then(decode).map_err(damage)?;
-        let (first_module, relocate) = (sources.0.len() as u32, |stored: &Str| {
+        let first_module = sources.0.len() as u32;
+        let relocate = |stored: &Str| {
             if manifest.portable { uri::resolve(stored, &self.location).into() } else { stored.clone() }
-        });
+        };
         let package = |own: u32| own.saturating_add(offsets.packages);
         sources.0.extend(modules.iter().map(|it| SourceModule {
             uri: relocate(&it.uri),
@@ -81,7 +82,8 @@ impl Library {
             definition.relink(&mut relink);
             definitions.push(definition);
         }
-        let (mut interface, mut packages) = (self.interface.clone(), manifest.packages.clone());
+        let mut interface = self.interface.clone();
+        let mut packages = manifest.packages.clone();
         for member in &mut interface.members {
             if let Some(definition) =
                 (member.component >= FIRST_COMPONENT).then(|| definitions.get_mut(index_of(member.component))).flatten()
@@ -100,10 +102,9 @@ impl Library {
             symbol.package = package(symbol.package);
             relink(&mut symbol.component);
         }
-        packages
-            .iter_mut()
-            .flat_map(|local| local.keys.iter_mut().chain(&mut local.accumulators))
-            .for_each(|(_, id)| relink(id));
+        for (_, id) in packages.iter_mut().flat_map(|local| local.keys.iter_mut().chain(&mut local.accumulators)) {
+            relink(id);
+        }
         if !is_sound {
             return Err(Error::damage("a library refers to a component that it does not have"));
         }

@@ -97,8 +97,8 @@ impl<'a> Shelf<'a> {
         users: &[(&str, &str)],
         errors: &Errors,
     ) -> Result<Option<&Library>, CompileError> {
-        let (name, versions) =
-            (element.token("name").unwrap_or_default(), element.token("package-version").unwrap_or("*"));
+        let name = element.token("name").unwrap_or_default();
+        let versions = element.token("package-version").unwrap_or("*");
         if Version::parse("1").and_then(|any| any.is_in(versions)).is_none() {
             errors.report(
                 "XTSE0020",

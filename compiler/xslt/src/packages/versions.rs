@@ -37,7 +37,8 @@ impl Version {
     }
 
     fn is_at_most(&self, limit: &str) -> Option<bool> {
-        let (limit, is_prefix) = (Version::parse(limit.strip_suffix(".*").unwrap_or(limit))?, limit.ends_with(".*"));
+        let is_prefix = limit.ends_with(".*");
+        let limit = Version::parse(limit.strip_suffix(".*").unwrap_or(limit))?;
         Some(self.order(&limit).is_le() || (is_prefix && self.starts_with(&limit)))
     }
 

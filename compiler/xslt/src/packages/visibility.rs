@@ -117,9 +117,9 @@ pub(super) fn accept(use_package: &Element, offered: &[Member], errors: &Errors)
         };
         let best = selectors.iter().filter(applies).max_by_key(|it| it.precision());
         if use_package.all("override").flat_map(Element::elements).any(|declaration| overrides(declaration, member)) {
-            best.filter(|it| it.is_explicit()).into_iter().for_each(|it| {
+            if let Some(it) = best.filter(|it| it.is_explicit()) {
                 errors.report("XTSE3051", it.span, format!("`{}` is both accepted and overridden", member.name))
-            });
+            }
             return None;
         }
         let visibility = match (best, member.visibility) {

@@ -1,4 +1,4 @@
-//! The walk that assesses a construct, and what it knows on the way.
+//! The walk that assesses a construct (XSLT 3.0 §19.8), and what it knows on the way.
 
 use super::refusal::Refusal;
 use super::u_type::{StaticType, UType};
@@ -58,6 +58,14 @@ pub(super) enum Descent {
     Forbidden,
 }
 
+/// A value that is bound in one place and read in others.
+#[derive(Clone)]
+pub(super) struct BoundValue {
+    pub value: Assessment,
+    /// The [order](Focus::order) of the code in which it is first in scope.
+    pub order: u32,
+}
+
 /// The context of a construct (§19.2, §19.5). An absent focus is roaming.
 #[derive(Clone)]
 pub(super) struct Focus {
@@ -66,8 +74,8 @@ pub(super) struct Focus {
     /// How many higher-order operands lie around the construct.
     pub order: u32,
     pub descent: Descent,
-    /// The population of the innermost `xsl:for-each-group`, and the order of its body.
-    pub group: Option<(Assessment, u32)>,
+    /// The population of the innermost `xsl:for-each-group`.
+    pub group: Option<BoundValue>,
 }
 
 impl Focus {
@@ -121,13 +129,14 @@ impl Summary {
             Op::RequireFocus(requirement) => Some(requirement.clone()),
             _ => None,
         });
-        let (signature, is_streamable) = match &definition.declaration {
-            Declaration::Function { signature, .. } => (Some(signature.clone()), false),
-            Declaration::Mode(mode) => (None, mode.streamable),
-            _ => (None, matches!(definition.streaming, Streaming::AttributeSet)),
+        let signature = definition.signature().cloned();
+        let is_streamable = match &definition.declaration {
+            Declaration::Mode(mode) => mode.streamable,
+            _ => matches!(definition.streaming, Streaming::AttributeSet),
         };
         let category = if let Streaming::Function(category) = definition.streaming { Some(category) } else { None };
-        let (value_type, description) = (definition.value_type.clone(), definition.declaration.describe());
+        let value_type = definition.value_type.clone();
+        let description = definition.declaration.describe();
         Summary { value_type, signature, category, context_item, is_streamable, description }
     }
 }
@@ -137,8 +146,8 @@ pub(super) struct Analyser<'a> {
     pub extended: bool,
     /// Whether the instructions here have XSLT 1.0 behaviour, unless they say otherwise.
     pub is_compatible: bool,
-    /// Each with the order of the place where it was bound. Only `fn:current` and a streaming parameter stream.
-    variables: HashMap<Slot, (Assessment, u32)>,
+    /// Only `fn:current` and a streaming parameter stream.
+    variables: HashMap<Slot, BoundValue>,
 }
 
 impl<'a> Analyser<'a> {
@@ -155,10 +164,10 @@ impl<'a> Analyser<'a> {
     }
 
     pub fn bind(&mut self, slot: Slot, value: Assessment, order: u32) {
-        self.variables.insert(slot, (value, order));
+        self.variables.insert(slot, BoundValue { value, order });
     }
 
-    pub fn variable(&self, slot: Slot) -> Option<&(Assessment, u32)> {
+    pub fn variable(&self, slot: Slot) -> Option<&BoundValue> {
         self.variables.get(&slot)
     }
 
@@ -171,17 +180,20 @@ impl<'a> Analyser<'a> {
     /// Finds the posture and sweep of a construct, and marks it and all under it with theirs.
     pub fn assess(&mut self, expr: &mut Expr, focus: &Focus) -> Assessed {
         let outer = self.enter(expr);
-        let assessed = match self.is_compatible && expr.written == Written::AsInstruction && expr.op != Op::Sequence {
-            true => Err(Refusal::BackwardsCompatible(expr.span)),
-            false => xslc_model::with_stack(|| self.instruction(expr, focus)),
+        let is_instruction = expr.written == Written::AsInstruction && expr.op != Op::Sequence;
+        let assessed = if self.is_compatible && is_instruction {
+            Err(Refusal::BackwardsCompatible(expr.span))
+        } else {
+            xslc_model::with_stack(|| self.instruction(expr, focus))
         };
         self.is_compatible = outer;
         mark(expr, assessed)
     }
 }
 
+/// Writes the outcome of an assessment on its construct.
 pub(super) fn mark(expr: &mut Expr, assessed: Assessed) -> Assessed {
-    (expr.posture, expr.sweep) =
-        assessed.as_ref().map_or((Posture::Roaming, Sweep::FreeRanging), |it| (it.posture, it.sweep));
+    expr.posture = assessed.as_ref().map_or(Posture::Roaming, |it| it.posture);
+    expr.sweep = assessed.as_ref().map_or(Sweep::FreeRanging, |it| it.sweep);
     assessed
 }

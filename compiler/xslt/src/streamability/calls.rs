@@ -2,13 +2,14 @@
 
 use super::analyser::{Analyser, Assessed, Assessment, Descent, Focus};
 use super::expressions::transmitted_type;
-use super::general::{Operand, forbid_sorting_branches, type_determined_usage};
+use super::general::{Operand, forbid_sorting_branches};
 use super::refusal::Refusal;
 use super::u_type::{StaticType, UType};
+use super::usage::{argument_usage, receiving_parameter, streaming_usage, type_determined_usage};
 use crate::program::FunctionCategory;
 use std::sync::Arc;
-use xslc_format::tree::{ComponentId, Op, Posture, Sweep, Usage};
-use xslc_functions::{BuiltinFunction, Reads};
+use xslc_format::tree::{ComponentId, Op, Posture, Sweep, Usage, view};
+use xslc_functions::{Builtin, BuiltinFunction, Reads};
 use xslc_model::{AtomicType, Cardinality, FunctionType, ItemType, SequenceType};
 use xslc_xpath::Expr;
 use xslc_xpath::builtins::declared;
@@ -26,34 +27,6 @@ pub(super) fn is_focus_dependent(expr: &Expr) -> bool {
     named_builtin(expr).is_some_and(|it| it.reads.intersects(Reads::CONTEXT_ARGUMENT | Reads::FOCUS))
 }
 
-/// The usage of an argument of a built-in function, where it does not depend on the other arguments.
-pub(super) fn argument_usage(builtin: &BuiltinFunction, index: usize) -> Usage {
-    match builtin.usage(index) {
-        'I' => Usage::Inspection,
-        'T' => Usage::Transmission,
-        'N' => Usage::Navigation,
-        _ => Usage::Absorption,
-    }
-}
-
-/// For a function that hands the items of an argument to a function item: which parameter of that gets them.
-pub(super) fn receiving_parameter(name: &str, argument: usize) -> Option<usize> {
-    match (name, argument) {
-        ("fn:fold-left", 0) => Some(1),
-        ("fn:for-each", 0) | ("fn:for-each-pair", 0 | 1) => Some(argument),
-        _ => None,
-    }
-}
-
-/// The usage of the first argument of a streamable function.
-pub(super) fn streaming_usage(category: FunctionCategory) -> Usage {
-    match category {
-        FunctionCategory::Filter => Usage::Transmission,
-        FunctionCategory::Inspection | FunctionCategory::Ascent => Usage::Inspection,
-        _ => Usage::Absorption,
-    }
-}
-
 /// Gives the arguments the usages that a signature determines.
 fn use_as_declared(arguments: &mut [Operand], signature: Option<&FunctionType>) {
     for (index, argument) in arguments.iter_mut().enumerate() {
@@ -68,26 +41,25 @@ impl Analyser<'_> {
         let Some(function) = declared(name, arguments.len()) else {
             return self.general(expr, &arguments, UType::ANY, focus);
         };
+        let id = function.builtin.id();
         let callback = arguments.last().and_then(|last| last.assessment.ty.signature());
         for (index, argument) in arguments.iter_mut().enumerate() {
-            let receiver = receiving_parameter(name, index).and_then(|index| callback.as_ref()?.parameters.get(index));
+            let receiver = receiving_parameter(id, index).and_then(|index| callback.as_ref()?.parameters.get(index));
             argument.usage =
                 receiver.map_or(argument_usage(function.builtin, index), |it| type_determined_usage(&it.item));
         }
         let result = &function.signature().result;
         let mut ty = StaticType::from(result);
-        match (name, arguments.len()) {
-            ("fn:current-group", _) => return self.current_group(expr, focus),
-            ("fn:accumulator-before" | "fn:accumulator-after", _) => {
-                return self.accumulator(expr, &arguments[0], focus);
+        match (id, &arguments[..]) {
+            (Builtin::CurrentGroup, _) => return self.current_group(expr, focus),
+            (Builtin::AccumulatorBefore | Builtin::AccumulatorAfter, [name]) => {
+                return self.accumulator(expr, name, focus);
             }
-            ("fn:root", _) => {
-                return Ok(Assessment {
-                    ty: root_type(&arguments[0]),
-                    ..self.root(expr.span, &arguments[0].assessment)?
-                });
+            (Builtin::Root, [node]) => {
+                return Ok(Assessment { ty: root_type(node), ..self.root(expr.span, &node.assessment)? });
             }
-            ("fn:key", 2) | ("fn:id" | "fn:idref" | "fn:element-with-id", 1) => {
+            // Without their last argument, these search the tree of the context node.
+            (Builtin::Key, [_, _]) | (Builtin::Id | Builtin::Idref | Builtin::ElementWithId, [_]) => {
                 arguments.push(Operand::new(self.root(expr.span, &focus.item())?, Usage::Navigation, expr.span));
             }
             _ if arguments.iter().any(|argument| argument.usage == Usage::Transmission) => {
@@ -97,20 +69,20 @@ impl Analyser<'_> {
             _ => {}
         }
         let call = self.general(expr, &arguments, ty, focus)?;
-        let has_no_nesting = name == "fn:outermost" || !result.cardinality.allows_many();
+        let has_no_nesting = id == Builtin::Outermost || !result.cardinality.allows_many();
         let call = if call.posture == Posture::Crawling && has_no_nesting {
             Assessment { posture: Posture::Striding, ..call }
         } else {
             call
         };
-        if name == "fn:outermost" { forbid_sorting_branches(expr, call) } else { Ok(call) }
+        if id == Builtin::Outermost { forbid_sorting_branches(expr, call) } else { Ok(call) }
     }
 
     /// §19.8.9.4. A grounded population has been read before any group is processed.
     fn current_group(&self, expr: &Expr, focus: &Focus) -> Assessed {
         match &focus.group {
-            Some((population, _)) if !population.is_streamed() => Ok(Assessment::grounded(UType::ANY)),
-            Some((population, order)) if *order == focus.order => Ok(population.clone()),
+            Some(population) if !population.value.is_streamed() => Ok(Assessment::grounded(UType::ANY)),
+            Some(population) if population.order == focus.order => Ok(population.value.clone()),
             _ => Err(Refusal::DistantGroup(expr.span)),
         }
     }
@@ -127,7 +99,7 @@ impl Analyser<'_> {
         }
         let has_content = focus.posture != Posture::Grounded && focus.ty.items.overlaps(UType::PARENTS);
         match focus.descent {
-            _ if !has_content || expr.is_call("fn:accumulator-before") => {}
+            _ if !has_content || expr.calls(Builtin::AccumulatorBefore) => {}
             _ if focus.posture == Posture::Climbing => return Err(Refusal::EarlyAccumulator(expr.span)),
             Descent::Ahead => value.sweep = Sweep::Consuming,
             Descent::Done => {}
@@ -141,12 +113,12 @@ impl Analyser<'_> {
         let mut arguments = self.operands(expr, focus)?;
         use_as_declared(&mut arguments, function.signature.as_deref());
         let ty = function.signature.as_ref().map_or(UType::ANY.into(), |it| StaticType::from(&it.result));
-        let atomizes = |first: &&mut Operand| first.usage == Usage::Absorption;
-        let (Some(category), Some(first)) = (function.category, arguments.first_mut().filter(|first| !atomizes(first)))
-        else {
+        let Some(category) = function.category else { return self.general(expr, &arguments, ty, focus) };
+        let Some(first) = arguments.first_mut().filter(|first| first.usage != Usage::Absorption) else {
             return self.general(expr, &arguments, ty, focus);
         };
-        let (input, span) = (first.assessment.clone(), first.span);
+        let input = first.assessment.clone();
+        let span = first.span;
         let descends = matches!(
             category,
             FunctionCategory::Absorbing | FunctionCategory::ShallowDescent | FunctionCategory::DeepDescent
@@ -181,12 +153,15 @@ impl Analyser<'_> {
 
     pub(super) fn dynamic_call(&mut self, expr: &mut Expr, focus: &Focus) -> Assessed {
         let mut operands = self.operands(expr, focus)?;
-        let signature = operands[0].assessment.ty.signature();
-        use_as_declared(&mut operands[1..], signature.as_ref());
+        let [function, arguments @ ..] = &mut operands[..] else { return Ok(Assessment::grounded(UType::ANY)) };
+        let signature = function.assessment.ty.signature();
+        use_as_declared(arguments, signature.as_ref());
         let ty = match signature {
             Some(mut signature) if expr.operands.iter().any(Expr::is_absent) => {
-                let mut is_left_open = expr.operands[1..].iter().map(Expr::is_absent);
-                signature.parameters.retain(|_| is_left_open.next() == Some(true));
+                let view::CallDynamic { arguments, .. } = expr.view();
+                let left_open =
+                    signature.parameters.into_iter().zip(arguments).filter(|(_, argument)| argument.is_absent());
+                signature.parameters = left_open.map(|(parameter, _)| parameter).collect();
                 (&ItemType::Function(Some(Arc::new(signature)))).into()
             }
             Some(signature) => StaticType::from(&signature.result),
@@ -199,7 +174,8 @@ impl Analyser<'_> {
         let signature = match &expr.op {
             Op::FunctionReference(id) => self.component(*id).signature.clone(),
             Op::InlineFunction(closure) => {
-                self.forbid_streamed_variables(expr).map(|()| Some(closure.signature.clone()))?
+                self.forbid_streamed_variables(expr)?;
+                Some(closure.signature.clone())
             }
             _ if is_focus_dependent(expr) && focus.posture != Posture::Grounded => {
                 return Err(Refusal::CapturedFocus(expr.span));
@@ -218,6 +194,7 @@ fn root_type(argument: &Operand) -> StaticType {
     if own == UType::DOCUMENT { own.into() } else { own.along(xslc_model::Axis::AncestorOrSelf).into() }
 }
 
+/// The signature of a constructor function.
 fn constructor() -> FunctionType {
     let atomic = SequenceType::atomic(AtomicType::AnyAtomic, Cardinality::OPTIONAL);
     FunctionType { parameters: vec![atomic.clone()], result: atomic }

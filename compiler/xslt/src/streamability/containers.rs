@@ -4,9 +4,11 @@ use super::analyser::{Analyser, Assessment, Descent, Focus};
 use super::general::reader_in;
 use super::refusal::Refusal;
 use super::u_type::UType;
+use super::wording::posture_name;
 use crate::program::FunctionCategory;
-use xslc_format::tree::{Op, Posture, Sweep};
-use xslc_model::FunctionType;
+use Posture::{Climbing, Grounded, Striding};
+use xslc_format::tree::{Op, Posture, Sweep, view};
+use xslc_model::{FunctionType, KindSet};
 use xslc_xpath::{Expr, Span};
 
 type Checked = Result<(), Refusal>;
@@ -20,6 +22,32 @@ fn source_of_nodes(expr: &Expr) -> Span {
     match expr.operands.iter().rfind(|operand| operand.posture != Posture::Grounded) {
         Some(operand) if passes_on => source_of_nodes(operand),
         _ => expr.span,
+    }
+}
+
+/// What the standard asks of the body of a streamable function.
+struct CategoryRules {
+    name: &'static str,
+    /// The section that asks it.
+    rule: &'static str,
+    posture: Posture,
+    widest_sweep: Sweep,
+}
+
+impl CategoryRules {
+    fn of(category: FunctionCategory) -> CategoryRules {
+        use FunctionCategory::*;
+        use Posture::{Climbing, Crawling, Grounded, Striding};
+        use Sweep::{Consuming, Motionless};
+        let rules = |name, rule, posture, widest_sweep| CategoryRules { name, rule, posture, widest_sweep };
+        match category {
+            Absorbing => rules("an absorbing function", "19.8.5.2", Grounded, Consuming),
+            Inspection => rules("an inspection function", "19.8.5.3", Grounded, Motionless),
+            Filter => rules("a filter function", "19.8.5.4", Striding, Motionless),
+            ShallowDescent => rules("a shallow-descent function", "19.8.5.5", Striding, Consuming),
+            DeepDescent => rules("a deep-descent function", "19.8.5.6", Crawling, Consuming),
+            Ascent => rules("an ascent function", "19.8.5.7", Climbing, Motionless),
+        }
     }
 }
 
@@ -38,19 +66,21 @@ impl Analyser<'_> {
     }
 
     fn aloof(&mut self, body: &mut Expr, focus: &Focus, what: &'static str, rule: &'static str) -> Checked {
-        match self.grounded(body, focus, what, rule)?.consumes() {
-            true => Err(Refusal::NotMotionless { reader: reader_in(body), what, rule }),
-            false => Ok(()),
+        if self.grounded(body, focus, what, rule)?.consumes() {
+            return Err(Refusal::NotMotionless { reader: reader_in(body), what, rule });
         }
+        Ok(())
     }
 
     pub(super) fn template_rule(&mut self, pattern: &mut Expr, body: &mut Expr) -> Checked {
         let matched = self.pattern(pattern, &Focus::new(Posture::Striding, UType::ANY))?;
-        self.grounded(body, &Focus::new(Posture::Striding, matched), "a template rule", "6.6.4").map(drop)
+        self.grounded(body, &Focus::new(Posture::Striding, matched), "a template rule", "6.6.4")?;
+        Ok(())
     }
 
     pub(super) fn source_document(&mut self, body: &mut Expr) -> Checked {
-        self.grounded(body, &Focus::new(Posture::Striding, UType::DOCUMENT), "xsl:source-document", "18.1").map(drop)
+        self.grounded(body, &Focus::new(Posture::Striding, UType::DOCUMENT), "xsl:source-document", "18.1")?;
+        Ok(())
     }
 
     pub(super) fn merge_source(&mut self, source: &mut Expr) -> Checked {
@@ -64,9 +94,9 @@ impl Analyser<'_> {
                 "remove sort-before-merge, or set streamable=\"no\"",
             );
         }
-        let snapshots = &mut source.operands[2];
+        let view::MergeSource { items: snapshots, .. } = source.view_mut();
         self.assess(snapshots, &Focus::new(Posture::Striding, UType::DOCUMENT))?;
-        let items = &snapshots.operands[0];
+        let items = snapshots.input();
         match items.posture {
             Posture::Striding | Posture::Grounded => Ok(()),
             Posture::Crawling if self.extended => Ok(()),
@@ -87,7 +117,8 @@ impl Analyser<'_> {
         let Some((initial, rules)) = roots.split_first_mut() else { return Ok(()) };
         let root = Focus { descent: Descent::Forbidden, ..Focus::new(Posture::Striding, UType::ANY) };
         self.aloof(initial, &root, "an accumulator", "18.2.9")?;
-        for ([pattern, value], is_end) in rules.as_chunks_mut().0.iter_mut().zip(is_end_phase) {
+        let (rules, _) = rules.as_chunks_mut();
+        for ([pattern, value], is_end) in rules.iter_mut().zip(is_end_phase) {
             let ty = self.pattern(pattern, &root)?;
             let descent = if *is_end { Descent::Done } else { Descent::Forbidden };
             self.aloof(value, &Focus { ty, descent, ..root.clone() }, "an accumulator", "18.2.9")?;
@@ -103,44 +134,34 @@ impl Analyser<'_> {
         signature: &FunctionType,
         place: Span,
     ) -> Checked {
-        use FunctionCategory::*;
-        use Posture::{Climbing, Crawling, Grounded, Striding};
-        let (name, rule, postures, widest): (_, _, &[Posture], _) = match category {
-            Absorbing => ("an absorbing function", "19.8.5.2", &[Grounded], Sweep::Consuming),
-            Inspection => ("an inspection function", "19.8.5.3", &[Grounded], Sweep::Motionless),
-            Filter => ("a filter function", "19.8.5.4", &[Striding], Sweep::Motionless),
-            ShallowDescent => ("a shallow-descent function", "19.8.5.5", &[Striding], Sweep::Consuming),
-            DeepDescent => ("a deep-descent function", "19.8.5.6", &[Crawling], Sweep::Consuming),
-            Ascent => ("an ascent function", "19.8.5.7", &[Climbing, Grounded], Sweep::Motionless),
-        };
+        use FunctionCategory::{Absorbing, Ascent};
+        let CategoryRules { name, rule, posture, widest_sweep } = CategoryRules::of(category);
         let Some(input) = signature.parameters.first() else { return Ok(()) };
         let mut parameter = Assessment::motionless(if category == Ascent { Climbing } else { Striding }, input);
-        if !parameter.ty.items.overlaps(UType::nodes(xslc_model::KindSet::ALL)) {
+        if !parameter.ty.items.overlaps(UType::nodes(KindSet::ALL)) {
             parameter.posture = Grounded;
         } else if input.cardinality.allows_many() && category == Absorbing {
             parameter.sweep = Sweep::Consuming;
         } else if input.cardinality.allows_many() {
-            let (label, hint) = (
-                format!("{name} takes at most one node as its first argument"),
-                "declare it with `as=\"node()\"` or `as=\"node()?\"`".into(),
-            );
+            let label = format!("{name} takes at most one node as its first argument");
+            let hint = "declare it with `as=\"node()\"` or `as=\"node()?\"`".into();
             return Err(Refusal::Declaration { place, label, hint, rule });
         }
         self.bind(0, parameter, 0);
         let result = self.assess(body, &Focus::new(Posture::Roaming, UType::NONE))?;
-        if result.sweep > widest {
+        if result.sweep > widest_sweep {
             return Err(Refusal::NotMotionless { reader: reader_in(body), what: name, rule });
         }
-        if postures.contains(&result.posture) {
+        if result.posture == posture || (category == Ascent && result.posture == Grounded) {
             return Ok(());
         }
-        if postures == [Grounded] {
+        if posture == Grounded {
             return Err(Refusal::Returned { nodes: source_of_nodes(body), from: name, rule });
         }
         let label = format!(
             "this is {}, but the result of {name} must be {}",
-            super::posture_name(result.posture),
-            super::posture_name(postures[0])
+            posture_name(result.posture),
+            posture_name(posture)
         );
         Err(Refusal::Declaration {
             place: source_of_nodes(body),

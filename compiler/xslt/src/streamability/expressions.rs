@@ -1,35 +1,22 @@
 //! The rules for XPath expressions (XSLT 3.0 §19.8.8), paths and calls aside.
 
-use super::analyser::{Analyser, Assessed, Assessment, Focus};
-use super::general::{Operand, forbid_sorting_branches, reader_in, type_determined_usage};
+use super::analyser::{Analyser, Assessed, Assessment, BoundValue, Focus};
+use super::general::{Operand, forbid_sorting_branches, reader_in};
 use super::refusal::Refusal;
 use super::u_type::{StaticType, UType};
-use xslc_format::tree::{Op, Posture, Slot, Sweep, Usage};
-use xslc_model::{AtomicType, ItemType, Refinement, SequenceType};
+use super::usage::{converting_usage, tests_document_element};
+use xslc_format::tree::{Op, Posture, Slot, Usage, operand, view};
+use xslc_functions::Builtin;
+use xslc_model::{AtomicType, ItemType, SequenceType};
 use xslc_xpath::{Expr, Written};
-
-/// Whether only the content of a document tells if it has this type.
-pub(super) fn tests_document_element(required: &SequenceType) -> bool {
-    matches!(&required.item, ItemType::Node(test) if matches!(test.refinement.as_deref(), Some(Refinement::DocumentElement { .. })))
-}
-
-/// The usage of what has an `as` attribute. Nodes that it lets through are left for the parent to judge.
-pub(super) fn converting_usage(required: &SequenceType) -> Usage {
-    match type_determined_usage(&required.item) {
-        Usage::Navigation => Usage::Transmission,
-        usage => usage,
-    }
-}
 
 /// The union of the types of the operands that are passed on.
 pub(super) fn transmitted_type(operands: &[Operand]) -> StaticType {
-    let mut types =
-        operands.iter().filter(|operand| operand.usage == Usage::Transmission).map(|operand| &operand.assessment.ty);
-    match (types.next(), types.next()) {
-        (Some(only), None) => only.clone(),
-        (first, second) => {
-            first.into_iter().chain(second).chain(types).fold(UType::NONE, |all, ty| all.or(ty.items)).into()
-        }
+    let transmitted = operands.iter().filter(|operand| operand.usage == Usage::Transmission);
+    let types: Vec<_> = transmitted.map(|operand| &operand.assessment.ty).collect();
+    match types[..] {
+        [only] => only.clone(),
+        _ => types.iter().fold(UType::NONE, |all, ty| all.or(ty.items)).into(),
     }
 }
 
@@ -45,9 +32,9 @@ impl Analyser<'_> {
             Op::Root => return self.root(expr.span, &focus.item()),
             Op::Step(axis, test) => return self.step(expr.span, axis, &test, focus),
             Op::Path => return self.path(expr, focus).and_then(|path| forbid_sorting_branches(expr, path)),
-            Op::Map => return self.simple_map(expr, focus),
+            Op::Map => return self.path_or_map(expr, focus),
             Op::Filter => return self.filter(expr, focus),
-            Op::Reverse => return self.assess(&mut expr.operands[0], focus),
+            Op::Reverse => return self.assess(expr.input_mut(), focus),
             Op::Union | Op::Intersect | Op::Except => return self.set_operation(expr, focus),
             Op::Call(name) => return self.builtin_call(expr, &name, focus),
             Op::CallFunction(id, _) => return self.function_call(expr, id, focus),
@@ -55,7 +42,9 @@ impl Analyser<'_> {
             Op::BuiltinReference(..) | Op::FunctionReference(_) | Op::InlineFunction(_) => {
                 return self.function_item(expr, focus);
             }
-            Op::Let(slot, _) if expr.operands[0].is_call("fn:current") => return self.with_current(expr, slot, focus),
+            Op::Let(slot, _) if expr.view::<view::Let<_>>().value.calls(Builtin::Current) => {
+                return self.with_current(expr, slot, focus);
+            }
             Op::Let(slot, _) | Op::For(slot) | Op::Some(slot) | Op::Every(slot) => {
                 return self.binding(expr, slot, focus);
             }
@@ -65,19 +54,9 @@ impl Analyser<'_> {
                 let operands = self.operands(expr, focus)?;
                 return self.general(expr, &operands, transmitted_type(&operands), focus);
             }
-            Op::Lookup => {
-                let operands = self.operands(expr, focus)?;
-                let containers = &operands[0].assessment.ty;
-                let known = containers.signature().filter(|_| !matches!(containers.detail, ItemType::Function(_)));
-                return self.general(
-                    expr,
-                    &operands,
-                    known.map_or(UType::ANY.into(), |it| StaticType::from(&it.result)),
-                    focus,
-                );
-            }
+            Op::Lookup => return self.lookup(expr, focus),
             Op::InstanceOf(required) if tests_document_element(&required) => {
-                let operand = self.operand(&mut expr.operands[0], Usage::Absorption, focus)?;
+                let operand = self.operand(expr.input_mut(), Usage::Absorption, focus)?;
                 return self.general(expr, &[operand], UType::NON_NUMERIC, focus);
             }
             Op::Treat(to) if tests_document_element(&to.required) => return Err(Refusal::DocumentTest(expr.span)),
@@ -87,7 +66,10 @@ impl Analyser<'_> {
             Op::Integer(_) | Op::Double(_) | Op::Position | Op::Last | Op::Range | Op::Sign(_) | Op::FirstNumber => {
                 UType::NUMBER.into()
             }
-            Op::Typed(typed) => UType::atomic(typed.0).into(),
+            Op::Typed(typed) => {
+                let (atomic_type, _) = *typed;
+                UType::atomic(atomic_type).into()
+            }
             Op::Cast(target) if !target.list => UType::atomic(target.atomic_type).into(),
             Op::Cast(_) | Op::Arithmetic(_) | Op::Atomize => UType::atomic(AtomicType::AnyAtomic).into(),
             Op::String(_) | Op::Boolean(_) | Op::QName(_) | Op::Concat | Op::FirstString | Op::And | Op::Or => {
@@ -104,13 +86,25 @@ impl Analyser<'_> {
     }
 
     fn reference(&self, expr: &Expr, slot: Slot, focus: &Focus) -> Assessed {
-        match self.variable(slot) {
-            None => Ok(Assessment::grounded(UType::ANY)),
-            Some((value, order)) if !value.is_streamed() || *order == focus.order => Ok(value.clone()),
-            Some((value, _)) if value.consumes() => Err(Refusal::RepeatedParameter(expr.span)),
-            // By the time that this is evaluated again the stream has moved on, as it has from an ancestor.
-            Some((value, _)) => Ok(Assessment::motionless(Posture::Climbing, value.ty.clone())),
+        let Some(BoundValue { value, order }) = self.variable(slot) else {
+            return Ok(Assessment::grounded(UType::ANY));
+        };
+        if !value.is_streamed() || *order == focus.order {
+            return Ok(value.clone());
         }
+        if value.consumes() {
+            return Err(Refusal::RepeatedParameter(expr.span));
+        }
+        // By the time that this is evaluated again the stream has moved on, as it has from an ancestor.
+        Ok(Assessment::motionless(Posture::Climbing, value.ty.clone()))
+    }
+
+    fn lookup(&mut self, expr: &mut Expr, focus: &Focus) -> Assessed {
+        let operands = self.operands(expr, focus)?;
+        let containers = &operands[operand::Lookup::containers].assessment.ty;
+        let known = containers.signature().filter(|_| !matches!(containers.detail, ItemType::Function(_)));
+        let ty = known.map_or(UType::ANY.into(), |it| StaticType::from(&it.result));
+        self.general(expr, &operands, ty, focus)
     }
 
     /// The variable that stands for `fn:current` (§19.8.9.3).
@@ -118,18 +112,21 @@ impl Analyser<'_> {
         if focus.posture == Posture::Roaming {
             return Err(Refusal::NoFocus(expr.span));
         }
-        expr.operands[0].posture = focus.posture;
+        let view::Let { value, body } = expr.view_mut();
+        value.posture = focus.posture;
         self.bind(slot, focus.item(), focus.order);
-        self.assess(&mut expr.operands[1], focus)
+        self.assess(body, focus)
     }
 
     fn binding(&mut self, expr: &mut Expr, slot: Slot, focus: &Focus) -> Assessed {
-        let value = self.operand(&mut expr.operands[0], Usage::Navigation, focus)?;
+        let role = expr.role(operand::Let::body);
+        let view::Binder { value, body } = expr.view_mut();
+        let value = self.operand(value, Usage::Navigation, focus)?;
         self.bind(slot, Assessment::grounded(value.assessment.ty.clone()), focus.order);
-        let role = expr.role(1);
-        let body = match role.repeated {
-            true => self.operand(&mut expr.operands[1], role.usage, &focus.repeated())?.higher_order(),
-            false => self.operand(&mut expr.operands[1], role.usage, focus)?,
+        let body = if role.repeated {
+            self.operand(body, role.usage, &focus.repeated())?.higher_order()
+        } else {
+            self.operand(body, role.usage, focus)?
         };
         let ty = if role.usage == Usage::Transmission { body.assessment.ty.clone() } else { UType::NON_NUMERIC.into() };
         self.general(expr, &[value, body], ty, focus)
@@ -137,7 +134,7 @@ impl Analyser<'_> {
 
     fn conversion(&mut self, expr: &mut Expr, required: &SequenceType, focus: &Focus) -> Assessed {
         let usage = converting_usage(required);
-        let operand = self.operand(&mut expr.operands[0], usage, focus)?;
+        let operand = self.operand(expr.input_mut(), usage, focus)?;
         let mut ty = StaticType::from(required);
         if usage == Usage::Transmission {
             ty.items = ty.items.and(operand.assessment.ty.items);
@@ -156,8 +153,9 @@ impl Analyser<'_> {
 
     /// §19.8.8.4
     fn set_operation(&mut self, expr: &mut Expr, focus: &Focus) -> Assessed {
-        let left = self.assess(&mut expr.operands[0], focus)?;
-        let right = self.assess(&mut expr.operands[1], focus)?;
+        let sides: view::Binary<_> = expr.view_mut();
+        let left = self.assess(sides.left, focus)?;
+        let right = self.assess(sides.right, focus)?;
         let ty = match expr.op {
             Op::Union => left.ty.items.or(right.ty.items).into(),
             Op::Intersect => left.ty.items.and(right.ty.items).into(),
@@ -168,16 +166,17 @@ impl Analyser<'_> {
             _ if right.is_aloof() => left.posture,
             (Posture::Climbing, Posture::Climbing) => Posture::Climbing,
             (Posture::Striding | Posture::Crawling, Posture::Striding | Posture::Crawling) => Posture::Crawling,
-            _ => return Err(Refusal::MixedPostures(reader_in(&expr.operands[0]), reader_in(&expr.operands[1]))),
+            _ => {
+                let view::Binary { left, right } = expr.view();
+                return Err(Refusal::MixedPostures(reader_in(left), reader_in(right)));
+            }
         };
         forbid_sorting_branches(expr, Assessment { posture, sweep: left.sweep.max(right.sweep), ty })
     }
 
     /// Refuses a construct that would keep or repeat a streamed variable.
     pub(super) fn forbid_streamed_variables(&self, expr: &Expr) -> Result<(), Refusal> {
-        let streams = |slot| {
-            self.variable(slot).is_some_and(|(value, _)| value.is_streamed() || value.sweep != Sweep::Motionless)
-        };
+        let streams = |slot| self.variable(slot).is_some_and(|variable| !variable.value.is_aloof());
         match expr.find(&|it| matches!(it.op, Op::Local(slot) if streams(slot) && it.written != Written::Implicitly)) {
             Some(reference) => Err(Refusal::RepeatedParameter(reference.span)),
             None => Ok(()),

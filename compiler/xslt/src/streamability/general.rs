@@ -4,8 +4,7 @@ use super::analyser::{Analyser, Assessed, Assessment, Focus};
 use super::refusal::Refusal;
 use super::u_type::{StaticType, UType};
 use xslc_format::tree::{Focus as FocusRole, Op, Posture, Sweep, Usage};
-use xslc_model::ItemType;
-use xslc_xpath::{Expr, Span};
+use xslc_xpath::{Expr, Span, Written};
 
 /// An operand that has been assessed, in its role.
 #[derive(Clone)]
@@ -56,15 +55,6 @@ pub(super) fn reader_in(expr: &Expr) -> Span {
     }
 }
 
-/// The usage of an operand that is converted to a required type.
-pub(super) fn type_determined_usage(required: &ItemType) -> Usage {
-    match required {
-        ItemType::Atomic(_) => Usage::Absorption,
-        ItemType::Item | ItemType::Node(_) => Usage::Navigation,
-        _ => Usage::Inspection,
-    }
-}
-
 fn combined_posture(a: Posture, b: Posture) -> Option<Posture> {
     match (a, b) {
         (Posture::Grounded, other) | (other, Posture::Grounded) => Some(other),
@@ -74,7 +64,7 @@ fn combined_posture(a: Posture, b: Posture) -> Option<Posture> {
 }
 
 /// Whether a construct always evaluates all its operands, so that they can read the stream side by side.
-pub(super) fn can_fork(op: &Op) -> bool {
+pub(crate) fn can_fork(op: &Op) -> bool {
     matches!(
         op,
         Op::Sequence
@@ -95,21 +85,30 @@ pub(super) fn can_fork(op: &Op) -> bool {
 
 /// Nodes from several branches cannot be put in document order, except by holding all that they contain.
 pub(super) fn forbid_sorting_branches(sorted: &Expr, result: Assessment) -> Assessed {
-    let streamed = |sequence: &Expr| {
-        sequence
-            .operands
-            .iter()
-            .filter(|part| part.posture != Posture::Grounded)
-            .map(|part| part.span)
-            .collect::<Vec<_>>()
-    };
-    let is_forked = |part: &Expr| part.op == Op::Sequence && part.sweep == Sweep::Consuming && streamed(part).len() > 1;
     let has_content =
         matches!(result.posture, Posture::Striding | Posture::Crawling) && result.ty.items.overlaps(UType::PARENTS);
-    match has_content.then(|| sorted.find(&is_forked)).flatten().map(streamed) {
-        Some(parts) => Err(Refusal::MixedPostures(parts[0], parts[1])),
-        None => Ok(result),
+    if has_content
+        && let Some(sequence) = sorted.find(&|part| streamed_branches(part).is_some())
+        && let Some((first, second)) = streamed_branches(sequence)
+    {
+        return Err(Refusal::MixedPostures(first, second));
     }
+    Ok(result)
+}
+
+/// The first two parts of a consuming sequence that give streamed nodes.
+fn streamed_branches(expr: &Expr) -> Option<(Span, Span)> {
+    if expr.op != Op::Sequence || expr.sweep != Sweep::Consuming {
+        return None;
+    }
+    let mut streamed = expr.operands.iter().filter(|part| part.posture != Posture::Grounded);
+    Some((streamed.next()?.span, streamed.next()?.span))
+}
+
+/// A potentially consuming operand, with its adjusted sweep.
+struct Consumer<'o> {
+    operand: &'o Operand,
+    sweep: Sweep,
 }
 
 impl Analyser<'_> {
@@ -147,42 +146,51 @@ impl Analyser<'_> {
         ty: impl Into<StaticType>,
         focus: &Focus,
     ) -> Assessed {
-        let mut consuming = Vec::new();
+        let mut consumers = Vec::new();
         for operand in operands {
             let sweep = operand.adjusted_sweep(construct)?;
             if sweep == Sweep::Consuming || operand.transmits_nodes() {
-                consuming.push((operand, sweep));
+                consumers.push(Consumer { operand, sweep });
             }
         }
-        let (posture, sweep) = match consuming[..] {
-            [] => (Posture::Grounded, Sweep::Motionless),
-            [(only, _)] if only.higher_order => {
-                return Err(Refusal::Repeated { reader: only.span, construct: construct.span });
+        let posture = match &consumers[..] {
+            [] => Posture::Grounded,
+            [only] if only.operand.higher_order => {
+                return Err(Refusal::Repeated { reader: only.operand.span, construct: construct.span });
             }
-            [(only, sweep)] if only.usage == Usage::Transmission => (only.assessment.posture, sweep),
-            [_] => (Posture::Grounded, Sweep::Consuming),
-            _ => self.several_consuming(construct, &consuming, focus)?,
+            [only] if only.operand.usage == Usage::Transmission => only.operand.assessment.posture,
+            [_] => Posture::Grounded,
+            [first, second, ..] => match self.posture_of_several(construct, first.operand, &consumers)? {
+                Some(posture) => posture,
+                None => {
+                    let mixed = Refusal::MixedPostures(first.operand.span, second.operand.span);
+                    return Err(read_twice(construct, &consumers, focus).unwrap_or(mixed));
+                }
+            },
         };
+        let sweep = consumers.iter().map(|consumer| consumer.sweep).max().unwrap_or(Sweep::Motionless);
         Ok(Assessment { posture, sweep, ty: ty.into() })
     }
 
-    fn several_consuming(
+    /// `None` if no rule allows these operands together.
+    fn posture_of_several(
         &self,
         construct: &Expr,
-        operands: &[(&Operand, Sweep)],
-        focus: &Focus,
-    ) -> Result<(Posture, Sweep), Refusal> {
-        let (first, sweep) = (operands[0].0, operands.iter().map(|(_, sweep)| *sweep).max().unwrap_or_default());
-        let all = |test: &dyn Fn(&Operand) -> bool| operands.iter().all(|(operand, _)| test(operand));
-        if all(&|operand| operand.choice) {
-            let posture = operands.iter().try_fold(Posture::Grounded, |so_far, (operand, _)| {
-                combined_posture(so_far, operand.assessment.posture)
-                    .ok_or(Refusal::MixedPostures(first.span, operand.span))
-            })?;
-            return Ok((posture, sweep));
+        first: &Operand,
+        consumers: &[Consumer],
+    ) -> Result<Option<Posture>, Refusal> {
+        let operands = || consumers.iter().map(|consumer| consumer.operand);
+        if operands().all(|operand| operand.choice) {
+            let mut posture = Posture::Grounded;
+            for operand in operands() {
+                posture = combined_posture(posture, operand.assessment.posture)
+                    .ok_or(Refusal::MixedPostures(first.span, operand.span))?;
+            }
+            return Ok(Some(posture));
         }
-        if sweep == Sweep::Motionless && all(&|operand| operand.assessment.posture == first.assessment.posture) {
-            return Ok((first.assessment.posture, sweep));
+        let is_motionless = consumers.iter().all(|consumer| consumer.sweep == Sweep::Motionless);
+        if is_motionless && operands().all(|operand| operand.assessment.posture == first.assessment.posture) {
+            return Ok(Some(first.assessment.posture));
         }
         let is_forked = |operand: &Operand| {
             !operand.higher_order
@@ -192,24 +200,25 @@ impl Analyser<'_> {
         // A branch that steers a loop would change its parameters under the other branches.
         let steers =
             |part: &Expr| part.sweep == Sweep::Consuming && matches!(part.op, Op::NextIteration(_) | Op::Break);
-        if self.extended && can_fork(&construct.op) && all(&is_forked) && construct.find(&steers).is_none() {
-            return Ok((
-                if all(&|operand| !operand.transmits_nodes()) { Posture::Grounded } else { Posture::Crawling },
-                sweep,
-            ));
+        if self.extended && can_fork(&construct.op) && operands().all(is_forked) && construct.find(&steers).is_none() {
+            return Ok(Some(if operands().any(Operand::transmits_nodes) {
+                Posture::Crawling
+            } else {
+                Posture::Grounded
+            }));
         }
-        let readers: Vec<_> =
-            operands.iter().filter(|(_, sweep)| *sweep == Sweep::Consuming).map(|(operand, _)| operand.span).collect();
-        Err(match readers[..] {
-            [first, second, ..] => Refusal::ReadTwice {
-                first,
-                second,
-                construct: construct.span,
-                node: focus.ty.describe(),
-                in_xpath: construct.written != xslc_xpath::Written::AsInstruction
-                    && !matches!(construct.op, Op::Let(..)),
-            },
-            _ => Refusal::MixedPostures(first.span, operands[1].0.span),
-        })
+        Ok(None)
     }
+}
+
+/// The refusal of a construct, if two of its operands read the stream.
+fn read_twice(construct: &Expr, consumers: &[Consumer], focus: &Focus) -> Option<Refusal> {
+    let mut readers = consumers.iter().filter(|consumer| consumer.sweep == Sweep::Consuming);
+    Some(Refusal::ReadTwice {
+        first: readers.next()?.operand.span,
+        second: readers.next()?.operand.span,
+        construct: construct.span,
+        node: focus.ty.describe(),
+        in_xpath: construct.written != Written::AsInstruction && !matches!(construct.op, Op::Let(..)),
+    })
 }

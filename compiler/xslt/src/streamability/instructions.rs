@@ -1,10 +1,12 @@
 //! The rules for sequence constructors and instructions (XSLT 3.0 §19.8.3, §19.8.4), loops aside.
 
 use super::analyser::{Analyser, Assessed, Assessment, Descent, Focus, mark};
-use super::general::{Operand, reader_in, type_determined_usage};
+use super::general::{Operand, reader_in};
 use super::refusal::Refusal;
 use super::u_type::{StaticType, UType};
-use xslc_format::tree::{ComponentId, Op, Posture, Presence, Slot, Usage};
+use super::usage::type_determined_usage;
+use xslc_format::tree::{ComponentId, Op, Posture, Presence, Slot, Usage, operand, view};
+use xslc_functions::Builtin;
 use xslc_xpath::{Expr, Written};
 
 /// The type of an `xsl:variable` or `xsl:param`, from what binds it.
@@ -22,6 +24,7 @@ fn has_only_entries(content: &Expr) -> bool {
     content.op == Op::Sequence && content.operands.iter().all(|part| is_entry(part) || part.is_empty_sequence())
 }
 
+/// The focus of what follows an instruction.
 fn after(earlier: &Assessment, focus: &Focus) -> Focus {
     Focus { descent: if earlier.consumes() { Descent::Done } else { focus.descent }, ..focus.clone() }
 }
@@ -39,19 +42,19 @@ impl Analyser<'_> {
             Op::ForEachGroup(_) => self.for_each_group(expr, false, focus),
             Op::Sort => self.sort(expr, focus),
             Op::Fork => self.fork(expr, focus),
-            Op::MergeMaps if has_only_entries(&expr.operands[0]) => {
-                let entries = self.branches(&mut expr.operands[0], focus);
-                mark(&mut expr.operands[0], entries)
+            Op::MergeMaps if has_only_entries(expr.input()) => {
+                let view::MergeMaps { maps } = expr.view_mut();
+                let entries = self.branches(maps, focus);
+                mark(maps, entries)
             }
             Op::ApplyTemplates(mode, _) => self.apply_templates(expr, mode, focus),
             Op::NextMatch | Op::ApplyImports => self.with_context_item(expr, Usage::Absorption, focus),
             Op::Copy(_) => self.with_context_item(expr, Usage::Inspection, focus),
             // Its `select` expression and its content are joined, but each is an operand with a type of its own.
             Op::Message | Op::Assert => {
-                expr.operands
-                    .iter_mut()
-                    .filter(|content| content.op == Op::Sequence)
-                    .for_each(|content| content.written = Written::Implicitly);
+                for content in expr.operands.iter_mut().filter(|content| content.op == Op::Sequence) {
+                    content.written = Written::Implicitly;
+                }
                 self.by_roles(expr, UType::ANY, focus)
             }
             Op::CallTemplate(id, _) => match self.component(id).context_item.as_deref() {
@@ -74,8 +77,9 @@ impl Analyser<'_> {
             },
             Op::Merge => self.merge(expr, focus),
             Op::SourceDocument(_) => {
-                self.forbid_outer_streams(&expr.operands[1], focus)?;
-                let href = self.operand(&mut expr.operands[0], Usage::Absorption, focus)?;
+                let view::SourceDocument { href, body } = expr.view_mut();
+                self.forbid_outer_streams(body, focus)?;
+                let href = self.operand(href, Usage::Absorption, focus)?;
                 self.general(expr, &[href], UType::ANY, focus)
             }
             _ => self.expression(expr, focus),
@@ -83,7 +87,8 @@ impl Analyser<'_> {
     }
 
     fn sequence_constructor(&mut self, expr: &mut Expr, focus: &Focus) -> Assessed {
-        let (mut parts, mut focus) = (Vec::new(), focus.clone());
+        let mut parts = Vec::new();
+        let mut focus = focus.clone();
         for part in &mut expr.operands {
             let part = self.operand(part, Usage::Transmission, &focus)?;
             focus = after(&part.assessment, &focus);
@@ -93,16 +98,16 @@ impl Analyser<'_> {
     }
 
     fn local_variable(&mut self, expr: &mut Expr, slot: Slot, focus: &Focus) -> Assessed {
-        let value = self.operand(&mut expr.operands[0], Usage::Navigation, focus)?;
+        let parts: view::Let<_> = expr.view_mut();
+        let value = self.operand(parts.value, Usage::Navigation, focus)?;
         if value.assessment.is_streamed() {
             return Err(Refusal::navigation(expr, value.span));
         }
         // The `$value` of an accumulator is bound to its argument, and has the type of that.
-        let is_argument =
-            matches!(expr.operands[0].op, Op::Local(_)) && expr.operands[0].written == Written::AsInstruction;
-        let ty = if is_argument { value.assessment.ty.clone() } else { declared_type(&expr.operands[0]) };
+        let is_argument = matches!(parts.value.op, Op::Local(_)) && parts.value.written == Written::AsInstruction;
+        let ty = if is_argument { value.assessment.ty.clone() } else { declared_type(parts.value) };
         self.bind(slot, Assessment::grounded(ty), focus.order);
-        let rest = self.operand(&mut expr.operands[1], Usage::Transmission, &after(&value.assessment, focus))?;
+        let rest = self.operand(parts.body, Usage::Transmission, &after(&value.assessment, focus))?;
         self.general(expr, &[value, rest], UType::ANY, focus)
     }
 
@@ -119,7 +124,9 @@ impl Analyser<'_> {
     fn nested_pattern(&mut self, expr: &mut Expr, focus: &Focus) -> Assessed {
         match focus.posture {
             Posture::Grounded => self.forbid_streamed_variables(expr)?,
-            _ => self.pattern(expr, focus).map(drop)?,
+            _ => {
+                self.pattern(expr, focus)?;
+            }
         }
         Ok(Assessment::grounded(UType::NON_NUMERIC))
     }
@@ -127,7 +134,7 @@ impl Analyser<'_> {
     /// §19.8.4.5
     fn apply_templates(&mut self, expr: &mut Expr, mode: Option<ComponentId>, focus: &Focus) -> Assessed {
         let operands = self.operands(expr, focus)?;
-        let (selected, span) = (&operands[0].assessment, operands[0].span);
+        let Operand { assessment: selected, span, .. } = operands[operand::ApplyTemplates::items].clone();
         match (selected.posture, mode.map(|mode| self.component(mode))) {
             (Posture::Grounded, _) => {}
             (_, Some(mode)) if !mode.is_streamable => {
@@ -158,22 +165,30 @@ impl Analyser<'_> {
     }
 
     fn branches(&mut self, expr: &mut Expr, focus: &Focus) -> Assessed {
-        expr.operands.iter_mut().try_fold(Assessment::grounded(UType::ANY), |all, branch| {
-            match self.assess(branch, focus)? {
-                result if result.is_streamed() => {
-                    Err(Refusal::Returned { nodes: reader_in(branch), from: "a branch of xsl:fork", rule: "19.8.4.20" })
-                }
-                result => Ok(all.after(&result)),
+        let mut all = Assessment::grounded(UType::ANY);
+        for branch in &mut expr.operands {
+            let result = self.assess(branch, focus)?;
+            if result.is_streamed() {
+                return Err(Refusal::Returned {
+                    nodes: reader_in(branch),
+                    from: "a branch of xsl:fork",
+                    rule: "19.8.4.20",
+                });
             }
-        })
+            all = all.after(&result);
+        }
+        Ok(all)
     }
 
     /// What a merge does to the stream around it (§19.8.4.25).
     fn merge(&mut self, expr: &mut Expr, focus: &Focus) -> Assessed {
         self.forbid_outer_streams(expr, focus)?;
-        for source in &mut expr.operands[1..] {
-            let has_anchors = source.operands[..2].iter().any(|operand| !operand.is_absent());
-            for selection in &mut source.operands[..if has_anchors { 2 } else { 3 }] {
+        let view::Merge { sources, .. } = expr.view_mut();
+        for source in sources {
+            let view::MergeSource { anchors, uris, items, .. } = source.view_mut();
+            let has_outer_focus = anchors.is_absent() && uris.is_absent();
+            let selections = if has_outer_focus { vec![items] } else { vec![anchors, uris] };
+            for selection in selections {
                 if !self.assess(selection, focus)?.is_aloof() {
                     return Err(Refusal::MergeOfContext(selection.span));
                 }
@@ -186,14 +201,20 @@ impl Analyser<'_> {
     fn forbid_outer_streams(&self, expr: &Expr, focus: &Focus) -> Result<(), Refusal> {
         self.forbid_streamed_variables(expr)?;
         match (&focus.group, outer_group_reader(expr)) {
-            (Some((population, _)), Some(call)) if population.is_streamed() => Err(Refusal::DistantGroup(call.span)),
+            (Some(population), Some(call)) if population.value.is_streamed() => Err(Refusal::DistantGroup(call.span)),
             _ => Ok(()),
         }
     }
 }
 
 /// A call of `fn:current-group` that belongs to no `xsl:for-each-group` in `expr`.
-pub(super) fn outer_group_reader(expr: &Expr) -> Option<&Expr> {
-    let searched = if matches!(expr.op, Op::ForEachGroup(_)) { &expr.operands[..3] } else { &expr.operands[..] };
-    if expr.is_call("fn:current-group") { Some(expr) } else { searched.iter().find_map(outer_group_reader) }
+pub(crate) fn outer_group_reader(expr: &Expr) -> Option<&Expr> {
+    if expr.calls(Builtin::CurrentGroup) {
+        return Some(expr);
+    }
+    let searched = match expr.op {
+        Op::ForEachGroup(_) => &expr.operands[..operand::ForEachGroup::body],
+        _ => &expr.operands[..],
+    };
+    searched.iter().find_map(outer_group_reader)
 }

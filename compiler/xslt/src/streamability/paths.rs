@@ -6,7 +6,7 @@ use super::general::reader_in;
 use super::refusal::Refusal;
 use super::u_type::{StaticType, UType};
 use std::sync::Arc;
-use xslc_format::tree::{Focus as FocusRole, Op, Posture, Sweep};
+use xslc_format::tree::{Focus as FocusRole, Op, Posture, Sweep, view};
 use xslc_model::{Axis, ItemType, NameTest, NodeTest};
 use xslc_xpath::typing::filter_base;
 use xslc_xpath::{Expr, Span, Written};
@@ -25,7 +25,7 @@ fn is_always_empty(axis: Axis, test: &NodeTest, origin: UType) -> bool {
 }
 
 /// The step that `//` stands for.
-pub(super) fn is_double_slash(expr: &Expr) -> bool {
+pub(crate) fn is_double_slash(expr: &Expr) -> bool {
     matches!(expr.op, Op::Step(Axis::DescendantOrSelf, _)) && expr.written == Written::Abbreviated
 }
 
@@ -46,6 +46,7 @@ impl Analyser<'_> {
         use Posture::{Climbing, Crawling, Grounded, Roaming, Striding};
         let ty = step_type(axis, test, &focus.ty);
         let nested = if ty.items.overlaps(UType::ELEMENT) { Crawling } else { Striding };
+        // The table of §19.8.8.9.
         let (posture, sweep) = match (focus.posture, axis) {
             (Roaming, _) => return Err(Refusal::NoFocus(span)),
             (context, _) if context == Grounded || is_always_empty(axis, test, focus.ty.items) => {
@@ -81,63 +82,54 @@ impl Analyser<'_> {
     }
 
     pub(super) fn path(&mut self, expr: &mut Expr, focus: &Focus) -> Assessed {
-        self.provisional_path(expr, focus).or_else(|refusal| {
-            if !matches!(refusal, Refusal::NestedNodes { .. }) {
-                return Err(refusal);
-            }
-            // A failed attempt must leave the marks that explain the refusal.
-            let mut scan = expr.clone();
-            let scanned = self.scanning(&mut scan, focus).map_err(|better| better.unwrap_or(refusal))?;
-            *expr = scan;
-            Ok(scanned)
-        })
+        let refusal = match self.path_or_map(expr, focus) {
+            Err(refusal @ Refusal::NestedNodes { .. }) => refusal,
+            assessed => return assessed,
+        };
+        // A failed attempt must leave the marks that explain the refusal.
+        let mut scan = expr.clone();
+        let scanned = self.scanning(&mut scan, focus).map_err(|better| better.unwrap_or(refusal))?;
+        *expr = scan;
+        Ok(scanned)
     }
 
-    fn provisional_path(&mut self, expr: &mut Expr, focus: &Focus) -> Assessed {
-        let origin = self.assess(&mut expr.operands[0], focus)?;
-        let step = self.assess(&mut expr.operands[1], &focus.within_expression(&origin));
-        match step {
-            Ok(step) => Ok(step.after(&origin)),
-            Err(refusal) => self
-                .over_nested(expr, &origin, focus, |step| !step.is_streamed())
-                .ok_or_else(|| refusal.selected_by(expr.operands[0].span)),
-        }
-    }
-
-    pub(super) fn simple_map(&mut self, expr: &mut Expr, focus: &Focus) -> Assessed {
-        let items = self.assess(&mut expr.operands[0], focus)?;
-        match self.assess(&mut expr.operands[1], &focus.within_expression(&items)) {
-            Ok(body) => Ok(body.after(&items)),
-            Err(refusal) => self
-                .over_nested(expr, &items, focus, |_| true)
-                .ok_or_else(|| refusal.selected_by(expr.operands[0].span)),
-        }
+    /// The posture and sweep of `!`, which are the provisional ones of `/`.
+    pub(super) fn path_or_map(&mut self, expr: &mut Expr, focus: &Focus) -> Assessed {
+        let may_give_nodes = expr.op == Op::Map;
+        let view::Loop { items, body } = expr.view_mut();
+        let origin = self.assess(items, focus)?;
+        let refusal = match self.assess(body, &focus.within_expression(&origin)) {
+            Ok(step) => return Ok(step.after(&origin)),
+            Err(refusal) => refusal.selected_by(items.span),
+        };
+        self.over_nested(body, &origin, focus, may_give_nodes).ok_or(refusal)
     }
 
     /// Beyond the standard: nested matches are buffered, so that each can be read as if it were alone.
     fn over_nested(
         &mut self,
-        expr: &mut Expr,
+        body: &mut Expr,
         items: &Assessment,
         focus: &Focus,
-        suits: fn(&Assessment) -> bool,
+        may_give_nodes: bool,
     ) -> Option<Assessment> {
         if !self.extended || items.posture != Posture::Crawling {
             return None;
         }
-        let mut body = expr.operands[1].clone();
+        let mut attempt = body.clone();
         let inner = Focus { posture: Posture::Striding, ..focus.within_expression(items) };
-        let result = self.assess(&mut body, &inner).ok().filter(suits)?;
-        expr.operands[1] = body;
+        let result = self.assess(&mut attempt, &inner).ok().filter(|result| may_give_nodes || !result.is_streamed())?;
+        *body = attempt;
         Some(Assessment { posture: over_nested_posture(result.posture), ..result.after(items) })
     }
 
     pub(super) fn filter(&mut self, expr: &mut Expr, focus: &Focus) -> Assessed {
-        let base = self.assess(&mut expr.operands[0], focus)?;
-        let test = self.predicate(&mut expr.operands[1], &base, focus)?;
+        let view::Filter { items, predicate } = expr.view_mut();
+        let base = self.assess(items, focus)?;
+        let test = self.predicate(predicate, &base, focus)?;
         // In a step, only a predicate on a descendant axis is known to pick one node.
-        let may_pick = !matches!(filter_base(expr).op, Op::Step(Axis::Itself, _));
-        let picks_one = may_pick && test.is_subtype_of(UType::NUMBER) && !reads_focus(&expr.operands[1]);
+        let may_pick = !matches!(filter_base(items).op, Op::Step(Axis::Itself, _));
+        let picks_one = may_pick && test.is_subtype_of(UType::NUMBER) && !reads_focus(predicate);
         Ok(if picks_one && base.posture == Posture::Crawling {
             Assessment { posture: Posture::Striding, ..base }
         } else {

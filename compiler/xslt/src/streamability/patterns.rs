@@ -4,7 +4,8 @@ use super::analyser::{Analyser, Assessment, Focus, mark};
 use super::paths::{is_double_slash, step_type};
 use super::refusal::Refusal;
 use super::u_type::{StaticType, UType};
-use xslc_format::tree::{Op, Posture, Sweep};
+use xslc_format::tree::{Op, Posture, Sweep, operand, view};
+use xslc_functions::Builtin;
 use xslc_model::{Axis, KindSet, ns};
 use xslc_xpath::Expr;
 
@@ -18,9 +19,10 @@ fn position_reader(expr: &Expr) -> Option<&Expr> {
         Op::BuiltinReference(name, _) => {
             name.uri() == ns::FN && matches!(name.local(), "position" | "last" | "function-lookup")
         }
-        _ => expr.is_call("fn:function-lookup"),
+        _ => expr.calls(Builtin::FunctionLookup),
     };
-    let searched = if expr.op == Op::Filter { &expr.operands[..1] } else { &expr.operands[..] };
+    let searched =
+        if expr.op == Op::Filter { &expr.operands[..operand::Filter::predicate] } else { &expr.operands[..] };
     if is_reader { Some(expr) } else { searched.iter().find_map(position_reader) }
 }
 
@@ -35,16 +37,16 @@ fn is_forward(axis: Axis) -> bool {
 fn has_pattern_form(expr: &Expr) -> bool {
     match expr.op {
         Op::Step(axis, _) => is_forward(axis),
-        Op::Filter => has_pattern_form(&expr.operands[0]),
+        Op::Filter => has_pattern_form(expr.input()),
         Op::Path | Op::Union | Op::Intersect | Op::Except => expr.operands.iter().all(has_pattern_form),
-        Op::Sequence => matches!(&expr.operands[..], [only] if has_pattern_form(only)),
+        Op::Sequence => expr.only_part().is_some_and(has_pattern_form),
         _ => false,
     }
 }
 
 /// The type of what a pattern can match, predicates aside.
 fn match_type(expr: &Expr, origin: &StaticType) -> StaticType {
-    let of = |index: usize| match_type(&expr.operands[index], origin);
+    let of = |part: &Expr| match_type(part, origin);
     match &expr.op {
         Op::Root => UType::DOCUMENT.into(),
         // `document-node()` is on the child axis, but matches documents.
@@ -52,11 +54,20 @@ fn match_type(expr: &Expr, origin: &StaticType) -> StaticType {
             UType::DOCUMENT.into()
         }
         Op::Step(axis, test) => step_type(*axis, test, origin),
-        Op::Path => match_type(&expr.operands[1], &of(0)),
-        Op::Union => of(0).items.or(of(1).items).into(),
-        Op::Intersect => of(0).items.and(of(1).items).into(),
-        Op::Filter | Op::Except | Op::Sequence | Op::Among if !expr.operands.is_empty() => of(0),
-        Op::Let(..) => of(1),
+        Op::Path => {
+            let view::Path { origin, step } = expr.view();
+            match_type(step, &of(origin))
+        }
+        Op::Union => {
+            let view::Union { left, right } = expr.view();
+            of(left).items.or(of(right).items).into()
+        }
+        Op::Intersect => {
+            let view::Intersect { left, right } = expr.view();
+            of(left).items.and(of(right).items).into()
+        }
+        Op::Filter | Op::Except | Op::Sequence | Op::Among if !expr.operands.is_empty() => of(expr.input()),
+        Op::Let(..) => of(expr.view::<view::Let<_>>().body),
         _ => UType::ANY.into(),
     }
 }
@@ -66,47 +77,59 @@ impl Analyser<'_> {
     pub(super) fn pattern(&mut self, pattern: &mut Expr, focus: &Focus) -> Result<StaticType, Refusal> {
         self.forbid_streamed_variables(pattern)?;
         let matched = match_type(pattern, &UType::ANY.into());
-        let mut parts = if pattern.op == Op::Among { &mut pattern.operands[0] } else { &mut *pattern };
+        let mut parts = if pattern.op == Op::Among { pattern.input_mut() } else { &mut *pattern };
         if let Op::Let(slot, _) = parts.op {
             self.bind(slot, Assessment::motionless(Posture::Climbing, matched.clone()), focus.order);
-            parts = &mut parts.operands[1];
+            parts = parts.view_mut::<view::Let<_>>().body;
         }
         let checked = self.pattern_parts(parts, &UType::ANY.into(), focus);
         // A pattern never reads a stream, so later passes may treat it like any other.
         if checked.is_ok() {
-            pattern.for_each_mut(&mut |part| (part.posture, part.sweep) = Default::default());
+            pattern.for_each_mut(&mut |part| {
+                part.posture = Posture::Grounded;
+                part.sweep = Sweep::Motionless;
+            });
         }
-        mark(pattern, checked.map(|()| Assessment::grounded(UType::NON_NUMERIC))).map(|_| matched)
+        mark(pattern, checked.map(|()| Assessment::grounded(UType::NON_NUMERIC)))?;
+        Ok(matched)
     }
 
+    /// Checks a part of a pattern, and marks it.
     fn pattern_parts(&mut self, expr: &mut Expr, origin: &StaticType, focus: &Focus) -> Result<(), Refusal> {
-        let checked = match expr.op {
+        let checked = self.check_part(expr, origin, focus);
+        mark(expr, checked.map(|()| Assessment::grounded(UType::ANY)))?;
+        Ok(())
+    }
+
+    fn check_part(&mut self, expr: &mut Expr, origin: &StaticType, focus: &Focus) -> Result<(), Refusal> {
+        match expr.op {
             Op::Root | Op::ContextItem | Op::Step(..) => Ok(()),
             Op::Path => {
-                let reached = match_type(&expr.operands[0], origin);
-                self.pattern_parts(&mut expr.operands[0], origin, focus)
-                    .and_then(|()| self.pattern_parts(&mut expr.operands[1], &reached, focus))
+                let view::Path { origin: start, step } = expr.view_mut();
+                self.pattern_parts(start, origin, focus)?;
+                self.pattern_parts(step, &match_type(start, origin), focus)
             }
             Op::Union | Op::Intersect | Op::Except | Op::Sequence => {
                 expr.operands.iter_mut().try_for_each(|operand| self.pattern_parts(operand, origin, focus))
             }
-            Op::Filter => self.pattern_parts(&mut expr.operands[0], origin, focus).and_then(|()| {
-                let base = Assessment::motionless(Posture::Striding, match_type(&expr.operands[0], origin));
-                self.non_positional(&mut expr.operands[1], &base, focus)
-            }),
+            Op::Filter => {
+                let view::Filter { items, predicate } = expr.view_mut();
+                self.pattern_parts(items, origin, focus)?;
+                let base = Assessment::motionless(Posture::Striding, match_type(items, origin));
+                self.non_positional(predicate, &base, focus)
+            }
             _ => Err(Refusal::RootedPattern(expr.span)),
-        };
-        mark(expr, checked.map(|()| Assessment::grounded(UType::ANY))).map(drop)
+        }
     }
 
     fn non_positional(&mut self, predicate: &mut Expr, base: &Assessment, focus: &Focus) -> Result<(), Refusal> {
         if let Some(reader) = position_reader(predicate) {
             return Err(Refusal::PositionalPattern(reader.span));
         }
-        match self.predicate(predicate, base, focus)?.overlaps(UType::NUMBER) {
-            true => Err(Refusal::PositionalPattern(predicate.span)),
-            false => Ok(()),
+        if self.predicate(predicate, base, focus)?.overlaps(UType::NUMBER) {
+            return Err(Refusal::PositionalPattern(predicate.span));
         }
+        Ok(())
     }
 
     /// Assesses a path as a scan of one subtree.
@@ -118,10 +141,11 @@ impl Analyser<'_> {
 
     /// `later` counts the steps that follow `expr` in the whole path.
     fn scanned_steps(&mut self, expr: &mut Expr, focus: &Focus, later: usize) -> Scanned {
-        let (origin, step) = match (&expr.op, &mut expr.operands[..]) {
-            (Op::Path, [origin, step]) => (origin, step),
-            (Op::Root, _) => return self.scan_origin(expr, focus).ok_or(None),
-            _ => return self.scanned_step(expr, &focus.item(), focus),
+        if expr.op == Op::Root {
+            return self.scan_origin(expr, focus).ok_or(None);
+        }
+        let Some(view::Path { origin, step }) = expr.try_view_mut() else {
+            return self.scanned_step(expr, &focus.item(), focus);
         };
         let origin = match self.scanned_steps(origin, focus, later + 1) {
             Ok(scanned) => scanned,
@@ -159,7 +183,12 @@ impl Analyser<'_> {
 }
 
 fn mark_scanned(step: &mut Expr, scanned: &Assessment) {
-    (step.posture, step.sweep) = (scanned.posture, scanned.sweep);
-    let count = if step.op == Op::Filter { 1 } else { step.operands.len() };
-    step.operands[..count].iter_mut().for_each(|operand| mark_scanned(operand, scanned));
+    step.posture = scanned.posture;
+    step.sweep = scanned.sweep;
+    if let Some(view::Filter { items, .. }) = step.try_view_mut() {
+        return mark_scanned(items, scanned);
+    }
+    for operand in &mut step.operands {
+        mark_scanned(operand, scanned);
+    }
 }

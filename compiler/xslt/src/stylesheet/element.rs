@@ -138,7 +138,9 @@ impl Element {
 
     pub fn for_each(&self, visit: &mut dyn FnMut(&Element)) {
         visit(self);
-        self.elements().for_each(|child| child.for_each(visit));
+        for child in self.elements() {
+            child.for_each(visit);
+        }
     }
 
     pub fn scope(&self) -> &Arc<StaticContext> {

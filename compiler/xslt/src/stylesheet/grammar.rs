@@ -57,10 +57,8 @@ static SYNTAX: LazyLock<HashMap<&'static str, Syntax>> = LazyLock::new(|| {
     let entry = |line: &'static str| {
         let mut fields = line.split('|').map(str::trim);
         let (class, name) = fields.next()?.split_once(' ')?;
-        let (attributes, content) = (
-            fields.next()?.split_whitespace().map(attribute).collect(),
-            fields.next()?.split_whitespace().map(particle).collect(),
-        );
+        let attributes = fields.next()?.split_whitespace().map(attribute).collect();
+        let content = fields.next()?.split_whitespace().map(particle).collect();
         Some((
             name,
             Syntax {
@@ -126,7 +124,9 @@ fn check_value(element: &Element, attribute: &Attribute, values: &str, errors: &
         "q" | "n" => {
             let name = check_name(element, attribute, attribute.token(), "XTSE0020", errors).filter(|_| values == "n");
             let name = name.filter(|name| !(element.kind() == "template" && name.is(ns::XSL, "initial-template")));
-            name.into_iter().for_each(|name| check_unreserved(&name, attribute, errors));
+            if let Some(name) = name {
+                check_unreserved(&name, attribute, errors);
+            }
         }
         "t" if element.standard_attribute("validation").is_some() => {
             errors.report("XTSE1505", attribute.span, "`type` and `validation` cannot both be given")
@@ -216,7 +216,8 @@ fn unknown(element: &Element) -> Diagnostic {
 }
 
 fn check_content(element: &Element, syntax: &Syntax, errors: &Errors) {
-    let (mut rest, mut missing) = (&element.children[..], None);
+    let mut rest = &element.children[..];
+    let mut missing = None;
     for particle in &syntax.content {
         let fits = |child: &&Child| match particle.kinds[..] {
             [] => fits_constructor(child),
@@ -271,7 +272,9 @@ fn check_tree(element: &Element, errors: &Errors) {
         }
         _ => return element.all("fallback").for_each(|fallback| check_tree(fallback, errors)),
     }
-    element.elements().for_each(|child| check_tree(child, errors));
+    for child in element.elements() {
+        check_tree(child, errors);
+    }
 }
 
 pub(crate) fn check_declaration(element: &Element, errors: &Errors) {
@@ -292,9 +295,13 @@ pub(crate) fn check_declaration(element: &Element, errors: &Errors) {
     }
     for child in element.elements().filter(|_| element.kind() != "import-schema") {
         if element.kind() == "use-package" && child.kind() == "override" {
-            SYNTAX.get("override").into_iter().for_each(|syntax| check_content(child, syntax, errors));
+            if let Some(syntax) = SYNTAX.get("override") {
+                check_content(child, syntax, errors);
+            }
             check_attributes(child, errors);
-            child.elements().filter(|it| is_declaration(it.kind())).for_each(|it| check_declaration(it, errors));
+            for it in child.elements().filter(|it| is_declaration(it.kind())) {
+                check_declaration(it, errors);
+            }
         } else {
             check_tree(child, errors);
         }

@@ -67,7 +67,8 @@ fn expand_simplified(literal: Element, version: Attribute) -> Element {
 
 impl Loader<'_> {
     fn level(&mut self, root: Element) -> Element {
-        let (level, lowest) = (self.levels.len(), self.levels.iter().flatten().count() as u32);
+        let level = self.levels.len();
+        let lowest = self.levels.iter().flatten().count() as u32;
         self.levels.push(None);
         let outer = std::mem::take(&mut self.exclusions);
         let root = self.module(root, level);
@@ -184,7 +185,8 @@ impl Loader<'_> {
     fn include(&mut self, element: &Element, level: usize) {
         grammar::check_declaration(element, self.errors);
         let Some(href) = element.attribute("href") else { return };
-        let (absolute, is_import) = (element.absolute(href.token()), element.kind() == "import");
+        let absolute = element.absolute(href.token());
+        let is_import = element.kind() == "import";
         if let Some(start) = self.ancestors.iter().position(|(ancestor, _)| *ancestor == absolute) {
             let has_import = is_import || self.ancestors[start + 1..].iter().any(|(_, is_import)| *is_import);
             let cycle: Vec<_> = self.ancestors[start..]

@@ -31,7 +31,8 @@ struct Reader<'a> {
 }
 
 pub(crate) fn read_bytes(host: &dyn Host, request: &Request) -> Result<(String, Vec<u8>)> {
-    let (mut resource, mut bytes) = (host.open(request)?, Vec::new());
+    let mut resource = host.open(request)?;
+    let mut bytes = Vec::new();
     resource
         .reader
         .read_to_end(&mut bytes)
@@ -220,14 +221,16 @@ pub(crate) fn read_module(
             (node.base_uri().map(String::from).or(base_uri.clone()), String::new(), None)
         }
     };
-    let (file, text) = (Str::from(location.as_deref().unwrap_or_default()), SourceText::new(text));
+    let file = Str::from(location.as_deref().unwrap_or_default());
+    let text = SourceText::new(text);
     let outer = sources.add(SourceModule {
         uri: file.clone(),
         base_uri: location.as_deref().map(Str::from),
         package: 0,
         text: Some(text.clone()),
     });
-    let (files, position) = (vec![(file, text.clone())], SourcePosition::default());
+    let files = vec![(file, text.clone())];
+    let position = SourcePosition::default();
     let mut reader = Reader {
         compiler,
         sources,
@@ -243,7 +246,8 @@ pub(crate) fn read_module(
     match stylesheet {
         Stylesheet::Node { node, .. } => node.copy_to(&mut reader)?,
         _ => {
-            let (xinclude, skip_missing_dtd) = (compiler.expands_xinclude, compiler.libxslt_habits);
+            let xinclude = compiler.expands_xinclude;
+            let skip_missing_dtd = compiler.libxslt_habits;
             let options = ParseOptions {
                 trusted: true,
                 positions: true,

@@ -58,9 +58,10 @@ impl Loader<'_> {
 
     /// The value of a shadow attribute.
     pub(super) fn static_template(&self, element: &Element, shadow: &Attribute) -> Option<Str> {
-        let (names, source) =
-            (self.expression(element, ""), Source { text: &shadow.value, span: shadow.span, offsets: &[] });
-        let (scope, mut value) = (std::sync::Arc::new(names.scope.clone()), Str::new());
+        let names = self.expression(element, "");
+        let source = Source { text: &shadow.value, span: shadow.span, offsets: &[] };
+        let scope = std::sync::Arc::new(names.scope.clone());
+        let mut value = Str::new();
         let parts =
             split(source, &mut |start| Parser::new(source, &scope, &names, &mut Locals::default()).enclosed(start));
         for part in parts.map_err(|errors| self.errors.extend(errors)).ok()? {
@@ -68,7 +69,8 @@ impl Loader<'_> {
                 Part::Fixed(text) => value.push_str(&text),
                 Part::Computed(expr, _) if expr.is_empty_sequence() => {}
                 Part::Computed(_, range) => {
-                    let (span, mut strings) = (source.span_of(range.start, range.end), Vec::new());
+                    let span = source.span_of(range.start, range.end);
+                    let mut strings = Vec::new();
                     let items = self.evaluate(element, &shadow.value[range], span)?;
                     let atomized = items.try_each(|item| {
                         item.atomize(&mut |it| Ok((strings.push(it.to_str().to_string()), Flow::Continue).1))
@@ -83,8 +85,8 @@ impl Loader<'_> {
 
     fn static_value(&self, element: &Element, name: &QName) -> Option<Sequence> {
         let required = element.attribute("as").map_or(Some(SequenceType::ANY), |written| {
-            let (names, source) =
-                (self.expression(element, ""), Source { text: &written.value, span: written.span, offsets: &[] });
+            let names = self.expression(element, "");
+            let source = Source { text: &written.value, span: written.span, offsets: &[] };
             Parser::new(source, element.scope(), &names, &mut Locals::default())
                 .sequence_type()
                 .map_err(|errors| self.errors.extend(errors))

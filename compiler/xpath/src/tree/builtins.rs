@@ -5,6 +5,7 @@ use std::sync::{Arc, LazyLock, OnceLock};
 use xslc_functions::BuiltinFunction;
 use xslc_model::{FunctionType, SequenceType};
 
+/// One arity of a built-in function. Its signature is parsed when it is first needed.
 pub struct Declared {
     pub builtin: &'static BuiltinFunction,
     signature: OnceLock<Arc<FunctionType>>,

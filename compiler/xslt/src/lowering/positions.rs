@@ -1,14 +1,15 @@
-//! Ends a selection at the last position that its predicate can accept.
+//! Ends a selection at the last position that its predicate can accept (XPath 3.1 §3.2.1).
 
-use super::consumes;
-use xslc_format::tree::{CastTarget, Op, Posture, Traits};
+use super::marks::consumes;
+use xslc_format::tree::{CastTarget, Op, Posture, Traits, view};
+use xslc_functions::Builtin;
 use xslc_model::{AtomicType, Comparison};
 use xslc_xpath::Expr;
 
 /// The greatest of some integers that are known before the selection starts.
 fn greatest(integers: &Expr) -> Option<&Expr> {
     match integers.op {
-        Op::Range => greatest(&integers.operands[1]),
+        Op::Range => greatest(integers.view::<view::Range<_>>().to),
         Op::Integer(_) | Op::Local(_) | Op::Global(_) if integers.is_one(AtomicType::Integer) => Some(integers),
         _ => None,
     }
@@ -31,15 +32,16 @@ fn bound(predicate: &Expr) -> Option<&Expr> {
 /// `(//a)[$n]` → `head((//a)[$n])`, which ends the scan before the node is read;
 /// `a[position() le $n]` → `subsequence(a, 1, $n)[position() le $n]`.
 pub(super) fn stop_early(filter: &mut Expr) {
-    let [items, predicate] = &mut filter.operands[..] else { return };
+    let posture = filter.posture;
+    let view::Filter { items, predicate } = filter.view_mut();
     if let Some(bound) = bound(predicate).filter(|_| consumes(items) && !predicate.traits.any(Traits::SIZE)) {
         let double = CastTarget { atomic_type: AtomicType::Double, allows_empty: false, list: false };
-        items.wrap(Op::Call("fn:subsequence".into()));
+        items.wrap(Builtin::Subsequence.call());
         items.operands.extend([
             Expr::leaf(Op::Double(1.0), bound.span),
             Expr::new(Op::Cast(double), [bound.clone()], bound.span),
         ]);
-    } else if filter.posture == Posture::Striding && items.posture == Posture::Crawling {
-        filter.wrap(Op::Call("fn:head".into()));
+    } else if posture == Posture::Striding && items.posture == Posture::Crawling {
+        filter.wrap(Builtin::Head.call());
     }
 }

@@ -61,8 +61,10 @@ impl Diagnostic {
     }
 }
 
+/// The candidate that differs least from `name`, if it is near enough to be what was meant.
 pub fn nearest_name(name: &str, candidates: impl IntoIterator<Item = String>) -> Option<String> {
     let allowed = (name.len() / 3).max(1);
     let scored = candidates.into_iter().map(|candidate| (strsim::osa_distance(name, &candidate), candidate));
-    scored.filter(|(distance, _)| (1..=allowed).contains(distance)).min().map(|(_, candidate)| candidate)
+    let (_, nearest) = scored.filter(|(distance, _)| (1..=allowed).contains(distance)).min()?;
+    Some(nearest)
 }

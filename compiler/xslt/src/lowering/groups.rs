@@ -1,11 +1,10 @@
-//! Holds a streamed sequence in memory where it cannot be handed over item by item.
+//! Holds a streamed sequence in memory where it cannot be handed over item by item (XSLT 3.0 §19.8.4.19, §19.8.5.2).
 
-use super::super::instructions::outer_group_reader;
-use super::super::loops::GROUP_BODY;
 use super::absorption::absorb;
 use super::forks::is_lockstep;
-use super::{consumes, implicit, is_streamed};
-use xslc_format::tree::{Binding, Extent, Grouping, Op, Posture, Sweep};
+use super::marks::{consumes, implicit, is_streamed};
+use crate::streamability::outer_group_reader;
+use xslc_format::tree::{Binding, Extent, Grouping, Op, Posture, Sweep, view};
 use xslc_xpath::Expr;
 
 /// Whether one of several branches that read the stream side by side has a reader in it.
@@ -15,10 +14,10 @@ fn is_read_in_lockstep(body: &Expr, has_reader: &dyn Fn(&Expr) -> bool) -> bool 
 
 /// Groups that are complete only at the end, sorted, or read by branches, are made of copies.
 pub(super) fn hold_population(expr: &mut Expr) {
-    let is_unordered = matches!(expr.op, Op::ForEachGroup(Grouping::By | Grouping::CompositeBy))
-        || expr.operands.len() > GROUP_BODY + 1;
-    let is_shared = is_read_in_lockstep(&expr.operands[GROUP_BODY], &|branches| outer_group_reader(branches).is_some());
-    let population = &mut expr.operands[0];
+    let is_by_key = matches!(expr.op, Op::ForEachGroup(Grouping::By | Grouping::CompositeBy));
+    let view::ForEachGroup { items: population, body, sort_keys, .. } = expr.view_mut();
+    let is_unordered = is_by_key || sort_keys.len() > 0;
+    let is_shared = is_read_in_lockstep(body, &|branches| outer_group_reader(branches).is_some());
     if is_streamed(population) && population.posture != Posture::Climbing && (is_unordered || is_shared) {
         absorb(population, Extent::Subtree);
         expr.sweep = Sweep::Consuming;

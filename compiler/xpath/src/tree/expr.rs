@@ -1,27 +1,12 @@
 //! The expression tree as the compiler holds it: the package's node kinds, with owned operands.
 
-use std::slice::{Iter, IterMut};
+use crate::Span;
 use std::sync::Arc;
-use std::vec::IntoIter;
-use xslc_format::tree::{Binding, Op, Posture, Role, Slot, Sweep, Traits, View};
+use xslc_format::tree::{Binding, Op, Posture, Slot, Sweep, Traits};
 use xslc_functions::Builtin;
-use xslc_model::{Atomic, AtomicType, Axis, ItemType, NodeTest, SequenceType, StaticContext, Str};
-
-const WRONG_VIEW: &str = "a node is viewed as one of another kind";
-
-/// A range of bytes in the text of a module.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct Span {
-    pub module: u32,
-    pub start: u32,
-    pub end: u32,
-}
-
-impl Span {
-    pub fn to(self, last: Span) -> Span {
-        Span { end: last.end, ..self }
-    }
-}
+use xslc_model::{
+    Atomic, AtomicType, Axis, Cardinality, Comparison, ItemType, NodeTest, SequenceType, StaticContext, Str,
+};
 
 /// How a construct was written, where its node kind does not say and a rule of the standard asks.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -87,9 +72,9 @@ impl Expr {
         Expr::leaf(Op::Step(axis, Arc::new(test)), span)
     }
 
-    /// A call of a built-in function, such as `fn:not`.
-    pub fn call(name: &str, arguments: impl Into<Vec<Expr>>, span: Span) -> Expr {
-        Expr::new(Op::Call(name.into()), arguments, span)
+    /// A call of a built-in function.
+    pub fn call(function: Builtin, arguments: impl Into<Vec<Expr>>, span: Span) -> Expr {
+        Expr::new(function.call(), arguments, span)
     }
 
     /// A dynamic error.
@@ -122,7 +107,10 @@ impl Expr {
             Op::Double(number) => Some((*number).into()),
             Op::Boolean(truth) => Some((*truth).into()),
             Op::QName(name) => Some(Atomic::QName(name.clone())),
-            Op::Typed(typed) => Atomic::parse(&typed.1, typed.0).ok(),
+            Op::Typed(typed) => {
+                let (atomic_type, lexical) = &**typed;
+                Atomic::parse(lexical, *atomic_type).ok()
+            }
             _ => None,
         }
     }
@@ -143,10 +131,6 @@ impl Expr {
         matches!(self.op, Op::Absent)
     }
 
-    pub fn is_call(&self, name: &str) -> bool {
-        matches!(&self.op, Op::Call(called) if called == name)
-    }
-
     pub fn in_scope(mut self, scope: &Arc<StaticContext>) -> Expr {
         self.scope = Some(scope.clone());
         self
@@ -160,6 +144,21 @@ impl Expr {
     /// Whether XPath 1.0 compatibility mode is on.
     pub fn is_compatible(&self) -> bool {
         self.scope.as_ref().is_some_and(|scope| scope.backwards_compatible)
+    }
+
+    /// Whether its default collation is the codepoint collation.
+    pub fn compares_codepoints(&self) -> bool {
+        self.scope.as_ref().is_none_or(|scope| scope.default_collation.is_none())
+    }
+
+    /// The operator, if this is a value comparison or a general comparison.
+    pub fn comparison(&self) -> Option<Comparison> {
+        match self.op {
+            Op::ValueCompare(operator) | Op::GeneralCompare(operator) | Op::CompatibleCompare(operator) => {
+                Some(operator)
+            }
+            _ => None,
+        }
     }
 
     /// Whether it returns streamed nodes or moves a stream.
@@ -176,7 +175,7 @@ impl Expr {
     }
 
     pub fn gives_nothing(&self) -> bool {
-        self.ty.cardinality.is_subset_of(xslc_model::Cardinality::EMPTY)
+        self.ty.cardinality.is_subset_of(Cardinality::EMPTY)
     }
 
     /// The static item type, if that is atomic.
@@ -186,8 +185,7 @@ impl Expr {
 
     /// Whether it gives exactly one value of this type.
     pub fn is_one(&self, wanted: AtomicType) -> bool {
-        self.ty.cardinality == xslc_model::Cardinality::ONE
-            && self.atomic_type().is_some_and(|own| own.is_subtype_of(wanted))
+        self.ty.cardinality == Cardinality::ONE && self.atomic_type().is_some_and(|own| own.is_subtype_of(wanted))
     }
 
     /// The built-in function that it calls, if it is such a call.
@@ -197,70 +195,6 @@ impl Expr {
 
     pub fn calls(&self, function: Builtin) -> bool {
         self.builtin() == Some(function)
-    }
-
-    /// Its operands by name, if it is of the view's kind.
-    pub fn try_view<'e, V: View<Iter<'e, Expr>>>(&'e self) -> Option<V> {
-        if V::fits(&self.op) { V::from_operands(self.operands.iter()) } else { None }
-    }
-
-    pub fn try_view_mut<'e, V: View<IterMut<'e, Expr>>>(&'e mut self) -> Option<V> {
-        if V::fits(&self.op) { V::from_operands(self.operands.iter_mut()) } else { None }
-    }
-
-    /// Its operands by name, where its kind is known.
-    #[track_caller]
-    pub fn view<'e, V: View<Iter<'e, Expr>>>(&'e self) -> V {
-        self.try_view().expect(WRONG_VIEW)
-    }
-
-    #[track_caller]
-    pub fn view_mut<'e, V: View<IterMut<'e, Expr>>>(&'e mut self) -> V {
-        self.try_view_mut().expect(WRONG_VIEW)
-    }
-
-    /// Takes its operands out, and leaves it with none.
-    #[track_caller]
-    pub fn take_view<V: View<IntoIter<Expr>>>(&mut self) -> V {
-        let operands = std::mem::take(&mut self.operands);
-        V::from_operands(operands.into_iter()).filter(|_| V::fits(&self.op)).expect(WRONG_VIEW)
-    }
-
-    pub fn role(&self, index: usize) -> Role {
-        self.op.shape().role(index, self.operands.len())
-    }
-
-    /// Moves this out, and leaves an empty sequence.
-    pub fn take(&mut self) -> Expr {
-        std::mem::replace(self, Expr::empty(self.span))
-    }
-
-    /// Replaces this with one of its operands.
-    pub fn reduce_to(&mut self, operand: usize) {
-        *self = self.operands.swap_remove(operand);
-    }
-
-    /// Puts this under a new implicit parent, as its first operand. The parent's type is not inferred yet.
-    pub fn wrap(&mut self, op: Op) {
-        let inner = self.take();
-        (self.op, self.written, self.posture, self.sweep) = (op, Written::Implicitly, inner.posture, inner.sweep);
-        self.operands = vec![inner];
-    }
-
-    /// Visits this node, then all under it.
-    pub fn for_each(&self, visit: &mut dyn FnMut(&Expr)) {
-        visit(self);
-        self.operands.iter().for_each(|operand| operand.for_each(visit));
-    }
-
-    pub fn for_each_mut(&mut self, visit: &mut dyn FnMut(&mut Expr)) {
-        visit(self);
-        self.operands.iter_mut().for_each(|operand| operand.for_each_mut(visit));
-    }
-
-    /// The first node, from this one down, that passes the test.
-    pub fn find(&self, test: &dyn Fn(&Expr) -> bool) -> Option<&Expr> {
-        if test(self) { Some(self) } else { self.operands.iter().find_map(|operand| operand.find(test)) }
     }
 
     /// Whether both do the same, wherever they were written.
