@@ -1,9 +1,9 @@
 //! Functions on arrays (Functions 3.1 §17.3).
 
 use crate::Call;
-use crate::argument::item_as;
+use crate::declaration::argument::item_as;
 use xslc_macros::{builtin, builtins};
-use xslc_model::{Array, Atomic, Flow, Item, Result, Sequence, SequenceBuilder, bail, with_stack};
+use xslc_model::{Array, Atomic, Item, Result, Sequence, SequenceBuilder, bail, with_stack};
 
 builtins![
     size,
@@ -109,9 +109,12 @@ fn join(arrays: Vec<&Array>) -> Result<Array> {
     // A short tail is appended, so that joining in a loop is not quadratic. Otherwise a flat copy is quicker to read.
     let total: usize = arrays.iter().map(|array| array.len()).sum();
     let keeps_first = arrays.first().is_some_and(|first| first.len() > total - total / 8);
-    let (mut joined, rest) =
-        if keeps_first { (arrays[0].clone(), &arrays[1..]) } else { (Array::default(), &arrays[..]) };
-    rest.iter().flat_map(|array| array.iter()).try_for_each(|member| joined.push(member.clone()))?;
+    let mut joined = if keeps_first { arrays[0].clone() } else { Array::default() };
+    for array in &arrays[usize::from(keeps_first)..] {
+        for member in array.iter() {
+            joined.push(member.clone())?;
+        }
+    }
     Ok(joined)
 }
 
@@ -130,8 +133,13 @@ fn for_each(call: &Call, array: &Array, action: &Item) -> Result<Array> {
     reads = RUN
 )]
 fn filter(call: &Call, array: &Array, test: &Item) -> Result<Array> {
-    let kept = |member: &Sequence| Ok(call.apply(test, [member.clone()])?.effective_boolean()?.then(|| member.clone()));
-    array.iter().map(kept).filter_map(Result::transpose).collect()
+    let mut kept = Vec::new();
+    for member in array.iter() {
+        if call.apply(test, [member.clone()])?.effective_boolean()? {
+            kept.push(member.clone());
+        }
+    }
+    Ok(kept.into())
 }
 
 #[builtin(
@@ -170,14 +178,16 @@ fn flatten(input: &Sequence) -> Result<Sequence> {
 }
 
 fn flatten_into(input: &Sequence, flat: &mut SequenceBuilder) -> Result<()> {
-    if input.as_range().is_some() {
-        return flat.append(input.clone());
-    }
-    let outcome = input.try_each(|item| match item {
-        Item::Array(array) => {
-            with_stack(|| array.iter().try_for_each(|member| flatten_into(member, flat))).map(|()| Flow::Continue)
+    // Only a range is not a slice, and it holds no arrays.
+    let Some(items) = input.as_slice() else { return flat.append(input.clone()) };
+    for item in items {
+        let Item::Array(array) = item else {
+            flat.push(item.clone())?;
+            continue;
+        };
+        for member in array.iter() {
+            with_stack(|| flatten_into(member, flat))?;
         }
-        _ => flat.push(item.clone()),
-    });
-    outcome.map(drop)
+    }
+    Ok(())
 }

@@ -102,10 +102,12 @@ fn fold_left<'a>(call: &'a Call<'a>, zero: &Sequence, combine: &Item) -> Result<
     reads = RUN
 )]
 fn fold_right(call: &Call, input: &Sequence, zero: &Sequence, combine: &Item) -> Result<Sequence> {
-    singletons(input).rev().enumerate().try_fold(zero.clone(), |value, (step, item)| {
+    let mut value = zero.clone();
+    for (step, item) in singletons(input).rev().enumerate() {
         call.check_now_and_then(step)?;
-        call.apply(combine, [item, value.settled()])
-    })
+        value = call.apply(combine, [item, value.settled()])?;
+    }
+    Ok(value)
 }
 
 #[builtin(

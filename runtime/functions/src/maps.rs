@@ -1,9 +1,9 @@
 //! Functions on maps (Functions 3.1 §17.1).
 
 use crate::Call;
-use crate::argument::item_as;
+use crate::declaration::argument::item_as;
+use crate::declaration::options::Options;
 use crate::higher_order::gather;
-use crate::options::Options;
 use crate::sequences::concatenate;
 use xslc_macros::{builtin, builtins};
 use xslc_model::{Array, Atomic, Flow, Fold, Item, Map, Result, Sequence, bail, with_stack};
@@ -47,7 +47,9 @@ impl Fold for Merge {
         if self.merged.is_empty() && next.len() > 1 {
             self.merged = next.clone();
         } else {
-            next.iter().try_for_each(|(key, value)| self.add(key, value))?;
+            for (key, value) in next.iter() {
+                self.add(key, value)?;
+            }
         }
         Ok(Flow::Continue)
     }
@@ -100,10 +102,18 @@ fn find(input: &Sequence, key: &Atomic) -> Array {
 fn search(input: &Sequence, key: &Atomic, found: &mut Vec<Sequence>) {
     for item in input.as_slice().unwrap_or_default() {
         match item {
-            Item::Array(array) => with_stack(|| array.iter().for_each(|member| search(member, key, found))),
+            Item::Array(array) => {
+                for member in array.iter() {
+                    with_stack(|| search(member, key, found));
+                }
+            }
             Item::Map(map) => {
-                found.extend(map.get(key).cloned());
-                with_stack(|| map.iter().for_each(|(_, value)| search(value, key, found)));
+                if let Some(value) = map.get(key) {
+                    found.push(value.clone());
+                }
+                for (_, value) in map.iter() {
+                    with_stack(|| search(value, key, found));
+                }
             }
             _ => {}
         }

@@ -16,7 +16,8 @@ builtins![
 
 #[builtin("fn:resolve-QName($name as xs:string?, $element as element()) as xs:QName?", usage = "AI")]
 fn resolve_qname(name: Option<&str>, element: &Node) -> Option<Result<QName>> {
-    let (name, namespaces) = (name?, element.namespaces());
+    let name = name?;
+    let namespaces = element.namespaces();
     Some(lexical::resolve_qname(name, namespaces, namespaces.uri("").unwrap_or("")).map_err(|why| match why {
         NameError::Malformed => error!("FOCA0002", "\"{name}\" is not a lexical QName"),
         NameError::UnboundPrefix => error!("FONS0004", "the prefix of `{name}` is not in scope on the element"),

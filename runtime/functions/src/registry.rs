@@ -1,6 +1,7 @@
 //! The table of all built-in functions. It is complete at compile time, so it costs nothing at start-up.
 
 use crate::BuiltinFunction;
+use crate::declaration::signature::namespace_of;
 use xslc_model::{QName, ns};
 
 static MODULES: &[&[&[BuiltinFunction]]] = &[
@@ -11,7 +12,7 @@ static MODULES: &[&[&[BuiltinFunction]]] = &[
     crate::dates::format::BUILTINS,
     crate::dates::ietf::BUILTINS,
     crate::diagnostics::BUILTINS,
-    crate::exslt::common::BUILTINS,
+    crate::exslt::node_set::BUILTINS,
     crate::exslt::crypto::BUILTINS,
     crate::exslt::dates::BUILTINS,
     crate::exslt::dynamic::BUILTINS,
@@ -20,7 +21,7 @@ static MODULES: &[&[&[BuiltinFunction]]] = &[
     crate::exslt::sets::BUILTINS,
     crate::exslt::strings::BUILTINS,
     crate::higher_order::BUILTINS,
-    crate::identifiers::BUILTINS,
+    crate::nodes::identifiers::BUILTINS,
     crate::json::BUILTINS,
     crate::json::from_xml::BUILTINS,
     crate::libxslt::BUILTINS,
@@ -29,16 +30,16 @@ static MODULES: &[&[&[BuiltinFunction]]] = &[
     crate::libxslt::numbers::BUILTINS,
     crate::libxslt::saxon::BUILTINS,
     crate::maps::BUILTINS,
-    crate::math::BUILTINS,
+    crate::numbers::math::BUILTINS,
     crate::nodes::BUILTINS,
     crate::numbering::BUILTINS,
     crate::numbering::decimal_picture::BUILTINS,
     crate::numbers::BUILTINS,
     crate::qnames::BUILTINS,
-    crate::random::BUILTINS,
+    crate::numbers::random::BUILTINS,
     crate::regex::functions::BUILTINS,
     crate::resources::BUILTINS,
-    crate::resources::collections::BUILTINS,
+    crate::collections::BUILTINS,
     crate::resources::serialize::BUILTINS,
     crate::resources::text::BUILTINS,
     crate::sequences::BUILTINS,
@@ -50,29 +51,11 @@ static MODULES: &[&[&[BuiltinFunction]]] = &[
     crate::strings::normalization::BUILTINS,
     crate::strings::translate::BUILTINS,
     crate::uris::BUILTINS,
-    crate::xslt::AVAILABILITY,
-    crate::xslt::CONTEXT,
-    crate::xslt::DOCUMENTS,
+    crate::xslt::BUILTINS,
+    crate::stylesheet::availability::BUILTINS,
+    crate::stylesheet::context::BUILTINS,
+    crate::stylesheet::documents::BUILTINS,
 ];
-
-/// The namespace that a prefix stands for in a signature.
-pub(crate) fn namespace_of(prefix: &str) -> &'static str {
-    match prefix {
-        "fn" => ns::FN,
-        "math" => ns::MATH,
-        "map" => ns::MAP,
-        "array" => ns::ARRAY,
-        "xslc" => ns::XSLC,
-        "exsl" => "http://exslt.org/common",
-        "str" => "http://exslt.org/strings",
-        "set" => "http://exslt.org/sets",
-        "exmath" => "http://exslt.org/math",
-        "date" => "http://exslt.org/dates-and-times",
-        "dyn" => "http://exslt.org/dynamic",
-        "crypto" => "http://exslt.org/crypto",
-        _ => "",
-    }
-}
 
 /// Whether later versions may add functions to this namespace, so that a host may not.
 pub fn is_builtin_namespace(uri: &str) -> bool {
@@ -81,43 +64,55 @@ pub fn is_builtin_namespace(uri: &str) -> bool {
 }
 
 const SLOTS: usize = 1024;
-const VACANT: u8 = u8::MAX;
+/// Where an entry is in `MODULES`.
+#[derive(Clone, Copy)]
+struct Place {
+    module: u8,
+    function: u8,
+    overload: u8,
+}
 
-/// An open-addressed hash table on local names. A slot holds the indexes of a module, a function and an arity.
-static INDEX: [[u8; 3]; SLOTS] = {
-    let mut index = [[VACANT; 3]; SLOTS];
-    let (mut module, mut function, mut overload) = (0, 0, 0);
+/// An open-addressed hash table on local names.
+static INDEX: [Option<Place>; SLOTS] = {
+    let mut index: [Option<Place>; SLOTS] = [None; SLOTS];
+    // A constant can have no `for` loop.
+    let mut module = 0;
     while module < MODULES.len() {
-        if function == MODULES[module].len() {
-            (module, function) = (module + 1, 0);
-        } else if overload == MODULES[module][function].len() {
-            (function, overload) = (function + 1, 0);
-        } else {
-            let mut slot = first_slot(MODULES[module][function][overload].name);
-            while index[slot][0] != VACANT {
-                slot = (slot + 1) % SLOTS;
+        let mut function = 0;
+        while function < MODULES[module].len() {
+            let mut overload = 0;
+            while overload < MODULES[module][function].len() {
+                let mut slot = first_slot(MODULES[module][function][overload].name);
+                while index[slot].is_some() {
+                    slot = (slot + 1) % SLOTS;
+                }
+                index[slot] = Some(Place { module: module as u8, function: function as u8, overload: overload as u8 });
+                overload += 1;
             }
-            index[slot] = [module as u8, function as u8, overload as u8];
-            overload += 1;
+            function += 1;
         }
+        module += 1;
     }
     index
 };
 
 /// Hashes what follows the colon, if there is one.
 const fn first_slot(name: &str) -> usize {
-    let (mut hash, mut rest) = (0_u32, name.as_bytes());
+    let mut hash = 0_u32;
+    let mut rest = name.as_bytes();
     while let [before @ .., last] = rest
         && *last != b':'
     {
-        (hash, rest) = ((hash ^ *last as u32).wrapping_mul(0x9E37_79B1), before);
+        hash = (hash ^ *last as u32).wrapping_mul(0x9E37_79B1);
+        rest = before;
     }
     (hash >> 16) as usize % SLOTS
 }
 
 fn candidates(name: &str, arity: usize) -> impl Iterator<Item = &'static BuiltinFunction> {
-    let slots = (first_slot(name)..).map(|slot| INDEX[slot % SLOTS]).take_while(|slot| slot[0] != VACANT);
-    let builtins = slots.map(|slot| &MODULES[slot[0] as usize][slot[1] as usize][slot[2] as usize]);
+    let places = (first_slot(name)..).map_while(|slot| INDEX[slot % SLOTS]);
+    let builtins =
+        places.map(|place| &MODULES[place.module as usize][place.function as usize][place.overload as usize]);
     builtins.filter(move |builtin| builtin.arity == arity || builtin.variadic && builtin.arity < arity)
 }
 

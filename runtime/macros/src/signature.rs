@@ -48,11 +48,16 @@ pub fn overloads(signature: &str) -> Result<Vec<Overload>, String> {
 
 /// The parameters and the result type, from the text after the opening parenthesis.
 fn split_parameters(text: &str) -> Option<(Vec<&str>, &str)> {
-    let (mut pieces, mut start, mut depth) = (Vec::new(), 0, 0);
+    let mut pieces = Vec::new();
+    let mut start = 0;
+    let mut depth = 0;
     for (index, c) in text.char_indices() {
         match (c, depth) {
             (',' | ')', 0) => {
-                pieces.extend(Some(text[start..index].trim()).filter(|piece| !piece.is_empty()));
+                let piece = text[start..index].trim();
+                if !piece.is_empty() {
+                    pieces.push(piece);
+                }
                 start = index + 1;
                 if c == ')' {
                     return Some((pieces, text[start..].strip_prefix(" as ")?));
@@ -67,12 +72,13 @@ fn split_parameters(text: &str) -> Option<(Vec<&str>, &str)> {
 }
 
 fn parameter(text: &str) -> Result<Parameter, String> {
-    let (declaration, default) = match text.split_once(" := ") {
-        None => (text, None),
-        Some((declaration, "()")) => (declaration, Some(Default::Empty)),
-        Some((declaration, ".")) => (declaration, Some(Default::ContextItem)),
-        Some((declaration, "default-collation()")) => (declaration, Some(Default::Collation)),
-        Some((_, other)) => return Err(format!("a default is `()`, `.` or `default-collation()`, not `{other}`")),
+    let (declaration, written_default) = text.split_once(" := ").unwrap_or((text, ""));
+    let default = match written_default {
+        "" => None,
+        "()" => Some(Default::Empty),
+        "." => Some(Default::ContextItem),
+        "default-collation()" => Some(Default::Collation),
+        other => return Err(format!("a default is `()`, `.` or `default-collation()`, not `{other}`")),
     };
     if !declaration.starts_with('$') || !declaration.contains(" as ") {
         return Err(format!("expected `$name as type`, but found `{declaration}`"));

@@ -1,6 +1,6 @@
 //! The HTML ASCII case-insensitive collation (Functions 3.1 §5.3.4).
 
-use crate::strings::comparison::find_exactly;
+use super::codepoint::find_exactly;
 use std::cmp::Ordering;
 use std::ops::Range;
 use xslc_model::{Collator, Result};

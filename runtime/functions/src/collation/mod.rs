@@ -1,12 +1,14 @@
 //! The collations that a URI can name (Functions 3.1 §5.3).
 
+pub(crate) mod codepoint;
 mod html;
 mod saxon;
 mod uca;
 
 use crate::Call;
+use crate::declaration::argument::Argument;
 use std::sync::Arc;
-use xslc_model::{Collation, Result, bail, uri};
+use xslc_model::{Collation, Result, Sequence, bail, uri};
 
 const HTML_URI: &str = "http://www.w3.org/2005/xpath-functions/collation/html-ascii-case-insensitive";
 const UCA_URI: &str = "http://www.w3.org/2013/collation/UCA";
@@ -34,8 +36,13 @@ fn parameters<'q>(query: &'q str, separators: &[char]) -> Vec<(&'q str, &'q str)
 
 /// The collation for the `lang` and `case-order` attributes of `xsl:sort`.
 pub fn for_language(lang: Option<&str>, upper_first: Option<bool>) -> Result<Collation> {
-    let case = upper_first.map(|upper| ("caseFirst", if upper { "upper" } else { "lower" }));
-    let parameters: Vec<_> = lang.map(|lang| ("lang", lang)).into_iter().chain(case).collect();
+    let mut parameters = Vec::new();
+    if let Some(lang) = lang {
+        parameters.push(("lang", lang));
+    }
+    if let Some(upper_first) = upper_first {
+        parameters.push(("caseFirst", if upper_first { "upper" } else { "lower" }));
+    }
     Ok(Collation::Other(Arc::new(uca::Uca::new(&parameters)?)))
 }
 
@@ -48,5 +55,16 @@ pub(crate) fn for_call(call: &Call, named: Option<&str>) -> Result<Collation> {
             let base = call.scope.base_uri.as_deref();
             Ok(Collation::clone(&*call.cached([reference, base.unwrap_or("")], || resolve(reference, base))?))
         }
+    }
+}
+
+impl<'a> Argument<'a> for Collation {
+    fn view(_value: &'a Sequence) -> Option<Self> {
+        None
+    }
+
+    #[inline]
+    fn take(call: &Call, value: &'a Sequence) -> Result<Self> {
+        for_call(call, Argument::take(call, value)?)
     }
 }

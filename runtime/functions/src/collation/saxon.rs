@@ -21,7 +21,8 @@ fn is_space_or_dash(c: char) -> bool {
 
 impl Saxon {
     pub fn new(parameters: &[(&str, &str)]) -> Result<Saxon> {
-        let value_of = |wanted: &str| parameters.iter().rfind(|(keyword, _)| *keyword == wanted).map(|it| it.1);
+        let value_of =
+            |wanted: &str| parameters.iter().rfind(|(keyword, _)| *keyword == wanted).map(|(_, value)| *value);
         let mut for_uca = Vec::new();
         for &(keyword, value) in parameters {
             match (keyword, value) {

@@ -29,7 +29,11 @@ struct Settings {
 impl Settings {
     /// `None` if the parameter is unknown, or asks for what ICU4X cannot do.
     fn set(&mut self, keyword: &str, value: &str) -> Option<()> {
-        let flag = || ["no", "yes"].iter().position(|known| *known == value).map(|index| index == 1);
+        let flag = || match value {
+            "yes" => Some(true),
+            "no" => Some(false),
+            _ => None,
+        };
         match (keyword, value) {
             ("lang", _) => self.locale = Some(value.parse().ok()?),
             ("strength", "primary" | "1") => self.options.strength = Some(Strength::Primary),
@@ -52,7 +56,9 @@ impl Settings {
             ("numeric", _) => self.is_numeric = flag()?,
             ("backwards", _) => self.is_backwards = Some(flag()?),
             // ICU4X always normalizes.
-            ("fallback" | "normalization", _) => drop(flag()?),
+            ("fallback" | "normalization", _) => {
+                flag()?;
+            }
             _ => return None,
         }
         Some(())
@@ -105,7 +111,8 @@ fn with_accents(locale: &Locale, is_backwards: bool) -> Option<Locale> {
 
 impl Uca {
     pub fn new(parameters: &[(&str, &str)]) -> Result<Uca> {
-        let is_strict = parameters.iter().rfind(|(keyword, _)| *keyword == "fallback").is_some_and(|it| it.1 == "no");
+        let is_strict =
+            parameters.iter().rfind(|(keyword, _)| *keyword == "fallback").is_some_and(|(_, value)| *value == "no");
         let mut settings = Settings::default();
         // The keywords in the language tag come first, so that a parameter overrides them.
         let language = parameters.iter().rfind(|(keyword, _)| *keyword == "lang").map_or("", |(_, tag)| tag);
@@ -135,7 +142,8 @@ impl Uca {
                 .map_err(|cause| error!("FOCH0002", "there is no collation for the language {locale}: {cause}"))
         };
         let full = build(options)?;
-        (options.strength, options.case_level) = (Some(Strength::Primary), Some(CaseLevel::Off));
+        options.strength = Some(Strength::Primary);
+        options.case_level = Some(CaseLevel::Off);
         Ok(Uca { full, primary: build(options)?, is_numeric: settings.is_numeric })
     }
 
@@ -146,18 +154,27 @@ impl Uca {
         Ok(self.full.compare(text, "").is_eq())
     }
 
-    /// The lengths of the prefixes of `text` that equal `part`, shortest first.
-    fn prefixes<'a>(&'a self, text: &'a str, part: &'a str) -> impl Iterator<Item = usize> + 'a {
-        // U+FFFF has the highest primary weight, so what lies between these two bounds starts as the prefix does.
-        let could_grow_to_match = move |end: &usize| {
-            self.primary.compare(&text[..*end], part).is_le()
-                && self.primary.compare(&format!("{}\u{FFFF}", &text[..*end]), part).is_ge()
-        };
-        // One false step is allowed, since the next character may complete a contraction.
+    /// The length of the shortest prefix of `text` that equals `part`.
+    fn matching_prefix(&self, text: &str, part: &str) -> Option<usize> {
         let mut was_on_trail = true;
-        (text.char_indices().map(|(start, c)| start + c.len_utf8()))
-            .take_while(move |end| std::mem::replace(&mut was_on_trail, could_grow_to_match(end)) || was_on_trail)
-            .filter(move |end| self.full.compare(&text[..*end], part).is_eq())
+        for (start, c) in text.char_indices() {
+            let prefix = &text[..start + c.len_utf8()];
+            let is_on_trail = self.could_grow_to_match(prefix, part);
+            // One false step is allowed, since the next character may complete a contraction.
+            if !is_on_trail && !was_on_trail {
+                return None;
+            }
+            if self.full.compare(prefix, part).is_eq() {
+                return Some(prefix.len());
+            }
+            was_on_trail = is_on_trail;
+        }
+        None
+    }
+
+    fn could_grow_to_match(&self, prefix: &str, part: &str) -> bool {
+        // U+FFFF has the highest primary weight, so what lies between these two bounds starts as the prefix does.
+        self.primary.compare(prefix, part).is_le() && self.primary.compare(&format!("{prefix}\u{FFFF}"), part).is_ge()
     }
 
     /// The offsets of the characters that are not ignorable.
@@ -182,11 +199,11 @@ impl Collator for Uca {
         if self.is_ignorable(part)? {
             return Ok(Some(0..0));
         }
-        Ok(self.starts(text).find_map(|start| Some(start..start + self.prefixes(&text[start..], part).next()?)))
+        Ok(self.starts(text).find_map(|start| Some(start..start + self.matching_prefix(&text[start..], part)?)))
     }
 
     fn starts_with(&self, text: &str, part: &str) -> Result<bool> {
-        Ok(self.is_ignorable(part)? || self.prefixes(text, part).next().is_some())
+        Ok(self.is_ignorable(part)? || self.matching_prefix(text, part).is_some())
     }
 
     fn ends_with(&self, text: &str, part: &str) -> Result<bool> {

@@ -56,10 +56,14 @@ fn format_for(
     let invalid = |why| error!("FOFD1340", "the picture \"{picture}\" is invalid: {why}");
     let parts = call.cached([picture, ""], || picture::parse(picture).map_err(invalid))?;
     let mut out = String::new();
-    let calendar = calendar.map_or(Ok(Some("AD")), |name| supported_calendar(call, name))?.unwrap_or_else(|| {
+    let supported = match calendar {
+        Some(name) => supported_calendar(call, name)?,
+        None => Some("AD"),
+    };
+    if supported.is_none() {
         out.push_str("[Calendar: AD]");
-        "AD"
-    });
+    }
+    let calendar = supported.unwrap_or("AD");
     if !language.is_empty() && !language.split('-').next().is_some_and(|main| main.eq_ignore_ascii_case("en")) {
         out.push_str("[Language: en]");
     }
@@ -101,7 +105,8 @@ fn has_component(own: AtomicType, component: char) -> bool {
 }
 
 fn abbreviated(name: &str, width: Width) -> &str {
-    let (min, max) = (width.min.unwrap_or(1), width.max.unwrap_or(usize::MAX));
+    let min = width.min.unwrap_or(1);
+    let max = width.max.unwrap_or(usize::MAX);
     let conventional = ["Tues", "Weds", "Thurs", "Sept"].into_iter().find(|short| name.starts_with(&short[..3]));
     match conventional {
         _ if name.len() <= max => name,
@@ -133,7 +138,8 @@ impl Moment {
     }
 
     fn write(&self, marker: &Marker, out: &mut String) {
-        let (start, width) = (out.len(), marker.width.unwrap_or_default());
+        let start = out.len();
+        let width = marker.width.unwrap_or_default();
         match (marker.component, &marker.presentation) {
             ('Z' | 'z', _) => self.write_timezone(marker, out),
             ('f', Presentation::Number(Numbering::Digits(reversed))) => self.write_fraction(marker, reversed, out),
@@ -163,7 +169,8 @@ impl Moment {
     }
 
     fn write_number(&self, marker: &Marker, numbering: &Numbering, out: &mut String) {
-        let (value, width) = (&self.value, marker.width.unwrap_or_default());
+        let value = &self.value;
+        let width = marker.width.unwrap_or_default();
         let number = match marker.component {
             'Y' => {
                 let pattern = if let Numbering::Digits(pattern) = numbering { pattern.digit_signs() } else { 0 };
@@ -185,11 +192,8 @@ impl Moment {
         let digits = Atomic::from(number).to_str();
         match (numbering, width.min) {
             (Numbering::Digits(pattern), Some(min)) if min > pattern.mandatory => {
-                Numbering::Digits(DigitPattern { mandatory: min, ..pattern.clone() }).write(
-                    &digits,
-                    marker.is_ordinal,
-                    out,
-                )
+                let padded = Numbering::Digits(DigitPattern { mandatory: min, ..pattern.clone() });
+                padded.write(&digits, marker.is_ordinal, out)
             }
             _ => numbering.write(&digits, marker.is_ordinal, out),
         }
@@ -197,7 +201,8 @@ impl Moment {
 
     /// §9.8.4.5
     fn write_fraction(&self, marker: &Marker, reversed: &DigitPattern, out: &mut String) {
-        let (width, signs) = (marker.width.unwrap_or_default(), reversed.digit_signs());
+        let width = marker.width.unwrap_or_default();
+        let signs = reversed.digit_signs();
         let min = reversed.mandatory.max(width.min.unwrap_or(0));
         let is_open = signs == 1 || marker.width.is_some();
         let max = width.max.unwrap_or(if is_open { usize::MAX } else { signs }).max(signs).max(min);
@@ -228,20 +233,32 @@ impl Moment {
             _ => &DigitPattern::hours_and_minutes(),
         };
         out.push_str(if marker.component == 'z' { "GMT" } else { "" });
-        out.push(if offset < 0 { '-' } else { '+' });
-        let (hours, minutes) = (offset.abs() / 60, offset.abs() % 60);
-        let (hour_digits, separator) = match &pattern.grouping {
-            Grouping::None if pattern.digit_signs() <= 2 => (pattern.mandatory, (minutes != 0).then_some(":")),
-            Grouping::None => (pattern.mandatory.saturating_sub(2), Some("")),
-            grouped => {
-                let (position, separator) = grouped.rightmost();
-                (pattern.mandatory.saturating_sub(position), Some(separator))
+        write_offset(offset, pattern, out);
+    }
+}
+
+/// Writes an offset in minutes, such as `+01:00`, `+0100` or `+1`, as the pattern has it.
+fn write_offset(offset: i16, pattern: &DigitPattern, out: &mut String) {
+    out.push(if offset < 0 { '-' } else { '+' });
+    let hours = offset.abs() / 60;
+    let minutes = offset.abs() % 60;
+    let write = |number: i16, digits: usize, out: &mut String| {
+        DigitPattern::padded(pattern.zero, digits).write(&number.to_string(), out)
+    };
+    match &pattern.grouping {
+        Grouping::None if pattern.digit_signs() <= 2 => {
+            write(hours, pattern.mandatory, out);
+            if minutes == 0 {
+                return;
             }
-        };
-        DigitPattern::padded(pattern.zero, hour_digits).write(&hours.to_string(), out);
-        if let Some(separator) = separator {
+            out.push(':');
+        }
+        Grouping::None => write(hours, pattern.mandatory.saturating_sub(2), out),
+        grouped => {
+            let (position, separator) = grouped.rightmost();
+            write(hours, pattern.mandatory.saturating_sub(position), out);
             out.push_str(separator);
-            DigitPattern::padded(pattern.zero, 2).write(&minutes.to_string(), out);
         }
     }
+    write(minutes, 2, out);
 }

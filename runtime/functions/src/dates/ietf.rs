@@ -15,7 +15,7 @@ const ZONES: [(&str, &str); 11] = [
 #[builtin("fn:parse-ietf-date($text as xs:string?) as xs:dateTime?")]
 fn parse_ietf_date(text: Option<&str>) -> Option<Result<Atomic>> {
     let text = text?;
-    let parsed = Reader(text).input().and_then(|lexical| Atomic::parse(&lexical, AtomicType::DateTime).ok());
+    let parsed = Reader { rest: text }.input().and_then(|lexical| Atomic::parse(&lexical, AtomicType::DateTime).ok());
     Some(parsed.ok_or_else(|| {
         error!("FORG0010", "expected a date such as \"Wed, 06 Jun 1994 07:29:35 GMT\", but found \"{text}\"")
     }))
@@ -23,22 +23,41 @@ fn parse_ietf_date(text: Option<&str>) -> Option<Result<Atomic>> {
 
 /// Each method reads the production of its name, and gives its part of the lexical form of an `xs:dateTime`.
 #[derive(Clone, Copy)]
-struct Reader<'a>(&'a str);
+struct Reader<'a> {
+    rest: &'a str,
+}
 
 impl<'a> Reader<'a> {
     fn eat(&mut self, token: &str) -> bool {
-        let found = self.0.split_at_checked(token.len()).filter(|(start, _)| start.eq_ignore_ascii_case(token));
-        found.map(|(_, rest)| self.0 = rest).is_some()
+        let Some((start, rest)) = self.rest.split_at_checked(token.len()) else { return false };
+        if !start.eq_ignore_ascii_case(token) {
+            return false;
+        }
+        self.rest = rest;
+        true
+    }
+
+    /// Takes the first of the tokens that comes next, and gives its index.
+    fn eat_any<'t>(&mut self, tokens: impl IntoIterator<Item = &'t str>) -> Option<usize> {
+        for (index, token) in tokens.into_iter().enumerate() {
+            if self.eat(token) {
+                return Some(index);
+            }
+        }
+        None
     }
 
     /// Takes nothing unless the whole production is there.
     fn optional<T>(&mut self, production: impl FnOnce(&mut Self) -> Option<T>) -> Option<T> {
         let mut ahead = *self;
-        production(&mut ahead).inspect(|_| *self = ahead)
+        let value = production(&mut ahead)?;
+        *self = ahead;
+        Some(value)
     }
 
     fn space(&mut self) -> Option<()> {
-        self.0.strip_prefix(lexical::is_space).map(|rest| self.0 = rest.trim_start_matches(lexical::is_space))
+        self.rest = self.rest.strip_prefix(lexical::is_space)?.trim_start_matches(lexical::is_space);
+        Some(())
     }
 
     fn after_space(&mut self, token: &str) -> Option<()> {
@@ -47,25 +66,48 @@ impl<'a> Reader<'a> {
     }
 
     fn digits(&mut self, lengths: std::ops::RangeInclusive<usize>) -> Option<&'a str> {
-        let (digits, rest) = self.0.split_at(self.0.bytes().take_while(u8::is_ascii_digit).count());
-        lengths.contains(&digits.len()).then(|| self.0 = rest).map(|()| digits)
+        let (digits, rest) = self.rest.split_at(self.rest.bytes().take_while(u8::is_ascii_digit).count());
+        if !lengths.contains(&digits.len()) {
+            return None;
+        }
+        self.rest = rest;
+        Some(digits)
     }
 
     fn input(mut self) -> Option<String> {
         self.space();
-        if DAYS.iter().any(|day| self.eat(day) || self.eat(&day[..3])) {
+        if self.eat_any(DAYS.into_iter().flat_map(|day| [day, &day[..3]])).is_some() {
             self.eat(",");
             self.space()?;
         }
-        let (year, month, day, time);
-        if let Some(first) = self.month_name() {
-            (month, (), day, ()) = (first, self.separator()?, self.digits(1..=2)?, self.space()?);
-            (time, (), year) = (self.time()?, self.space()?, self.year()?);
-        } else {
-            (day, (), month, ()) = (self.digits(1..=2)?, self.separator()?, self.month_name()?, self.separator()?);
-            (year, (), time) = (self.year()?, self.space()?, self.time()?);
-        }
-        lexical::is_blank(self.0).then(|| format!("{year}-{month:02}-{day:0>2}T{time}"))
+        let date_time = match self.month_name() {
+            Some(month) => self.asctime(month)?,
+            None => self.date_then_time()?,
+        };
+        lexical::is_blank(self.rest).then_some(date_time)
+    }
+
+    /// What follows the month in `Jun 6 07:29:35 1994`.
+    fn asctime(&mut self, month: usize) -> Option<String> {
+        self.separator()?;
+        let day = self.digits(1..=2)?;
+        self.space()?;
+        let time = self.time()?;
+        self.space()?;
+        let year = self.year()?;
+        Some(format!("{year}-{month:02}-{day:0>2}T{time}"))
+    }
+
+    /// `06 Jun 1994 07:29:35`
+    fn date_then_time(&mut self) -> Option<String> {
+        let day = self.digits(1..=2)?;
+        self.separator()?;
+        let month = self.month_name()?;
+        self.separator()?;
+        let year = self.year()?;
+        self.space()?;
+        let time = self.time()?;
+        Some(format!("{year}-{month:02}-{day:0>2}T{time}"))
     }
 
     fn separator(&mut self) -> Option<()> {
@@ -76,17 +118,24 @@ impl<'a> Reader<'a> {
     }
 
     fn month_name(&mut self) -> Option<usize> {
-        MONTHS.iter().position(|month| self.eat(&month[..3])).map(|index| index + 1)
+        self.eat_any(MONTHS.map(|month| &month[..3])).map(|index| index + 1)
     }
 
     fn year(&mut self) -> Option<String> {
-        self.digits(2..=2).map(|short| format!("19{short}")).or_else(|| self.digits(4..=4).map(String::from))
+        match self.digits(2..=2) {
+            Some(short) => Some(format!("19{short}")),
+            None => self.digits(4..=4).map(String::from),
+        }
     }
 
     fn time(&mut self) -> Option<String> {
         let hours = self.digits(1..=2)?;
-        let minutes = self.eat(":").then(|| self.digits(2..=2))??;
-        let (mut seconds, mut fraction) = ("00", "0");
+        if !self.eat(":") {
+            return None;
+        }
+        let minutes = self.digits(2..=2)?;
+        let mut seconds = "00";
+        let mut fraction = "0";
         if self.eat(":") {
             seconds = self.digits(2..=2)?;
             if self.eat(".") {
@@ -99,19 +148,31 @@ impl<'a> Reader<'a> {
 
     fn zone_name(&mut self) -> Option<&'static str> {
         self.space();
-        ZONES.into_iter().find(|(name, _)| self.eat(name)).map(|(_, offset)| offset)
+        let index = self.eat_any(ZONES.map(|(name, _)| name))?;
+        let (_, offset) = ZONES[index];
+        Some(offset)
+    }
+
+    fn zone_in_parentheses(&mut self) -> Option<()> {
+        self.after_space("(")?;
+        self.zone_name()?;
+        self.after_space(")")
     }
 
     fn timezone(&mut self) -> Option<String> {
         if let Some(offset) = self.zone_name() {
             return Some(offset.into());
         }
-        let sign = ["+", "-"].into_iter().find(|sign| self.eat(sign))?;
-        let (hours, minutes) = match self.digits(1..=4)? {
-            hours if hours.len() <= 2 => (hours, self.eat(":").then(|| self.digits(2..=2)).flatten().unwrap_or("00")),
-            both => both.split_at(both.len() - 2),
-        };
-        self.optional(|ahead| ahead.after_space("(").and(ahead.zone_name()).and(ahead.after_space(")")));
+        let signs = ["+", "-"];
+        let sign = signs[self.eat_any(signs)?];
+        let mut hours = self.digits(1..=4)?;
+        let mut minutes = "00";
+        if hours.len() > 2 {
+            (hours, minutes) = hours.split_at(hours.len() - 2);
+        } else if self.eat(":") {
+            minutes = self.digits(2..=2).unwrap_or("00");
+        }
+        self.optional(Self::zone_in_parentheses);
         Some(format!("{sign}{hours:0>2}:{minutes}"))
     }
 }

@@ -63,7 +63,8 @@ fn seconds_of_duration(value: Option<Duration>) -> Option<Decimal> {
 
 #[builtin("fn:dateTime($date as xs:date?, $time as xs:time?) as xs:dateTime?")]
 fn date_time(date: Option<DateTime>, time: Option<DateTime>) -> Result<Option<Atomic>> {
-    let (Some(DateTime { year, month, day, timezone, .. }), Some(time)) = (date, time) else { return Ok(None) };
+    let Some(DateTime { year, month, day, timezone, .. }) = date else { return Ok(None) };
+    let Some(time) = time else { return Ok(None) };
     if timezone.zip(time.timezone).is_some_and(|(one, other)| one != other) {
         bail!("FORG0008", "the date and the time are in different time zones");
     }

@@ -34,7 +34,8 @@ pub(super) struct Width {
 }
 
 pub(super) fn parse(picture: &str) -> Result<Vec<Part>, String> {
-    let (mut parts, mut rest) = (Vec::new(), picture);
+    let mut parts = Vec::new();
+    let mut rest = picture;
     while let Some(bracket) = rest.find(['[', ']']) {
         let (literal, markup) = rest.split_at(bracket);
         if markup.starts_with("[[") || markup.starts_with("]]") {
@@ -56,10 +57,12 @@ impl Marker {
     fn parse(text: &str) -> Result<Marker, String> {
         let component = text.chars().next().filter(|letter| "YMDdFWwHhPmsfZzCE".contains(*letter));
         let component = component.ok_or_else(|| format!("`[{text}]` does not start with the letter of a component"))?;
-        let (modifiers, width) = match text[1..].rsplit_once(',') {
-            Some((modifiers, width)) => (modifiers, Some(Width::parse(width)?)),
-            None => (&text[1..], None),
-        };
+        let mut modifiers = &text[1..];
+        let mut width = None;
+        if let Some((before, after)) = modifiers.rsplit_once(',') {
+            modifiers = before;
+            width = Some(Width::parse(after)?);
+        }
         let first = modifiers.strip_suffix(['a', 't', 'c', 'o']).filter(|first| !first.is_empty()).unwrap_or(modifiers);
         let second = &modifiers[first.len()..];
         let is_traditional = second == "t";
@@ -112,7 +115,8 @@ impl Width {
             _ => Ok(Some(bound.parse().unwrap_or(usize::MAX))),
         };
         let (min, max) = text.split_once('-').unwrap_or((text, "*"));
-        let (min, max) = (bound(min)?, bound(max)?);
+        let min = bound(min)?;
+        let max = bound(max)?;
         match min.unwrap_or(1) {
             least if least == 0 || max.is_some_and(|max| max < least) => Err(invalid()),
             least if least > MAX_WIDTH => Err(format!("a minimum width is over the limit of {MAX_WIDTH}")),

@@ -165,19 +165,35 @@ fn duration(call: &Call, arguments: &[Sequence], given: Number) -> Str {
 /// The result has the form of the date, or a more precise one if it needs that. One with a time has a time zone.
 #[builtin("date:add($date as item()*, $duration as item()*) as xs:string", usage = "AA")]
 fn add(date: Text, duration: Text) -> Str {
-    let sum = parse(date.or(""), WITH_YEAR).zip(parse_duration(duration.or(""))).and_then(|((start, form), length)| {
-        let end = start.plus_months(length.months()).ok()?.plus_nanoseconds(length.nanoseconds()).ok()?;
-        let needed = [true, end.month != 1, end.day != 1, end.local() % NANOS_PER_DAY != 0];
-        let form = WITH_YEAR[form.max(needed.iter().rposition(|is_needed| *is_needed)?)];
-        Some(written(DateTime { timezone: end.timezone.or((form == FULL).then_some(0)), ..end }, form))
-    });
-    sum.unwrap_or_default()
+    add_to_date(date.or(""), duration.or("")).unwrap_or_default()
 }
 
+fn add_to_date(date: &str, duration: &str) -> Option<Str> {
+    let (start, given_form) = parse(date, WITH_YEAR)?;
+    let length = parse_duration(duration)?;
+    let mut end = start.plus_months(length.months()).ok()?.plus_nanoseconds(length.nanoseconds()).ok()?;
+    // For each form of `WITH_YEAR`, whether those before it would lose something.
+    let is_needed = [true, end.month != 1, end.day != 1, end.local() % NANOS_PER_DAY != 0];
+    let needed_form = is_needed.iter().rposition(|is_needed| *is_needed)?;
+    let form = WITH_YEAR[given_form.max(needed_form)];
+    if form == FULL && end.timezone.is_none() {
+        end.timezone = Some(0);
+    }
+    Some(written(end, form))
+}
+
+/// The empty string if there are no durations, or one is not valid.
 fn total(durations: impl IntoIterator<Item = Option<Duration>>) -> Str {
-    let parts = durations.into_iter().map(|duration| duration.map(|it| (it.months(), it.nanoseconds())));
-    let sum = parts.reduce(|a, b| a.zip(b).map(|(a, b)| (a.0 + b.0, a.1 + b.1))).flatten();
-    sum.map(|(months, nanoseconds)| written_duration(months, nanoseconds)).unwrap_or_default()
+    let mut months = 0;
+    let mut nanoseconds = 0;
+    let mut has_any = false;
+    for duration in durations {
+        let Some(duration) = duration else { return Str::new() };
+        months += duration.months();
+        nanoseconds += duration.nanoseconds();
+        has_any = true;
+    }
+    if has_any { written_duration(months, nanoseconds) } else { Str::new() }
 }
 
 #[builtin("date:add-duration($first as item()*, $second as item()*) as xs:string", usage = "AA")]
@@ -193,12 +209,10 @@ fn sum(durations: &Sequence) -> Result<Str> {
 /// The more precise date is cut to the form of the other.
 #[builtin("date:difference($start as item()*, $end as item()*) as xs:string", usage = "AA")]
 fn difference(start: Text, end: Text) -> Str {
-    let (Some((start, start_form)), Some((end, end_form))) =
-        (parse(start.or(""), WITH_YEAR), parse(end.or(""), WITH_YEAR))
-    else {
-        return Str::new();
-    };
-    let (form, years) = (WITH_YEAR[start_form.min(end_form)], i128::from(end.year) - i128::from(start.year));
+    let Some((start, start_form)) = parse(start.or(""), WITH_YEAR) else { return Str::new() };
+    let Some((end, end_form)) = parse(end.or(""), WITH_YEAR) else { return Str::new() };
+    let form = WITH_YEAR[start_form.min(end_form)];
+    let years = i128::from(end.year) - i128::from(start.year);
     match form {
         GYear => written_duration(years * 12, 0),
         GYearMonth => written_duration(years * 12 + i128::from(end.month) - i128::from(start.month), 0),

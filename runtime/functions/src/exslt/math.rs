@@ -61,15 +61,19 @@ fn constant(name: Text, precision: Number) -> f64 {
 }
 
 #[derive(Default)]
-struct Draws(RandomState, Cell<u64>);
+struct Draws {
+    hasher: RandomState,
+    count: Cell<u64>,
+}
 
 #[builtin("exmath:random() as xs:double", reads = RUN | EFFECTS)]
 fn random(call: &Call) -> f64 {
     let draws = call.context.cache().get::<Draws>();
-    let count = draws.1.replace(draws.1.get() + 1);
+    let count = draws.count.get();
+    draws.count.set(count + 1);
     let bits = match call.context.random_seed() {
         Some(seed) => foldhash::quality::FixedState::with_seed(seed).hash_one(count),
-        None => draws.0.hash_one(count),
+        None => draws.hasher.hash_one(count),
     };
     (bits >> 11) as f64 / (1_u64 << 53) as f64
 }

@@ -2,16 +2,16 @@
 //!
 //! A function takes what XPath 1.0 would convert, so most parameters are `item()*`.
 
-pub(crate) mod common;
 pub(crate) mod crypto;
 pub(crate) mod dates;
 pub(crate) mod dynamic;
 pub(crate) mod functions;
 pub(crate) mod math;
+pub(crate) mod node_set;
 pub(crate) mod sets;
 pub(crate) mod strings;
 
-use crate::argument::Argument;
+use crate::declaration::argument::Argument;
 use std::borrow::Cow;
 use xslc_model::{Atomic, Item, Result, Sequence, lexical};
 

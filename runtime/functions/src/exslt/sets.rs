@@ -6,7 +6,7 @@ use xslc_model::Node;
 
 builtins![difference, intersection, distinct, has_same_node, leading, trailing];
 
-fn filtered<'a>(nodes: Vec<&'a Node>, mut keeps: impl FnMut(&'a Node) -> bool) -> Vec<Node> {
+fn filtered<'a>(nodes: Vec<&'a Node>, keeps: impl Fn(&'a Node) -> bool) -> Vec<Node> {
     in_document_order(nodes).into_iter().filter(|node| keeps(node)).cloned().collect()
 }
 
@@ -25,7 +25,13 @@ fn intersection(nodes: Vec<&Node>, others: Vec<&Node>) -> Vec<Node> {
 #[builtin("set:distinct($nodes as node()*) as node()*")]
 fn distinct(nodes: Vec<&Node>) -> Vec<Node> {
     let mut seen = foldhash::HashSet::default();
-    filtered(nodes, |node| seen.insert(node.string_value()))
+    let mut kept = Vec::new();
+    for node in in_document_order(nodes) {
+        if seen.insert(node.string_value()) {
+            kept.push(node.clone());
+        }
+    }
+    kept
 }
 
 #[builtin("set:has-same-node($nodes as node()*, $others as node()*) as xs:boolean")]

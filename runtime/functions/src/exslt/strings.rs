@@ -3,6 +3,7 @@
 use super::{Number, Text, text_of};
 use crate::strings::{check_length, offset_of};
 use crate::uris::escape;
+use std::borrow::Cow;
 use xslc_macros::{builtin, builtins};
 use xslc_model::{Attributes, Namespaces, Node, QName, Receiver, Result, Sequence, StartTag, Str, TreeBuilder, uri};
 
@@ -21,7 +22,8 @@ builtins![
 
 /// Sibling `token` elements for the parts that are not empty.
 fn tokens<'a>(parts: impl Iterator<Item = &'a str>) -> Result<Vec<Node>> {
-    let (mut builder, name) = (TreeBuilder::new(None), QName::plain("token"));
+    let name = QName::plain("token");
+    let mut builder = TreeBuilder::new(None);
     builder.start_document()?;
     for part in parts.filter(|part| !part.is_empty()) {
         builder.start_element(&StartTag::new(&name, &Namespaces::NONE, &Attributes::new()))?;
@@ -55,26 +57,41 @@ fn split(text: Text, separator: Text) -> Result<Vec<Node>> {
     tokens(text.or("").split(separator.or("")))
 }
 
+struct Rule<'a> {
+    wanted: Cow<'a, str>,
+    replacement: Cow<'a, str>,
+}
+
 /// At each place the longest search string wins. An empty one matches between characters.
 #[builtin("str:replace($text as item()*, $search as item()*, $replace as item()*) as xs:string", usage = "AAA")]
 fn replace(text: Text, search: &Sequence, replacements: &Sequence) -> Result<String> {
-    let (search, replacements) = (search.items()?, replacements.items()?);
-    let mut pairs = Vec::new();
+    let search = search.items()?;
+    let replacements = replacements.items()?;
+    let mut rules = Vec::new();
     for (index, wanted) in search.iter().enumerate() {
-        let replacement = replacements.get(index).map(text_of).transpose()?;
-        pairs.push((text_of(wanted)?, replacement.unwrap_or_default()));
+        let replacement = replacements.get(index).map(text_of).transpose()?.unwrap_or_default();
+        rules.push(Rule { wanted: text_of(wanted)?, replacement });
     }
-    pairs.sort_by_key(|(wanted, _)| std::cmp::Reverse(wanted.len()));
-    let (mut replaced, mut rest, mut follows_character) = (String::new(), text.or(""), false);
+    rules.sort_by_key(|rule| std::cmp::Reverse(rule.wanted.len()));
+    let mut replaced = String::new();
+    let mut rest = text.or("");
+    let mut follows_character = false;
     while let Some(c) = rest.chars().next() {
-        let (wanted, replacement) =
-            pairs.iter().find(|(wanted, _)| rest.starts_with(&**wanted)).map_or(("", ""), |pair| (&pair.0, &pair.1));
-        if follows_character || !wanted.is_empty() {
-            replaced.push_str(replacement);
+        match rules.iter().find(|rule| rest.starts_with(&*rule.wanted)) {
+            Some(rule) if !rule.wanted.is_empty() => {
+                replaced.push_str(&rule.replacement);
+                rest = &rest[rule.wanted.len()..];
+                follows_character = false;
+            }
+            between_characters => {
+                if follows_character && let Some(rule) = between_characters {
+                    replaced.push_str(&rule.replacement);
+                }
+                replaced.push(c);
+                rest = &rest[c.len_utf8()..];
+                follows_character = true;
+            }
         }
-        follows_character = wanted.is_empty();
-        replaced.extend(follows_character.then_some(c));
-        rest = &rest[wanted.len().max(c.len_utf8())..];
         check_length(replaced.len())?;
     }
     Ok(replaced)
@@ -82,15 +99,18 @@ fn replace(text: Text, search: &Sequence, replacements: &Sequence) -> Result<Str
 
 #[builtin("str:padding($length as item()*, $characters as item()* := ()) as xs:string", usage = "AA")]
 fn padding(length: Number, characters: Text) -> Result<String> {
-    let (length, characters) = (length.0 as usize, Some(characters.or("")).filter(|given| !given.is_empty()));
+    let length = length.0 as usize;
+    let characters = Some(characters.or("")).filter(|given| !given.is_empty());
     check_length(length)?;
     Ok(characters.unwrap_or(" ").chars().cycle().take(length).collect())
 }
 
 #[builtin("str:align($text as item()*, $padding as item()*, $alignment as item()* := ()) as xs:string", usage = "AAA")]
 fn align(text: Text, padding: Text, alignment: Text) -> String {
-    let (text, padding) = (text.or(""), padding.or(""));
-    let (length, width) = (text.chars().count(), padding.chars().count());
+    let text = text.or("");
+    let padding = padding.or("");
+    let length = text.chars().count();
+    let width = padding.chars().count();
     let before = match (width.checked_sub(length), alignment.or("")) {
         (None, _) => return text[..offset_of(text, width)].into(),
         (Some(spare), "right") => spare,

@@ -1,7 +1,7 @@
 //! `fn:xml-to-json` (Functions 3.1 §17.5.4).
 
 use super::reader::{escape_at, escaped};
-use crate::options::Options;
+use crate::declaration::options::Options;
 use xslc_macros::{builtin, builtins};
 use xslc_model::{Atomic, AtomicType, Error, Item, Map, Node, NodeKind, Result, atomic, bail, error, lexical, ns};
 
@@ -79,7 +79,9 @@ impl JsonWriter {
         for attribute in element.attributes() {
             match (attribute.name.uri(), attribute.name.local()) {
                 ("", "key") => {}
-                ("", "escaped-key" | "escaped") => drop(boolean(element, attribute.value)?),
+                ("", "escaped-key" | "escaped") => {
+                    boolean(element, attribute.value)?;
+                }
                 ("" | ns::FN, _) => {
                     return Err(invalid(element, &format!("it has the attribute `{}`", attribute.name)));
                 }
@@ -105,7 +107,8 @@ impl JsonWriter {
     }
 
     fn write_container(&mut self, element: &Node, is_map: bool, depth: usize) -> Result<()> {
-        let (children, mut keys) = (child_elements(element)?, foldhash::HashSet::default());
+        let children = child_elements(element)?;
+        let mut keys = foldhash::HashSet::default();
         self.out.push(if is_map { '{' } else { '[' });
         for (index, child) in children.iter().enumerate() {
             self.out.push_str(if index > 0 { "," } else { "" });
@@ -144,10 +147,10 @@ impl JsonWriter {
             self.out.push_str(&rest[..at]);
             let mut length = special.len_utf8();
             if special == '\\' && is_escaped {
-                let Some(escape) = escape_at(&rest[at..]) else {
+                let Some((_, escape_length)) = escape_at(&rest[at..]) else {
                     bail!("FOJS0007", "\"{text}\" is marked as escaped, but has an invalid JSON escape");
                 };
-                length = escape.1;
+                length = escape_length;
                 self.out.push_str(&rest[at..at + length]);
             } else {
                 self.out.push_str(&escaped(special.into()));

@@ -4,9 +4,9 @@ pub(crate) mod from_xml;
 mod reader;
 
 use crate::Call;
-use crate::options::Options;
+use crate::declaration::options::Options;
+use crate::nodes::result_tree::ResultTree;
 use crate::resources::text::read_bytes;
-use crate::result_tree::ResultTree;
 use reader::{Reader, Specials, Token};
 use xslc_macros::{builtin, builtins};
 use xslc_model::{Array, Atomic, Map, Node, Receiver, Result, Sequence, atomic, bail};
@@ -42,7 +42,8 @@ fn read_with<T>(call: &Call, text: &str, options: Options, read: impl FnOnce(&mu
 
 #[builtin("fn:parse-json($json as xs:string?, $options as map(*) := ()) as item()?", usage = "AI", reads = RUN)]
 fn parse_json_with(call: &Call, json: Option<&str>, options: Option<&Map>) -> Result<Sequence> {
-    let (Some(json), options) = (json, Options(options)) else { return Ok(Sequence::EMPTY) };
+    let Some(json) = json else { return Ok(Sequence::EMPTY) };
+    let options = Options(options);
     let choices =
         [("use-first", Duplicates::UseFirst), ("use-last", Duplicates::UseLast), ("reject", Duplicates::Reject)];
     let duplicates = options.choice("duplicates", &choices)?;
@@ -53,10 +54,7 @@ fn parse_json_with(call: &Call, json: Option<&str>, options: Option<&Map>) -> Re
 pub(crate) fn json_doc(call: &Call, href: Option<&str>, options: Option<&Map>) -> Result<Sequence> {
     let Some(href) = href else { return Ok(Sequence::EMPTY) };
     let parsed = xslc_xml::decode_any_text(&read_bytes(call, href)?, None);
-    parsed.and_then(|text| parse_json_with(call, Some(&text), options)).map_err(|mut error| {
-        error.message = format!("in {href}: {}", error.message);
-        error
-    })
+    parsed.and_then(|text| parse_json_with(call, Some(&text), options)).map_err(|error| error.within(href))
 }
 
 fn read_value(reader: &mut Reader, duplicates: Duplicates) -> Result<Sequence> {
@@ -67,7 +65,10 @@ fn read_value(reader: &mut Reader, duplicates: Duplicates) -> Result<Sequence> {
         Token::String(text) => Sequence::one(&*text),
         Token::Array => {
             let mut members = Vec::new();
-            reader.members(|reader| read_value(reader, duplicates).map(|member| members.push(member)))?;
+            reader.members(|reader| {
+                members.push(read_value(reader, duplicates)?);
+                Ok(())
+            })?;
             Sequence::one(Array::from(members))
         }
         Token::Object => {
@@ -75,10 +76,11 @@ fn read_value(reader: &mut Reader, duplicates: Duplicates) -> Result<Sequence> {
             reader.entries(|reader, text| {
                 let key = Atomic::from(&*text);
                 match duplicates {
-                    Duplicates::Reject if map.contains(&key) => Err(reader.duplicate(&text)),
-                    Duplicates::UseFirst if map.contains(&key) => reader.skip_value(),
-                    _ => read_value(reader, duplicates).map(|value| map.insert(key, value)),
+                    Duplicates::Reject if map.contains(&key) => return Err(reader.duplicate(&text)),
+                    Duplicates::UseFirst if map.contains(&key) => reader.skip_value()?,
+                    _ => map.insert(key, read_value(reader, duplicates)?),
                 }
+                Ok(())
             })?;
             Sequence::one(map)
         }
@@ -91,7 +93,8 @@ fn read_value(reader: &mut Reader, duplicates: Duplicates) -> Result<Sequence> {
     reads = BASE_URI | RUN | CREATES_NODES
 )]
 fn json_to_xml(call: &Call, json: Option<&str>, options: Option<&Map>) -> Result<Option<Node>> {
-    let (Some(json), options) = (json, Options(options)) else { return Ok(None) };
+    let Some(json) = json else { return Ok(None) };
+    let options = Options(options);
     let choices = [("retain", Duplicates::Retain), ("use-first", Duplicates::UseFirst), ("reject", Duplicates::Reject)];
     let duplicates = options.choice("duplicates", &choices)?;
     if options.flag("validate")? {
@@ -105,6 +108,17 @@ fn json_to_xml(call: &Call, json: Option<&str>, options: Option<&Map>) -> Result
     writer.tree.build().map(Some)
 }
 
+fn element_name(token: &Token) -> &'static str {
+    match token {
+        Token::Null => "null",
+        Token::Boolean(_) => "boolean",
+        Token::Number(_) => "number",
+        Token::String(_) => "string",
+        Token::Array => "array",
+        Token::Object => "map",
+    }
+}
+
 struct TreeWriter {
     tree: ResultTree,
     duplicates: Duplicates,
@@ -114,29 +128,34 @@ struct TreeWriter {
 impl TreeWriter {
     fn write_value(&mut self, reader: &mut Reader, key: Option<&str>) -> Result<()> {
         let token = reader.token()?;
-        let (name, text) = match &token {
-            Token::Null => ("null", ""),
-            Token::Boolean(value) => ("boolean", if *value { "true" } else { "false" }),
-            Token::Number(text) => ("number", *text),
-            Token::String(text) => ("string", &**text),
-            Token::Array => ("array", ""),
-            Token::Object => ("map", ""),
+        let name = element_name(&token);
+        let text = match &token {
+            Token::Boolean(true) => "true",
+            Token::Boolean(false) => "false",
+            Token::Number(text) => text,
+            Token::String(text) => &**text,
+            Token::Null | Token::Array | Token::Object => "",
         };
         let mark = |name, text: &str| (self.marks_escapes && text.contains('\\')).then_some((name, "true"));
         let attributes = [key.map(|key| ("key", key)), mark("escaped-key", key.unwrap_or("")), mark("escaped", text)];
         self.tree.start(name, attributes.into_iter().flatten())?;
         match token {
             Token::Array => reader.members(|reader| self.write_value(reader, None))?,
-            Token::Object => {
-                let mut seen = foldhash::HashSet::default();
-                reader.entries(|reader, key| match self.duplicates {
-                    Duplicates::Reject if !seen.insert(key.clone()) => Err(reader.duplicate(&key)),
-                    Duplicates::UseFirst if !seen.insert(key.clone()) => reader.skip_value(),
-                    _ => self.write_value(reader, Some(&key)),
-                })?;
-            }
+            Token::Object => self.write_entries(reader)?,
             _ => self.tree.text(text)?,
         }
         self.tree.end()
+    }
+
+    fn write_entries(&mut self, reader: &mut Reader) -> Result<()> {
+        let mut seen = foldhash::HashSet::default();
+        reader.entries(|reader, key| {
+            let is_duplicate = self.duplicates != Duplicates::Retain && !seen.insert(key.clone());
+            match self.duplicates {
+                Duplicates::Reject if is_duplicate => Err(reader.duplicate(&key)),
+                Duplicates::UseFirst if is_duplicate => reader.skip_value(),
+                _ => self.write_value(reader, Some(&key)),
+            }
+        })
     }
 }

@@ -92,7 +92,9 @@ impl<'a> Reader<'a> {
 
     #[inline]
     fn eat(&mut self, token: &str) -> bool {
-        self.rest.strip_prefix(token).map(|rest| self.rest = rest).is_some()
+        let Some(rest) = self.rest.strip_prefix(token) else { return false };
+        self.rest = rest;
+        true
     }
 
     #[inline]
@@ -103,16 +105,23 @@ impl<'a> Reader<'a> {
 
     pub fn token(&mut self) -> Result<Token<'a>> {
         self.skip_space();
-        Ok(match () {
-            () if self.eat("\"") => Token::String(self.string()?),
-            () if self.eat("{") => Token::Object,
-            () if self.eat("[") => Token::Array,
-            () if self.eat("true") => Token::Boolean(true),
-            () if self.eat("false") => Token::Boolean(false),
-            () if self.eat("null") => Token::Null,
-            () if self.rest.starts_with(|c: char| c == '-' || c.is_ascii_digit()) => Token::Number(self.number()?),
-            () => return Err(self.expected("a value")),
-        })
+        if self.eat("\"") {
+            Ok(Token::String(self.string()?))
+        } else if self.eat("{") {
+            Ok(Token::Object)
+        } else if self.eat("[") {
+            Ok(Token::Array)
+        } else if self.eat("true") {
+            Ok(Token::Boolean(true))
+        } else if self.eat("false") {
+            Ok(Token::Boolean(false))
+        } else if self.eat("null") {
+            Ok(Token::Null)
+        } else if self.rest.starts_with(|c: char| c == '-' || c.is_ascii_digit()) {
+            Ok(Token::Number(self.number()?))
+        } else {
+            Err(self.expected("a value"))
+        }
     }
 
     /// `member` must take one value.
@@ -146,9 +155,10 @@ impl<'a> Reader<'a> {
         self.depth += 1;
         let mut is_first = true;
         while !self.eat_after_space(closing) {
-            if !std::mem::take(&mut is_first) && !self.eat(",") {
+            if !is_first && !self.eat(",") {
                 return Err(self.expected(&format!("`,` or `{closing}`")));
             }
+            is_first = false;
             xslc_model::with_stack(|| element(self))?;
         }
         self.depth -= 1;
@@ -183,8 +193,8 @@ impl<'a> Reader<'a> {
         loop {
             // The last two start the characters U+0080 to U+009F, and U+FFFE and U+FFFF.
             let is_plain = |byte: &u8| !matches!(byte, ..0x20 | b'"' | b'\\' | 0x7F | 0xC2 | 0xEF);
-            let plain;
-            (plain, self.rest) = self.rest.split_at(self.rest.bytes().take_while(is_plain).count());
+            let (plain, rest) = self.rest.split_at(self.rest.bytes().take_while(is_plain).count());
+            self.rest = rest;
             if self.eat("\"") {
                 return Ok(if value.is_empty() { plain.into() } else { (value + plain).into() });
             }
@@ -197,21 +207,27 @@ impl<'a> Reader<'a> {
 
     /// Reads a character or an escape. The result may be an unpaired surrogate.
     fn code_point(&mut self) -> Result<u32> {
-        let (code, length) = match self.rest.chars().next() {
-            None | Some(..'\u{20}') => return Err(self.expected("`\"`, or a character that a string may hold")),
-            Some('\\') => {
-                let (unit, length) = escape_at(self.rest).ok_or_else(|| self.expected("a valid escape"))?;
-                match (unit, escape_at(&self.rest[length..])) {
-                    (0xD800..0xDC00, Some((low @ 0xDC00..0xE000, _))) => {
-                        (0x10000 + (u32::from(unit - 0xD800) << 10) + u32::from(low - 0xDC00), 12)
-                    }
-                    _ => (unit.into(), length),
-                }
+        match self.rest.chars().next() {
+            None | Some(..'\u{20}') => Err(self.expected("`\"`, or a character that a string may hold")),
+            Some('\\') => self.escape(),
+            Some(c) => {
+                self.rest = &self.rest[c.len_utf8()..];
+                Ok(c.into())
             }
-            Some(c) => (c.into(), c.len_utf8()),
-        };
+        }
+    }
+
+    /// Reads one escape, or the two that make a surrogate pair.
+    fn escape(&mut self) -> Result<u32> {
+        let (unit, length) = escape_at(self.rest).ok_or_else(|| self.expected("a valid escape"))?;
         self.rest = &self.rest[length..];
-        Ok(code)
+        if (0xD800..0xDC00).contains(&unit)
+            && let Some((low @ 0xDC00..0xE000, length)) = escape_at(self.rest)
+        {
+            self.rest = &self.rest[length..];
+            return Ok(0x10000 + (u32::from(unit - 0xD800) << 10) + u32::from(low - 0xDC00));
+        }
+        Ok(unit.into())
     }
 
     fn append(&self, code: u32, written: &str, value: &mut String) -> Result<()> {

@@ -1,7 +1,6 @@
 //! What libxslt says of itself. Stylesheets ask, to choose the code that works in it.
 
 use crate::Call;
-use crate::xslt::{is_instruction, name_in};
 use xslc_macros::{builtin, builtins};
 use xslc_model::{QName, Result, ns};
 
@@ -27,7 +26,7 @@ pub fn has_function(name: &QName) -> Option<bool> {
 
 #[builtin("xslc:system-property($name as xs:string) as xs:string", reads = NAMESPACES)]
 fn system_property(call: &Call, name: &str) -> Result<&'static str> {
-    let name = name_in(call, name, "", "XTDE1390")?;
+    let name = call.resolve_name(name, "", "XTDE1390")?;
     Ok(match (name.uri(), name.local()) {
         (ns::XSL, "version") => "1.0",
         (ns::XSL, "vendor") => "libxslt",
@@ -38,9 +37,9 @@ fn system_property(call: &Call, name: &str) -> Result<&'static str> {
 
 #[builtin("xslc:element-available($name as xs:string) as xs:boolean", reads = NAMESPACES)]
 fn element_available(call: &Call, name: &str) -> Result<bool> {
-    let name = name_in(call, name, call.scope.namespaces.uri("").unwrap_or_default(), "XTDE1440")?;
+    let name = call.resolve_name(name, call.scope.namespaces.uri("").unwrap_or_default(), "XTDE1440")?;
     Ok(match name.uri() {
         ns::XSL => INSTRUCTIONS.split(' ').any(|local| local == name.local()),
-        _ => is_instruction(&name),
+        _ => super::is_extension_instruction(&name),
     })
 }

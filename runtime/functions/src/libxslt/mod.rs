@@ -7,6 +7,7 @@ pub(crate) mod numbers;
 pub(crate) mod saxon;
 
 pub use availability::has_function;
+pub(crate) use names::is_extension_instruction;
 pub use names::{builtin_for, file_attributes};
 
 use crate::Call;
@@ -19,7 +20,8 @@ use xslc_model::{
 builtins![copied, declared_namespaces, as_given, value_as_text, sort_collation];
 
 fn declarations(node: &Node) -> Vec<(Str, Str)> {
-    let (own, parent) = (node.namespaces(), node.parent());
+    let own = node.namespaces();
+    let parent = node.parent();
     let outer = parent.as_ref().map(Node::namespaces).cloned().unwrap_or_default();
     if own.same(&outer) {
         return Vec::new();
@@ -41,10 +43,15 @@ fn inside_out(element: &Node) -> Option<Namespaces> {
 }
 
 fn with_namespaces(element: &Node, name: &QName, namespaces: &Namespaces) -> Result<Node> {
-    let (mut builder, mut attributes) = (TreeBuilder::new(element.base_uri()), Attributes::new());
-    element.attributes().for_each(|it| attributes.push(it.name.clone(), it.value, it.role));
+    let mut attributes = Attributes::new();
+    for attribute in element.attributes() {
+        attributes.push(attribute.name.clone(), attribute.value, attribute.role);
+    }
+    let mut builder = TreeBuilder::new(element.base_uri());
     builder.start_element(&StartTag::new(name, namespaces, &attributes))?;
-    element.children().try_for_each(|child| child.copy_to(&mut builder))?;
+    for child in element.children() {
+        child.copy_to(&mut builder)?;
+    }
     builder.end_element()?;
     builder.build()
 }

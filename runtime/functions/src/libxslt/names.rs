@@ -28,3 +28,8 @@ pub fn file_attributes(instruction: &QName) -> Option<&'static [&'static str]> {
         _ => None,
     }
 }
+
+/// Whether this is an extension instruction that is built in.
+pub(crate) fn is_extension_instruction(name: &QName) -> bool {
+    file_attributes(name).is_some() || name.is("http://exslt.org/functions", "result")
+}

@@ -59,7 +59,9 @@ impl<'a> Format<'a> {
             let (token, after) = split_before(rest, |c| !is_alphanumeric(c));
             let separator = if format.tokens.is_empty() { "." } else { format.suffix };
             format.tokens.push(Token { separator, style: Style::of(token) });
-            (format.suffix, rest) = split_before(after, is_alphanumeric);
+            let (punctuation, from_next_token) = split_before(after, is_alphanumeric);
+            format.suffix = punctuation;
+            rest = from_next_token;
         }
         format
     }

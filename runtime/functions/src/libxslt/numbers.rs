@@ -75,14 +75,19 @@ impl Pattern {
         while !rest.is_empty() && !signs.iter().any(|sign| rest.starts_with(sign.as_str())) {
             let mut characters = rest.chars();
             match characters.next()? {
-                '\'' => affix.extend(characters.next()),
-                c => {
-                    let multiplies = [(&format.percent, 100.0), (&format.per_mille, 1000.0)];
-                    if let Some((_, by)) = multiplies.into_iter().find(|(sign, _)| sign.starts_with(c)) {
-                        self.multiplier.replace(by).is_none().then_some(())?;
+                '\'' => {
+                    if let Some(quoted) = characters.next() {
+                        affix.push(quoted);
                     }
+                }
+                c if format.percent.starts_with(c) || format.per_mille.starts_with(c) => {
+                    if self.multiplier.is_some() {
+                        return None;
+                    }
+                    self.multiplier = Some(if format.percent.starts_with(c) { 100.0 } else { 1000.0 });
                     affix.push(c);
                 }
+                c => affix.push(c),
             }
             *rest = characters.as_str();
         }
@@ -93,7 +98,8 @@ impl Pattern {
         let mut pattern = Pattern::default();
         pattern.prefix = pattern.affix(&mut rest, format)?;
         while let Some(c) = rest.chars().next() {
-            let (is_zero, is_optional) = (format.zero_digit.starts_with(c), format.digit.starts_with(c));
+            let is_zero = format.zero_digit.starts_with(c);
+            let is_optional = format.digit.starts_with(c);
             match (pattern.has_point, is_zero || is_optional) {
                 (false, true) if is_optional && pattern.least_integer > 0 => return None,
                 (false, true) => {
@@ -134,7 +140,8 @@ impl Pattern {
         let fraction = fraction.trim_end_matches('0');
         let fraction = fraction.to_owned() + &"0".repeat(self.least_fraction.saturating_sub(fraction.len()));
 
-        let (zero, mut out) = (format.zero_digit.chars().next().unwrap_or('0'), String::new());
+        let zero = format.zero_digit.chars().next().unwrap_or('0');
+        let mut out = String::new();
         for (index, digit) in integer.bytes().enumerate() {
             if index > 0 && self.group.is_some_and(|group| (integer.len() - index).is_multiple_of(group)) {
                 out.push_str(&format.grouping_separator);
@@ -150,10 +157,35 @@ impl Pattern {
 }
 
 /// The patterns for positive and negative numbers. The second gives only a prefix, a suffix and a multiplier.
-fn parse_picture(picture: &str, format: &DecimalFormat) -> Option<(Pattern, Option<Pattern>)> {
-    match picture.split_once(format.pattern_separator.as_str()) {
-        None => Some((Pattern::parse(picture, format)?, None)),
-        Some((first, second)) => Some((Pattern::parse(first, format)?, Some(Pattern::parse(second, format)?))),
+struct Picture {
+    format: DecimalFormat,
+    positive: Pattern,
+    /// It gives only a prefix, a suffix and a multiplier.
+    negative: Option<Pattern>,
+}
+
+impl Picture {
+    /// `None` if the picture is not valid.
+    fn parse(picture: &str, format: &DecimalFormat) -> Option<Picture> {
+        let mut patterns = picture.splitn(2, format.pattern_separator.as_str());
+        let positive = Pattern::parse(patterns.next()?, format)?;
+        let negative = match patterns.next() {
+            Some(second) => Some(Pattern::parse(second, format)?),
+            None => None,
+        };
+        Some(Picture { format: format.clone(), positive, negative })
+    }
+
+    fn compile(call: &Call, picture: &str, format_name: Option<&str>) -> Result<Picture> {
+        let unknown = || error!("FODF1280", "there is no decimal format named \"{}\"", format_name.unwrap_or_default());
+        let name = format_name.map(|name| lexical::resolve_eqname(name, &call.scope.namespaces, ""));
+        let name = name.transpose().map_err(|_| unknown())?;
+        let format = call.context.decimal_format(name.as_ref(), call.scope)?.ok_or_else(unknown)?;
+        if let Some(parsed) = Picture::parse(picture, &format) {
+            return Ok(parsed);
+        }
+        call.context.host().warn(&error!("FODF1310", "the picture \"{picture}\" is invalid, so 0.0#### is used"));
+        Ok(Picture { format, positive: Pattern::fallback(), negative: None })
     }
 }
 
@@ -162,17 +194,8 @@ fn parse_picture(picture: &str, format: &DecimalFormat) -> Option<(Pattern, Opti
     reads = RUN | NAMESPACES
 )]
 fn format_number(call: &Call, value: Option<&Atomic>, picture: &str, name: Option<&str>) -> Result<String> {
-    let compiled = call.cached([picture, name.unwrap_or_default()], || {
-        let unknown = || error!("FODF1280", "there is no decimal format named \"{}\"", name.unwrap_or_default());
-        let name = name.map(|name| lexical::resolve_eqname(name, &call.scope.namespaces, "").map_err(|_| unknown()));
-        let format = call.context.decimal_format(name.transpose()?.as_ref(), call.scope)?.ok_or_else(unknown)?;
-        let patterns = parse_picture(picture, &format).unwrap_or_else(|| {
-            call.context.host().warn(&error!("FODF1310", "the picture \"{picture}\" is invalid, so 0.0#### is used"));
-            (Pattern::fallback(), None)
-        });
-        Ok((format, patterns))
-    })?;
-    let (format, (positive, negative)) = &*compiled;
+    let compiled = call.cached([picture, name.unwrap_or_default()], || Picture::compile(call, picture, name))?;
+    let Picture { format, positive, negative } = &*compiled;
     let number = value.map_or(f64::NAN, Atomic::number);
     let negative = negative.as_ref().filter(|_| number < 0.0 && number.is_finite());
     let sign = if number < 0.0 && negative.is_none() { format.minus_sign.as_str() } else { "" };

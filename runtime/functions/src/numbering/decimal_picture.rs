@@ -1,6 +1,6 @@
 //! `fn:format-number` (Functions 3.1 §4.7).
 
-use super::digits::{DigitPattern, Grouping, in_family};
+use super::digits::{DigitPattern, Grouping, Separator, in_family};
 use crate::Call;
 use xslc_macros::{builtin, builtins};
 use xslc_model::atomic::{Decimal, Rounding};
@@ -95,7 +95,9 @@ fn split_at_sign(signs: &[Sign], wanted: Sign) -> (&[Sign], Option<&[Sign]>) {
 /// Checks the integer or fractional part, read away from the decimal separator, and gives the positions of its
 /// grouping separators.
 fn separator_positions<'a>(outwards: impl Iterator<Item = &'a Sign>) -> Result<Vec<usize>, &'static str> {
-    let (mut positions, mut digit_signs, mut has_optional) = (Vec::new(), 0, false);
+    let mut positions = Vec::new();
+    let mut digit_signs = 0;
+    let mut has_optional = false;
     for sign in outwards {
         match sign {
             Sign::Separator if positions.last().unwrap_or(&0) == &digit_signs => {
@@ -105,7 +107,10 @@ fn separator_positions<'a>(outwards: impl Iterator<Item = &'a Sign>) -> Result<V
             Sign::Digit if has_optional => {
                 return Err("an optional digit is nearer the decimal separator than a digit");
             }
-            Sign::Digit | Sign::Optional => (digit_signs, has_optional) = (digit_signs + 1, *sign == Sign::Optional),
+            Sign::Digit | Sign::Optional => {
+                digit_signs += 1;
+                has_optional = *sign == Sign::Optional;
+            }
             Sign::Point => return Err("it has two decimal separators"),
             Sign::Exponent | Sign::Passive => return Err("it has a passive character between active ones"),
         }
@@ -136,14 +141,22 @@ impl SubPicture {
             _ => return Err("it has more than one percent or per-mille sign"),
         };
 
-        let (scaling_factor, optional) = (count(integer, Sign::Digit), count(integer, Sign::Optional));
+        let scaling_factor = count(integer, Sign::Digit);
+        let optional = count(integer, Sign::Optional);
         let separators = separator_positions(integer.iter().rev())?;
-        let separators = separators.into_iter().map(|at| (at, format.grouping_separator.clone())).collect();
+        let separators = separators
+            .into_iter()
+            .map(|position| Separator { position, sign: format.grouping_separator.clone() })
+            .collect();
         let grouping = Grouping::new(separators, scaling_factor + optional);
-        let (mut min_integer, mut min_fraction) = (scaling_factor, count(fraction, Sign::Digit));
+        let mut min_integer = scaling_factor;
+        let mut min_fraction = count(fraction, Sign::Digit);
         let mut max_fraction = min_fraction + count(fraction, Sign::Optional);
         match (min_integer, max_fraction, exponent) {
-            (0, 0, Some(_)) => (min_fraction, max_fraction) = (1, 1),
+            (0, 0, Some(_)) => {
+                min_fraction = 1;
+                max_fraction = 1;
+            }
             (0, 0, None) => min_integer = 1,
             _ => {}
         }

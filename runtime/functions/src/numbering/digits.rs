@@ -29,28 +29,36 @@ pub(crate) fn in_family(zero: char, digit: u8) -> char {
     char::from_u32(u32::from(zero) + u32::from(digit - b'0')).unwrap_or(zero)
 }
 
+#[derive(Clone)]
+pub(crate) struct Separator {
+    /// The number of digits to its right.
+    pub position: usize,
+    pub sign: Str,
+}
+
 /// Where separators go, by the number of digits to their right.
 #[derive(Clone, Default)]
 pub(crate) enum Grouping {
     #[default]
     None,
     Regular(usize, Str),
-    Irregular(Vec<(usize, Str)>),
+    Irregular(Vec<Separator>),
 }
 
 impl Grouping {
     /// From the separators of a picture with this many digit signs, from right to left.
-    pub fn new(separators: Vec<(usize, Str)>, digit_signs: usize) -> Grouping {
-        let Some((size, first)) = separators.first() else { return Grouping::None };
-        let is_regular = (1..).zip(&separators).all(|(n, (position, sign))| *position == n * size && sign == first)
-            && digit_signs <= (separators.len() + 1) * size;
-        if is_regular { Grouping::Regular(*size, first.clone()) } else { Grouping::Irregular(separators) }
+    pub fn new(separators: Vec<Separator>, digit_signs: usize) -> Grouping {
+        let Some(first) = separators.first() else { return Grouping::None };
+        let size = first.position;
+        let are_evenly_spaced = (1..).zip(&separators).all(|(n, it)| it.position == n * size && it.sign == first.sign);
+        let is_regular = are_evenly_spaced && digit_signs <= (separators.len() + 1) * size;
+        if is_regular { Grouping::Regular(size, first.sign.clone()) } else { Grouping::Irregular(separators) }
     }
 
     pub fn rightmost(&self) -> (usize, &str) {
         match self {
             Grouping::Regular(size, separator) => (*size, separator),
-            Grouping::Irregular(all) if let Some((position, separator)) = all.first() => (*position, separator),
+            Grouping::Irregular(all) if let Some(first) = all.first() => (first.position, &first.sign),
             _ => (0, ""),
         }
     }
@@ -60,7 +68,7 @@ impl Grouping {
         match self {
             Grouping::Regular(size, separator) if position.is_multiple_of(*size) => separator,
             Grouping::Irregular(separators) => {
-                separators.binary_search_by_key(&position, |(at, _)| *at).map_or("", |index| &separators[index].1)
+                separators.binary_search_by_key(&position, |it| it.position).map_or("", |index| &separators[index].sign)
             }
             _ => "",
         }
@@ -88,7 +96,7 @@ impl DigitPattern {
     /// `None` if the token has no digit, and so is not meant as a pattern. An error is the rule that it breaks.
     pub fn parse(token: &str) -> Option<Result<DigitPattern, &'static str>> {
         let mut pattern = DigitPattern::padded(token.chars().find_map(zero_of)?, 0);
-        let mut separators: Vec<(usize, Str)> = Vec::new();
+        let mut separators: Vec<Separator> = Vec::new();
         let misplaced = "a grouping separator must be between two digit signs";
         for c in token.chars().rev() {
             let position = pattern.digit_signs();
@@ -98,11 +106,11 @@ impl DigitPattern {
                 Some(_) => pattern.mandatory += 1,
                 None if c == '#' => pattern.optional += 1,
                 None if is_alphanumeric(c) => return Some(Err("it must not mix digits and letters")),
-                None if separators.last().map_or(0, |last| last.0) == position => return Some(Err(misplaced)),
-                None => separators.push((position, c.into())),
+                None if separators.last().map_or(0, |last| last.position) == position => return Some(Err(misplaced)),
+                None => separators.push(Separator { position, sign: c.into() }),
             }
         }
-        if separators.last().is_some_and(|last| last.0 == pattern.digit_signs()) {
+        if separators.last().is_some_and(|last| last.position == pattern.digit_signs()) {
             return Some(Err(misplaced));
         }
         pattern.grouping = Grouping::new(separators, pattern.digit_signs());

@@ -18,8 +18,8 @@ const POWERS: [(u32, &str); 7] = [
 
 /// In title case.
 pub(super) fn cardinal(number: u64) -> String {
-    let Some((power, name)) = POWERS.iter().map(|(zeros, name)| (10_u64.pow(*zeros), name)).find(|it| it.0 <= number)
-    else {
+    let mut powers = POWERS.iter().map(|(zeros, name)| (10_u64.pow(*zeros), name));
+    let Some((power, name)) = powers.find(|(power, _)| *power <= number) else {
         return match (number as usize / 10, number as usize % 10) {
             (0 | 1, _) => BELOW_TWENTY[number as usize].into(),
             (tens, 0) => TENS[tens - 2].into(),

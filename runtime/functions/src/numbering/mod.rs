@@ -37,12 +37,15 @@ pub fn format_numbers(numbers: &[Atomic], options: &NumberingOptions) -> String 
     let is_ordinal = options.ordinal.is_some_and(|value| !matches!(value.trim(), "" | "no" | "0" | "false"));
 
     let mut out = String::from(&format[..format.len() - from_first_token.len()]);
-    let (mut rest, mut separator, mut numbering) = (tokens, ".", options.numbering("1"));
+    let mut rest = tokens;
+    let mut separator = ".";
+    let mut numbering = options.numbering("1");
     for (index, number) in numbers.iter().enumerate() {
         if let Some(start) = rest.find(is_alphanumeric) {
             let end = rest[start..].find(|c| !is_alphanumeric(c)).map_or(rest.len(), |length| start + length);
             separator = if start > 0 { &rest[..start] } else { separator };
-            (numbering, rest) = (options.numbering(&rest[start..end]), &rest[end..]);
+            numbering = options.numbering(&rest[start..end]);
+            rest = &rest[end..];
         }
         out.push_str(if index > 0 { separator } else { "" });
         write_integer(number, &numbering, is_ordinal, &mut out);

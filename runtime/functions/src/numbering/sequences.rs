@@ -1,7 +1,8 @@
-//! The numbering sequences that a format token can name.
+//! The numbering sequences that a format token can name (Functions 3.1 §4.6.1).
 
 use super::digits::DigitPattern;
 use super::english;
+use std::ops::RangeInclusive;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Case {
@@ -20,8 +21,13 @@ impl Case {
     }
 }
 
-/// The first and last characters of each run.
-type Runs = &'static [(char, char)];
+/// A sequence with one character for each number.
+#[derive(Clone, Copy)]
+pub(crate) struct Symbols {
+    /// For 1 and up.
+    runs: &'static [RangeInclusive<char>],
+    zero: Option<char>,
+}
 
 #[derive(Clone)]
 pub(crate) enum Numbering {
@@ -30,8 +36,7 @@ pub(crate) enum Numbering {
     Alphabet(&'static str),
     Roman(Case),
     Words(Case),
-    /// Runs of characters for 1 and up, and perhaps a character for 0.
-    Symbols(Runs, Option<char>),
+    Symbols(Symbols),
     /// Letters for 1 to 9, 10 to 90 and so on, which add up; then a closing sign.
     Additive(&'static str, &'static str),
     Han,
@@ -51,25 +56,25 @@ const ALPHABETS: [&str; 11] = [
     "イロハニホヘトチリヌルヲワカヨタレソツネナラムウヰノオクヤマケフコエテアサキユメミシヱヒモセス",
 ];
 
-const SYMBOLS: [(Runs, Option<char>); 17] = [
-    (&[('①', '⑳'), ('㉑', '㉟'), ('㊱', '㊿')], Some('⓪')),
-    (&[('⑴', '⒇')], None),
-    (&[('⒈', '⒛')], Some('\u{1F100}')),
-    (&[('⓵', '⓾')], None),
-    (&[('❶', '❿'), ('⓫', '⓴')], Some('⓿')),
-    (&[('➀', '➉')], Some('\u{1F10B}')),
-    (&[('➊', '➓')], Some('\u{1F10C}')),
-    (&[('㈠', '㈩')], None),
-    (&[('㊀', '㊉')], None),
+const SYMBOLS: [Symbols; 17] = [
+    Symbols { runs: &['①'..='⑳', '㉑'..='㉟', '㊱'..='㊿'], zero: Some('⓪') },
+    Symbols { runs: &['⑴'..='⒇'], zero: None },
+    Symbols { runs: &['⒈'..='⒛'], zero: Some('\u{1F100}') },
+    Symbols { runs: &['⓵'..='⓾'], zero: None },
+    Symbols { runs: &['❶'..='❿', '⓫'..='⓴'], zero: Some('⓿') },
+    Symbols { runs: &['➀'..='➉'], zero: Some('\u{1F10B}') },
+    Symbols { runs: &['➊'..='➓'], zero: Some('\u{1F10C}') },
+    Symbols { runs: &['㈠'..='㈩'], zero: None },
+    Symbols { runs: &['㊀'..='㊉'], zero: None },
     // Aegean, Coptic epact, Rumi, Brahmi, archaic Sinhala, counting rods, Mende Kikakui, and digits with a comma.
-    (&[('\u{10107}', '\u{10110}')], None),
-    (&[('\u{102E1}', '\u{102EA}')], None),
-    (&[('\u{10E60}', '\u{10E69}')], None),
-    (&[('\u{11052}', '\u{1105B}')], None),
-    (&[('\u{111E1}', '\u{111EA}')], None),
-    (&[('\u{1D360}', '\u{1D368}')], None),
-    (&[('\u{1E8C7}', '\u{1E8CF}')], None),
-    (&[('\u{1F102}', '\u{1F10A}')], Some('\u{1F101}')),
+    Symbols { runs: &['\u{10107}'..='\u{10110}'], zero: None },
+    Symbols { runs: &['\u{102E1}'..='\u{102EA}'], zero: None },
+    Symbols { runs: &['\u{10E60}'..='\u{10E69}'], zero: None },
+    Symbols { runs: &['\u{11052}'..='\u{1105B}'], zero: None },
+    Symbols { runs: &['\u{111E1}'..='\u{111EA}'], zero: None },
+    Symbols { runs: &['\u{1D360}'..='\u{1D368}'], zero: None },
+    Symbols { runs: &['\u{1E8C7}'..='\u{1E8CF}'], zero: None },
+    Symbols { runs: &['\u{1F102}'..='\u{1F10A}'], zero: Some('\u{1F101}') },
 ];
 
 impl Numbering {
@@ -88,9 +93,9 @@ impl Numbering {
             "ა" => Numbering::Additive("აბგდევზჱთიკლმნჲოპჟრსტჳფქღყშჩცძწჭხჴჯჰჵ", ""),
             _ => {
                 let first = token.parse::<char>().ok()?;
-                let symbols = || SYMBOLS.into_iter().find(|(runs, _)| runs[0].0 == first);
+                let symbols = || SYMBOLS.into_iter().find(|symbols| *symbols.runs[0].start() == first);
                 let alphabet = ALPHABETS.into_iter().find(|letters| letters.starts_with(first));
-                alphabet.map(Numbering::Alphabet).or_else(|| symbols().map(|it| Numbering::Symbols(it.0, it.1)))?
+                alphabet.map(Numbering::Alphabet).or_else(|| symbols().map(Numbering::Symbols))?
             }
         })
     }
@@ -112,10 +117,10 @@ impl Numbering {
             Numbering::Words(case) if is_ordinal => Some(case.apply(&english::ordinal(number))),
             Numbering::Words(case) => Some(case.apply(&english::cardinal(number))),
             Numbering::Han => Some(han(number)),
-            Numbering::Symbols(_, zero) if number == 0 => zero.map(String::from),
+            Numbering::Symbols(Symbols { zero, .. }) if number == 0 => zero.map(String::from),
             _ if number == 0 => None,
-            Numbering::Symbols(runs, _) => {
-                let mut symbols = runs.iter().flat_map(|(first, last)| *first..=*last);
+            Numbering::Symbols(Symbols { runs, .. }) => {
+                let mut symbols = runs.iter().cloned().flatten();
                 symbols.nth(usize::try_from(number - 1).ok()?).map(String::from)
             }
             Numbering::Alphabet(letters) => Some(alphabetic(number, letters)),
@@ -127,9 +132,13 @@ impl Numbering {
 }
 
 fn alphabetic(mut number: u64, letters: &str) -> String {
-    let (radix, mut reversed) = (letters.chars().count() as u64, Vec::new());
+    let radix = letters.chars().count() as u64;
+    let mut reversed = Vec::new();
     while number > 0 {
-        reversed.extend(letters.chars().nth(((number - 1) % radix) as usize));
+        let index = ((number - 1) % radix) as usize;
+        if let Some(letter) = letters.chars().nth(index) {
+            reversed.push(letter);
+        }
         number = (number - 1) / radix;
     }
     reversed.iter().rev().collect()

@@ -1,8 +1,9 @@
 //! The functions that use regular expressions (Functions 3.1 §5.6.3 to §5.6.6).
 
+use super::syntax::{Piece, parse_replacement};
 use super::{Regex, Segment, cached, captured};
 use crate::Call;
-use crate::result_tree::ResultTree;
+use crate::nodes::result_tree::ResultTree;
 use crate::strings::{check_length, part_of};
 use std::ops::Range;
 use std::sync::Arc;
@@ -24,47 +25,17 @@ fn never_empty(call: &Call, pattern: &str, flags: &str) -> Result<Arc<Regex>> {
     Ok(regex)
 }
 
-/// Literal text, and the group that follows it.
-pub(super) type Piece<'a> = (&'a str, Option<usize>);
-
-fn parse_replacement(replacement: &str, groups: usize) -> Result<Vec<Piece<'_>>> {
-    let (mut pieces, mut rest) = (Vec::new(), replacement);
-    while let Some(special) = rest.find(['\\', '$']) {
-        let (literal, after) = (&rest[..special], &rest[special + 1..]);
-        rest = match rest.as_bytes()[special..] {
-            [b'\\', b'\\' | b'$', ..] => {
-                pieces.extend([(literal, None), (&after[..1], None)]);
-                &after[1..]
-            }
-            [b'$', b'0'..=b'9', ..] => {
-                let (mut number, mut length) = (0, 0);
-                for digit in after.bytes().take_while(u8::is_ascii_digit) {
-                    let longer = number * 10 + usize::from(digit - b'0');
-                    if longer > groups.max(9) {
-                        break;
-                    }
-                    (number, length) = (longer, length + 1);
-                }
-                pieces.push((literal, Some(number)));
-                &after[length..]
-            }
-            [b'$', ..] => bail!("FORX0004", "in the replacement \"{replacement}\", expected a digit after `$`"),
-            _ => bail!("FORX0004", "in the replacement \"{replacement}\", expected `\\` or `$` after `\\`"),
-        };
-    }
-    pieces.push((rest, None));
-    Ok(pieces)
-}
-
 #[builtin(
     "fn:replace($input as xs:string?, $pattern as xs:string, $replacement as xs:string, $flags as xs:string := ())
      as xs:string"
 )]
 fn replace(call: &Call, input: &Str, pattern: &str, replacement: &str, flags: &str) -> Result<Str> {
     let regex = never_empty(call, pattern, flags)?;
-    let (whole, parsed);
+    // A plain replacement needs no allocation.
+    let whole;
+    let parsed;
     let pieces: &[Piece] = if regex.flags.literal || !replacement.contains(['\\', '$']) {
-        whole = [(replacement, None)];
+        whole = [Piece::literal(replacement)];
         &whole
     } else {
         parsed = if regex.flags.is_java {
@@ -74,12 +45,13 @@ fn replace(call: &Call, input: &Str, pattern: &str, replacement: &str, flags: &s
         };
         &parsed
     };
-    let mut search = regex.search(input, pieces.iter().any(|(_, group)| group.is_some()));
-    let (mut replaced, mut done) = (String::new(), 0);
+    let mut search = regex.search(input, pieces.iter().any(|piece| piece.group.is_some()));
+    let mut replaced = String::new();
+    let mut done = 0;
     while let Some(found) = search.next()? {
         replaced.reserve(input.len().saturating_sub(replaced.len()));
         replaced.push_str(&input[done..found.start]);
-        for (literal, group) in pieces {
+        for Piece { literal, group } in pieces {
             replaced.push_str(literal);
             replaced.push_str(group.map_or("", |number| captured(&search.groups, input, number)));
             check_length(replaced.len())?;
@@ -107,7 +79,9 @@ fn tokenize(call: &Call, input: &Str, pattern: &str, flags: &str) -> Result<Sequ
     if input.is_empty() {
         return Ok(Sequence::EMPTY);
     }
-    let (mut search, mut tokens, mut done) = (regex.search(input, false), Vec::<Item>::new(), 0);
+    let mut search = regex.search(input, false);
+    let mut tokens = Vec::<Item>::new();
+    let mut done = 0;
     while let Some(separator) = search.next()? {
         tokens.push(input[done..separator.start].into());
         done = separator.end;

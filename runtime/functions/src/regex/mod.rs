@@ -3,7 +3,6 @@
 //! A pattern is checked at once, but its automaton is built only when a search needs it. Without back-references a
 //! search takes linear time; with them it has a limit on its steps.
 
-mod classes;
 pub(crate) mod functions;
 mod java;
 mod simple;
@@ -74,10 +73,11 @@ impl Regex {
     /// Fails with `FORX0001` for bad flags, or `FORX0002` for a bad pattern.
     pub fn new(pattern: &str, flags: &str) -> Result<Regex> {
         let mut flags = Flags::parse(flags)?;
-        let parsed = syntax::parse(pattern, flags)?;
+        let parsed = if flags.is_java { java::parse(pattern, flags)? } else { syntax::parse(pattern, flags)? };
         // Java's lines are other than XPath's, so its parser has spelt them out.
         flags.multi_line &= !flags.is_java;
-        let (min_length, simple) = (parsed.term.min_length(), Simple::recognise(&parsed.term, flags.multi_line));
+        let min_length = parsed.term.min_length();
+        let simple = Simple::recognise(&parsed.term, flags.multi_line);
         Ok(Regex { pattern: pattern.into(), flags, parsed, min_length, simple, engine: OnceLock::new() })
     }
 
@@ -99,14 +99,19 @@ impl Regex {
 
     /// Splits a text as `xsl:analyze-string` does (XSLT 3.0 §17.1). Only a matching part can be empty.
     pub fn segments(&self, text: &str) -> Result<Vec<Segment>> {
-        let (mut search, mut segments, mut done) = (self.search(text, true), Vec::new(), 0);
-        let between = |range: Range<usize>| (!range.is_empty()).then(|| Segment { range, groups: Vec::new() });
+        let mut search = self.search(text, true);
+        let mut segments = Vec::new();
+        let mut done = 0;
         while let Some(range) = search.next()? {
-            segments.extend(between(done..range.start));
+            if done < range.start {
+                segments.push(Segment { range: done..range.start, groups: Vec::new() });
+            }
             done = range.end;
             segments.push(Segment { range, groups: search.groups.clone() });
         }
-        segments.extend(between(done..text.len()));
+        if done < text.len() {
+            segments.push(Segment { range: done..text.len(), groups: Vec::new() });
+        }
         Ok(segments)
     }
 
@@ -130,7 +135,8 @@ impl Regex {
     }
 
     fn build(&self) -> Result<Engine, String> {
-        let (mut native, is_backtracking) = (String::new(), self.parsed.needs_backtracking);
+        let is_backtracking = self.parsed.needs_backtracking;
+        let mut native = String::new();
         Translator { flags: self.flags, is_backtracking }.write(&self.parsed.term, &mut native);
         let too_large = || "it is too large to compile".to_owned();
         if is_backtracking {
@@ -204,10 +210,9 @@ impl Search<'_> {
                     );
                     self.regex.over_limit(&why)
                 })?;
-                found.and_then(|found| {
-                    self.groups.extend(numbers.map(|number| found.get(number).map(|group| group.range())));
-                    self.groups[0].clone()
-                })
+                let Some(found) = found else { return Ok(None) };
+                self.groups.extend(numbers.map(|number| found.get(number).map(|group| group.range())));
+                self.groups[0].clone()
             }
         })
     }

@@ -1,7 +1,7 @@
 //! Patterns so plain that a direct search is done before an automaton could be built.
 
-use super::classes;
 use super::syntax::Term;
+use crate::regex::syntax::classes;
 use memchr::memmem::Finder;
 use regex_syntax::hir::ClassUnicode;
 use std::ops::Range;
@@ -58,7 +58,8 @@ impl Simple {
         let rest = &text[from..];
         let found = match &self.body {
             Body::Literal(finder) => {
-                let (needle, rest) = (finder.needle(), rest.as_bytes());
+                let needle = finder.needle();
+                let rest = rest.as_bytes();
                 let start = match (self.at_start, self.at_end) {
                     (_, true) => rest.strip_suffix(needle)?.len(),
                     (true, _) => rest.starts_with(needle).then_some(0)?,

@@ -30,7 +30,11 @@ impl Translator {
             Term::End if self.is_backtracking => out.push_str(r"(?:(?=\n)|(?<!\n)$)"),
             Term::Start => out.push_str(r"(?m:^)(?:\b|\B)"),
             Term::End => out.push_str("(?m:$)"),
-            Term::Sequence(terms) => terms.iter().for_each(|term| self.write(term, out)),
+            Term::Sequence(terms) => {
+                for term in terms {
+                    self.write(term, out);
+                }
+            }
             Term::Choice(terms) => {
                 for (index, term) in terms.iter().enumerate() {
                     out.push_str(if index == 0 { "(?:" } else { "|" });

@@ -14,12 +14,12 @@ const ALLOWANCE: u64 = 64 << 20;
 /// …and this many more for each byte of the archive. Deflate reaches 1,000 only on one byte repeated.
 const FACTOR: u64 = 200;
 
-pub(super) fn is_archive(start: &[u8]) -> bool {
+pub(crate) fn is_archive(start: &[u8]) -> bool {
     start.starts_with(b"PK\x03\x04") || start.starts_with(b"PK\x05\x06")
 }
 
 /// The URI of the archive, and the name of the entry.
-pub(super) fn split_entry_uri(absolute: &str) -> Result<(&str, String)> {
+pub(crate) fn split_entry_uri(absolute: &str) -> Result<(&str, String)> {
     let parts = absolute.strip_prefix("jar:").and_then(|rest| rest.rsplit_once("!/"));
     let Some((archive, name)) = parts else {
         bail!("FODC0002", "expected `jar:ARCHIVE!/NAME`, but {absolute} leads to no entry of an archive");
@@ -27,7 +27,7 @@ pub(super) fn split_entry_uri(absolute: &str) -> Result<(&str, String)> {
     Ok((archive, String::from_utf8_lossy(&uri::percent_decode(name)).into_owned()))
 }
 
-pub(super) struct Archive {
+pub(crate) struct Archive {
     uri: String,
     zip: RefCell<ZipArchive<Cursor<Vec<u8>>>>,
     /// How many more bytes may be unpacked. It is for all entries together, as they can share their data.

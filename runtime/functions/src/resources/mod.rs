@@ -1,7 +1,6 @@
 //! Documents, from a URI or from a string (Functions 3.1 §14.6 and §14.7).
 
-mod archives;
-pub(crate) mod collections;
+pub(crate) mod archives;
 pub(crate) mod schemes;
 pub(crate) mod serialize;
 pub(crate) mod text;
@@ -22,7 +21,7 @@ fn is_available<T>(attempt: Result<T>) -> Result<bool> {
 }
 
 #[builtin("fn:doc($uri as xs:string?) as document-node()?", reads = BASE_URI | RUN)]
-fn doc(call: &Call, reference: Option<&str>) -> Result<Option<Node>> {
+pub(crate) fn doc(call: &Call, reference: Option<&str>) -> Result<Option<Node>> {
     let Some(reference) = reference else { return Ok(None) };
     let absolute = resolve_against_base(reference, call.scope)?;
     let (location, fragment) = uri::split_fragment(&absolute);
@@ -53,17 +52,15 @@ fn parse_xml_fragment(call: &Call, text: Option<&str>) -> Option<Result<Node>> {
 }
 
 fn parse(call: &Call, text: &str, fragment: bool) -> Result<Node> {
-    let (base_uri, options) = (&call.scope.base_uri, ParseOptions { fragment, ..ParseOptions::default() });
-    let mut builder = TreeBuilder::new(base_uri.clone());
-    Parser::from_text(text, base_uri.as_deref(), call.context.host(), &options).run(&mut builder).map_err(
-        |mut error| {
-            // The place is in the string, not in the file that the base URI names.
-            if let Some(place) = error.location.take_if(|place| place.uri == base_uri.as_deref().unwrap_or("")) {
-                error.message =
-                    format!("at line {}, column {} of the string: {}", place.line, place.column, error.message);
-            }
-            error.with_code("FODC0006")
-        },
-    )?;
+    let base_uri = call.scope.base_uri.as_deref();
+    let options = ParseOptions { fragment, ..ParseOptions::default() };
+    let mut builder = TreeBuilder::new(call.scope.base_uri.clone());
+    if let Err(mut error) = Parser::from_text(text, base_uri, call.context.host(), &options).run(&mut builder) {
+        // The place is in the string, not in the file that the base URI names.
+        if let Some(place) = error.location.take_if(|place| place.uri == base_uri.unwrap_or("")) {
+            error.message = format!("at line {}, column {} of the string: {}", place.line, place.column, error.message);
+        }
+        return Err(error.with_code("FODC0006"));
+    }
     builder.build()
 }

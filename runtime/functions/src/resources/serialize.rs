@@ -1,6 +1,6 @@
 //! `fn:serialize` (Functions 3.1 §14.7.3).
 
-use crate::options::Options;
+use crate::declaration::options::Options;
 use xslc_macros::{builtin, builtins};
 use xslc_model::{Atomic, Item, Map, NodeKind, QName, Result, Sequence, bail};
 use xslc_xml::OutputParameters;
@@ -50,7 +50,8 @@ fn required_type(parameter: &str) -> &'static str {
 
 /// The parameters that a map gives by the option parameter conventions.
 pub(crate) fn parameters_from_map(map: &Map) -> Result<OutputParameters> {
-    let (options, mut parameters) = (Options(Some(map)), OutputParameters::default());
+    let options = Options(Some(map));
+    let mut parameters = OutputParameters::default();
     for name in OutputParameters::NAMES {
         let Some(value) = options.get(name, required_type(name))?.filter(|value| !value.is_empty()) else { continue };
         let written = |item: &Item| match item.as_atomic() {
@@ -66,9 +67,9 @@ pub(crate) fn parameters_from_map(map: &Map) -> Result<OutputParameters> {
             let Ok(c) = key.lexical().parse() else {
                 bail!("SEPM0016", "a key of a character map must be one character, unlike \"{}\"", key.lexical());
             };
-            replacement
-                .iter()
-                .try_for_each(|item| item.string_value().map(|text| parameters.map_character(c, &text)))?;
+            for item in replacement.iter() {
+                parameters.map_character(c, &item.string_value()?);
+            }
         }
     }
     Ok(parameters)

@@ -1,7 +1,7 @@
 //! Text resources (Functions 3.1 §14.6.5 to §14.6.7).
 
 use super::is_available;
-use crate::strings::check_length;
+use crate::strings::{MAX_LENGTH, check_length};
 use crate::{Call, resolve_against_base};
 use std::cell::RefCell;
 use std::io::Read;
@@ -20,26 +20,26 @@ pub(crate) fn read_bytes(call: &Call, href: &str) -> Result<Rc<Vec<u8>>> {
         bail!("FOUT1170", "the URI of a text may have no fragment, unlike \"{href}\"");
     }
     let absolute = resolve_against_base(href, call.scope).map_err(|error| error.with_code("FOUT1170"))?;
-    let read = |absolute: &String| {
-        let (resource, mut bytes) = (call.context.open(absolute).map_err(|it| it.with_code("FOUT1170"))?, Vec::new());
-        // A device can be endless.
-        let length = resource.reader.take(1 << 31 | 1).read_to_end(&mut bytes);
-        check_length(
-            length
-                .map_err(|cause| xslc_xml::read_failure(&uri::for_display(absolute), &cause).with_code("FOUT1170"))?,
-        )?;
-        Ok(Rc::new(bytes))
-    };
-    call.context.cache().get::<ReadInRun>().0.borrow_mut().entry(absolute).or_insert_with_key(read).clone()
+    let read = call.context.cache().get::<ReadInRun>();
+    let mut read = read.0.borrow_mut();
+    read.entry(absolute).or_insert_with_key(|absolute| read_afresh(call, absolute)).clone()
+}
+
+fn read_afresh(call: &Call, absolute: &str) -> Result<Rc<Vec<u8>>> {
+    let resource = call.context.open(absolute).map_err(|error| error.with_code("FOUT1170"))?;
+    let mut bytes = Vec::new();
+    // A device can be endless.
+    if let Err(cause) = resource.reader.take(MAX_LENGTH as u64 + 1).read_to_end(&mut bytes) {
+        return Err(xslc_xml::read_failure(&uri::for_display(absolute), &cause).with_code("FOUT1170"));
+    }
+    check_length(bytes.len())?;
+    Ok(Rc::new(bytes))
 }
 
 #[builtin("fn:unparsed-text($href as xs:string?, $encoding as xs:string := ()) as xs:string?", reads = BASE_URI | RUN)]
-pub(super) fn unparsed_text(call: &Call, href: Option<&str>, encoding: Option<&str>) -> Result<Option<Str>> {
+pub(crate) fn unparsed_text(call: &Call, href: Option<&str>, encoding: Option<&str>) -> Result<Option<Str>> {
     let Some(href) = href else { return Ok(None) };
-    let text = xslc_xml::decode_text(&read_bytes(call, href)?, encoding).map_err(|mut error| {
-        error.message = format!("in {href}: {}", error.message);
-        error
-    })?;
+    let text = xslc_xml::decode_text(&read_bytes(call, href)?, encoding).map_err(|error| error.within(href))?;
     Ok(Some(text.into()))
 }
 
@@ -57,6 +57,18 @@ fn unparsed_text_lines(call: &Call, href: Option<&str>, encoding: Option<&str>) 
 #[derive(Default)]
 struct ReadInPassing(RefCell<foldhash::HashSet<String>>);
 
+/// The absolute URI, if it is valid and the run has not read it yet. From now on it has.
+fn claim_first_reading(call: &Call, href: Option<&str>) -> Option<String> {
+    let href = href.filter(|href| !href.contains('#'))?;
+    let absolute = resolve_against_base(href, call.scope).ok()?;
+    let cache = call.context.cache();
+    if cache.get::<ReadInRun>().0.borrow().contains_key(&absolute) {
+        return None;
+    }
+    let is_first = cache.get::<ReadInPassing>().0.borrow_mut().insert(absolute.clone());
+    is_first.then_some(absolute)
+}
+
 /// `fn:unparsed-text-lines`, a line at a time. The text is kept only if the run asks for it again.
 pub fn each_text_line(
     call: &Call,
@@ -64,24 +76,12 @@ pub fn each_text_line(
     encoding: Option<&str>,
     sink: &mut dyn FnMut(&Item) -> Result<Flow>,
 ) -> Result<Flow> {
-    let cache = call.context.cache();
-    let absolute = href.filter(|href| !href.contains('#')).and_then(|href| resolve_against_base(href, call.scope).ok());
-    let is_new = |absolute: &String| {
-        !cache.get::<ReadInRun>().0.borrow().contains_key(absolute)
-            && cache.get::<ReadInPassing>().0.borrow_mut().insert(absolute.clone())
-    };
-    let Some(absolute) = absolute.filter(is_new) else {
+    let Some(absolute) = claim_first_reading(call, href) else {
         return unparsed_text_lines(call, href, encoding)?.try_each(sink);
     };
-    let mut lines = xslc_xml::TextReader::new(
-        call.context.open(&absolute).map_err(|it| it.with_code("FOUT1170"))?.reader,
-        encoding,
-    );
-    let located = |mut error: xslc_model::Error| {
-        error.message = format!("in {}: {}", uri::for_display(&absolute), error.message);
-        error
-    };
-    while let Some(line) = lines.next_line().map_err(located)? {
+    let resource = call.context.open(&absolute).map_err(|error| error.with_code("FOUT1170"))?;
+    let mut lines = xslc_xml::TextReader::new(resource.reader, encoding);
+    while let Some(line) = lines.next_line().map_err(|error| error.within(uri::for_display(&absolute)))? {
         if sink(&Str::from(line).into())?.is_stop() {
             return Ok(Flow::Stop);
         }

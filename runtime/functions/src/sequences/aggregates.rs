@@ -1,7 +1,7 @@
 //! Aggregate functions (Functions 3.1 §14.4).
 
 use crate::Call;
-use crate::argument::item_as;
+use crate::declaration::argument::item_as;
 use std::cmp::Ordering;
 use xslc_macros::{builtin, builtins};
 use xslc_model::atomic::{self, IBig};

@@ -1,6 +1,6 @@
 //! Functions that compare the values in sequences (Functions 3.1 §14.2).
 
-use crate::argument::item_as;
+use crate::declaration::argument::item_as;
 use crate::{Call, collation};
 use foldhash::HashSet;
 use xslc_macros::{builtin, builtins};
@@ -17,15 +17,21 @@ struct Distinct<'a> {
     collation: Collation,
     seen: HashSet<EqualityKey>,
     kept: Vec<Item>,
-    /// From the first `xs:float` on: the bits of each kept float, and of each kept decimal as a float, with whether
-    /// it was a float. Many decimals equal one float, which no single key can express.
-    as_floats: Option<HashSet<(u32, bool)>>,
+    /// From the first `xs:float` on, each kept float and decimal. Many decimals equal one float, which no single key
+    /// can express.
+    as_floats: Option<HashSet<AsFloat>>,
 }
 
-fn as_float(value: &Atomic) -> Option<(u32, bool)> {
-    let is_float = value.atomic_type() == AtomicType::Float;
+/// A float, or the float that a decimal is promoted to.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct AsFloat {
+    bits: u32,
+    was_float: bool,
+}
+
+fn as_float(value: &Atomic) -> Option<AsFloat> {
     let float = value.to_float().filter(|_| value.atomic_type() != AtomicType::Double)?;
-    Some((float.to_bits(), is_float))
+    Some(AsFloat { bits: float.to_bits(), was_float: value.atomic_type() == AtomicType::Float })
 }
 
 impl Fold for Distinct<'_> {
@@ -34,11 +40,15 @@ impl Fold for Distinct<'_> {
         if self.as_floats.is_none() && matches!(value, Atomic::Float(_)) {
             self.as_floats = Some(self.kept.iter().filter_map(|kept| as_float(kept.as_atomic()?)).collect());
         }
-        let float = self.as_floats.as_mut().and_then(|known| Some((known, as_float(value)?)));
-        let is_promoted_twin =
-            float.as_ref().is_some_and(|(known, (bits, is_float))| known.contains(&(*bits, !is_float)));
-        if !is_promoted_twin && self.seen.insert(EqualityKey::new(value, &self.collation, &|| self.call.timezone())) {
-            if let Some((known, float)) = float {
+        let float = if self.as_floats.is_some() { as_float(value) } else { None };
+        if let (Some(known), Some(float)) = (&self.as_floats, float)
+            && known.contains(&AsFloat { was_float: !float.was_float, ..float })
+        {
+            return Ok(Flow::Continue);
+        }
+        let is_new = self.seen.insert(EqualityKey::new(value, &self.collation, &|| self.call.timezone()));
+        if is_new {
+            if let (Some(known), Some(float)) = (&mut self.as_floats, float) {
                 known.insert(float);
             }
             self.kept.push(item.clone());
@@ -167,7 +177,12 @@ impl DeepEqual<'_> {
     fn children(&self, a: &Node, b: &Node) -> bool {
         let counts = |child: &Node| matches!(child.kind(), NodeKind::Element | NodeKind::Text);
         let mut theirs = b.children().filter(counts);
-        a.children().filter(counts).all(|ours| theirs.next().is_some_and(|theirs| self.nodes(&ours, &theirs)))
-            && theirs.next().is_none()
+        for ours in a.children().filter(counts) {
+            match theirs.next() {
+                Some(theirs) if self.nodes(&ours, &theirs) => {}
+                _ => return false,
+            }
+        }
+        theirs.next().is_none()
     }
 }

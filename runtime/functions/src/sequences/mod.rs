@@ -62,7 +62,9 @@ fn tail(input: &Sequence) -> Sequence {
 
 pub(crate) fn concatenate(parts: impl IntoIterator<Item = Sequence>) -> Result<Sequence> {
     let mut whole = SequenceBuilder::default();
-    parts.into_iter().try_for_each(|part| whole.append(part))?;
+    for part in parts {
+        whole.append(part)?;
+    }
     Ok(whole.finish())
 }
 

@@ -1,4 +1,4 @@
-//! `fn:sort` and `array:sort`.
+//! `fn:sort` and `array:sort` (Functions 3.1 §16.2.6 and §17.3.17).
 
 use crate::Call;
 use std::cmp::Ordering;
@@ -12,15 +12,21 @@ builtins![sort, sort_array];
 /// The standard library's sorts may panic if the comparison is not a total order, and neither one that can fail nor
 /// one across the numeric types is.
 pub fn stable_order(length: usize, mut compare: impl FnMut(usize, usize) -> Result<Ordering>) -> Result<Vec<usize>> {
-    let (mut order, mut merged) = (Vec::from_iter(0..length), Vec::with_capacity(length));
+    let mut order = Vec::from_iter(0..length);
+    let mut merged = Vec::with_capacity(length);
     let mut width = 1;
     while width < length {
         for pair in order.chunks(2 * width) {
             let (mut left, mut right) = pair.split_at(width.min(pair.len()));
             let is_in_order = right.is_empty() || width > 4 && compare(left[width - 1], right[0])?.is_le();
-            while let (false, [a, ..], [b, ..]) = (is_in_order, left, right) {
-                let side = if compare(*a, *b)?.is_le() { &mut left } else { &mut right };
-                merged.extend(side.split_off_first());
+            while !is_in_order && let ([a, after_a @ ..], [b, after_b @ ..]) = (left, right) {
+                if compare(*a, *b)?.is_le() {
+                    merged.push(*a);
+                    left = after_a;
+                } else {
+                    merged.push(*b);
+                    right = after_b;
+                }
             }
             merged.extend_from_slice(left);
             merged.extend_from_slice(right);

@@ -1,6 +1,7 @@
 //! Comparison and substring matching under a collation (Functions 3.1 §5.3 and §5.5).
 
 use super::part_of;
+use crate::collation::codepoint::find_exactly;
 use std::ops::Range;
 use xslc_macros::{builtin, builtins};
 use xslc_model::{Atomic, AtomicType, Collation, Result, Str, lexical};
@@ -41,20 +42,6 @@ fn collation_key(text: &str, collation: Collation) -> Atomic {
 fn contains_token(input: Vec<&str>, token: &str, collation: Collation) -> bool {
     let wanted = lexical::trim(token);
     !wanted.is_empty() && input.into_iter().flat_map(lexical::tokens).any(|token| collation.equals(token, wanted))
-}
-
-/// The first occurrence, by code point.
-#[inline]
-pub fn find_exactly(text: &str, part: &str) -> Option<Range<usize>> {
-    let (text, part) = (text.as_bytes(), part.as_bytes());
-    let start = match part {
-        [] => Some(0),
-        [only] => memchr::memchr(*only, text),
-        // Setting up a vectorised search costs more than a short text does.
-        [first, ..] if text.len() < 256 => memchr::memchr_iter(*first, text).find(|at| text[*at..].starts_with(part)),
-        _ => memchr::memmem::find(text, part),
-    };
-    start.map(|start| start..start + part.len())
 }
 
 #[inline]

@@ -5,10 +5,10 @@ pub(crate) mod normalization;
 pub(crate) mod translate;
 
 use crate::Call;
-use crate::argument::item_as;
+use crate::declaration::argument::item_as;
 use crate::numbers::round_half_up;
 use xslc_macros::{builtin, builtins};
-use xslc_model::{Atomic, Error, Flow, Fold, Item, Result, Sequence, Str, error, lexical};
+use xslc_model::{Atomic, Error, Flow, Fold, Item, Result, Sequence, Str, bail, lexical};
 
 builtins![
     codepoints_to_string,
@@ -36,9 +36,8 @@ struct Codepoints(String);
 impl Fold for Codepoints {
     fn push(&mut self, item: &Item) -> Result<Flow> {
         let c = u32::try_from(item_as::<i64>(item)?).ok().and_then(char::from_u32).filter(|c| lexical::is_char(*c));
-        self.0.push(
-            c.ok_or_else(|| error!("FOCH0001", "{} is not the code point of an XML character", item.describe()))?,
-        );
+        let Some(c) = c else { bail!("FOCH0001", "{} is not the code point of an XML character", item.describe()) };
+        self.0.push(c);
         Ok(Flow::Continue)
     }
 
@@ -81,14 +80,16 @@ struct Join {
 
 impl Fold for Join {
     fn push(&mut self, item: &Item) -> Result<Flow> {
-        if std::mem::replace(&mut self.has_started, true) {
+        if self.has_started {
             self.joined.push_str(&self.separator);
         }
+        self.has_started = true;
         match item {
             Item::Node(node) => self.joined.push_str(node.string_value()),
             _ => item_as::<&Atomic>(item)?.append_to(&mut self.joined),
         }
-        check_length(self.joined.len()).map(|()| Flow::Continue)
+        check_length(self.joined.len())?;
+        Ok(Flow::Continue)
     }
 
     fn finish(&mut self) -> Result<Sequence> {

@@ -21,7 +21,10 @@ fn collapse(text: &str) -> Cow<'_, str> {
     }
     let mut collapsed = String::with_capacity(text.len() + 1);
     // A form feed, which this would also split at, is not an XML character.
-    text.split_ascii_whitespace().for_each(|word| collapsed.extend([word, " "]));
+    for word in text.split_ascii_whitespace() {
+        collapsed.push_str(word);
+        collapsed.push(' ');
+    }
     collapsed.pop();
     Cow::Owned(collapsed)
 }

@@ -18,19 +18,24 @@ impl Translation {
         let mut replacements = to.chars();
         let mut pairs: Vec<_> = from.chars().map(|c| (c, replacements.next())).collect();
         // The sort is stable, so the first occurrence of a character is the one that stays.
-        pairs.sort_by_key(|pair| pair.0);
-        pairs.dedup_by_key(|pair| pair.0);
-        let others = pairs.split_off(pairs.partition_point(|pair| pair.0.is_ascii()));
+        pairs.sort_by_key(|(c, _)| *c);
+        pairs.dedup_by_key(|(c, _)| *c);
+        let others = pairs.split_off(pairs.partition_point(|(c, _)| c.is_ascii()));
         let mut ascii = std::array::from_fn(|code| Some(char::from(code as u8)));
-        pairs.into_iter().for_each(|(c, replacement)| ascii[c as usize] = replacement);
+        for (c, replacement) in pairs {
+            ascii[c as usize] = replacement;
+        }
         Translation { ascii, others }
     }
 
     #[inline]
     fn of(&self, c: char) -> Option<char> {
-        self.ascii.get(c as usize).copied().unwrap_or_else(|| {
-            self.others.binary_search_by_key(&c, |pair| pair.0).map_or(Some(c), |found| self.others[found].1)
-        })
+        if let Some(replacement) = self.ascii.get(c as usize) {
+            return *replacement;
+        }
+        let Ok(found) = self.others.binary_search_by_key(&c, |(c, _)| *c) else { return Some(c) };
+        let (_, replacement) = self.others[found];
+        replacement
     }
 }
 

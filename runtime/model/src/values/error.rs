@@ -144,6 +144,12 @@ impl Error {
         self
     }
 
+    /// Starts the message with what was being read, such as a file or an option.
+    pub fn within(mut self, subject: impl fmt::Display) -> Error {
+        self.message = format!("in {subject}: {}", self.message);
+        self
+    }
+
     /// Sets the place, unless one is known already.
     pub fn at(mut self, location: Location) -> Error {
         self.location.get_or_insert(location);

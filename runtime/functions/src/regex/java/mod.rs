@@ -5,8 +5,8 @@ mod sets;
 
 pub(super) use replacement::parse_replacement;
 
-use super::classes;
-use super::syntax::{Flags, MAX_DEPTH, Parsed, Term};
+use crate::regex::syntax::classes;
+use crate::regex::syntax::{Bounds, Flags, MAX_DEPTH, Parsed, Term};
 use xslc_model::{Error, Result, error};
 
 const LINE_ENDS: &str = "\n\r\u{85}\u{2028}\u{2029}";
@@ -118,8 +118,8 @@ impl<'a> Parser<'a> {
         self.literal(last)
     }
 
-    fn bounds(&mut self) -> Result<Option<(u32, Option<u32>)>> {
-        for (symbol, bounds) in [("?", (0, Some(1))), ("*", (0, None)), ("+", (1, None))] {
+    fn bounds(&mut self) -> Result<Option<Bounds>> {
+        for (symbol, bounds) in [("?", Bounds::OPTIONAL), ("*", Bounds::ANY), ("+", Bounds::ONE_OR_MORE)] {
             if self.eat(symbol) {
                 return Ok(Some(bounds));
             }
@@ -129,20 +129,18 @@ impl<'a> Parser<'a> {
         }
         let text = self.until("}")?;
         let number = |digits: &str| digits.parse::<u32>().map_err(|_| self.invalid("expected a number in `{…}`"));
-        let (min, max) = match text.split_once(',') {
-            None => (number(text)?, Some(number(text)?)),
-            Some((min, "")) => (number(min)?, None),
-            Some((min, max)) => (number(min)?, Some(number(max)?)),
-        };
+        let (lower, upper) = text.split_once(',').unwrap_or((text, text));
+        let min = number(lower)?;
+        let max = if upper.is_empty() { None } else { Some(number(upper)?) };
         if max.is_some_and(|max| max < min) {
             return Err(self.invalid("the upper bound of this quantifier is below its lower bound"));
         }
-        Ok(Some((min, max)))
+        Ok(Some(Bounds { min, max }))
     }
 
     fn quantified(&mut self, atom: Term) -> Result<Term> {
         self.skip_blanks();
-        let Some((min, max)) = self.bounds()? else { return Ok(atom) };
+        let Some(Bounds { min, max }) = self.bounds()? else { return Ok(atom) };
         let is_greedy = !self.eat("?");
         let repeat = Term::Repeat { term: Box::new(atom), min, max, is_greedy };
         let is_possessive = is_greedy && self.eat("+");

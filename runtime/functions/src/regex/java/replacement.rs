@@ -1,7 +1,7 @@
 //! Java's replacement strings, in which `${name}` is a group and a backslash quotes any character.
 
-use crate::regex::functions::Piece;
 use crate::regex::syntax::Parsed;
+use crate::regex::syntax::Piece;
 use xslc_model::{Result, error};
 
 pub(in crate::regex) fn parse_replacement<'r>(replacement: &'r str, pattern: &Parsed) -> Result<Vec<Piece<'r>>> {
@@ -13,16 +13,16 @@ pub(in crate::regex) fn parse_replacement<'r>(replacement: &'r str, pattern: &Pa
         let after = &rest[special + 1..];
         if rest[special..].starts_with('\\') {
             let length = after.chars().next().ok_or_else(|| wrong("a character after `\\`"))?.len_utf8();
-            pieces.extend([(literal, None), (&after[..length], None)]);
+            pieces.extend([Piece::literal(literal), Piece::literal(&after[..length])]);
             rest = &after[length..];
         } else {
             let (group, following) =
                 group_at(after, pattern).ok_or_else(|| wrong("a group of the pattern after `$`"))?;
-            pieces.push((literal, Some(group)));
+            pieces.push(Piece { literal, group: Some(group) });
             rest = following;
         }
     }
-    pieces.push((rest, None));
+    pieces.push(Piece::literal(rest));
     Ok(pieces)
 }
 

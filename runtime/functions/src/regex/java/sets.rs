@@ -1,7 +1,7 @@
 //! Java's classes of characters, and its escapes for them.
 
 use super::Parser;
-use crate::regex::classes;
+use crate::regex::syntax::classes;
 use regex_syntax::hir::ClassUnicode;
 use xslc_model::Result;
 

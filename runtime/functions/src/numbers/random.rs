@@ -1,9 +1,10 @@
 //! `fn:random-number-generator` (Functions 3.1 §4.9).
 
-use crate::{Call, signature};
+use crate::Call;
+use crate::declaration::signature;
 use std::sync::Arc;
 use xslc_macros::{builtin, builtins};
-use xslc_model::{Atomic, Function, Map, Sequence};
+use xslc_model::{Atomic, Function, Item, Map, Sequence};
 
 builtins![random_number_generator];
 
@@ -30,6 +31,21 @@ impl Generator {
         (self.bits() >> 11) as f64 / (1_u64 << 53) as f64
     }
 
+    fn from_seed(seed: &Atomic) -> Generator {
+        let mut generator = Generator(0);
+        for byte in seed.lexical().bytes() {
+            generator = Generator(generator.bits() ^ u64::from(byte));
+        }
+        generator
+    }
+
+    fn permute(mut self, mut items: Vec<Item>) -> Vec<Item> {
+        for last in (1..items.len()).rev() {
+            items.swap(last, (self.bits() % (last as u64 + 1)) as usize);
+        }
+        items
+    }
+
     fn into_map(mut self) -> Map {
         let number = self.fraction();
         let signature = |text: &str| Arc::new(signature::parse_declaration(text));
@@ -37,11 +53,8 @@ impl Generator {
             Ok(Sequence::one(self.into_map()))
         });
         let permute = Function::native(None, signature("(item()*) as item()*"), move |_, arguments| {
-            let (mut generator, mut items) = (self, arguments.first().cloned().unwrap_or_default().into_vec()?);
-            for last in (1..items.len()).rev() {
-                items.swap(last, (generator.bits() % (last as u64 + 1)) as usize);
-            }
-            Ok(items.into())
+            let items = arguments.first().cloned().unwrap_or_default().into_vec()?;
+            Ok(self.permute(items).into())
         });
         [("number", Sequence::one(number)), ("next", Sequence::one(next)), ("permute", Sequence::one(permute))]
             .into_iter()
@@ -51,6 +64,5 @@ impl Generator {
 
 #[builtin("fn:random-number-generator($seed as xs:anyAtomicType? := ()) as map(xs:string, item())", reads = RUN)]
 fn random_number_generator(call: &Call, seed: Option<&Atomic>) -> Map {
-    let absorb = |mut generator: Generator, byte: u8| Generator(generator.bits() ^ u64::from(byte));
-    seed.map_or_else(|| Generator::for_run(call), |seed| seed.lexical().bytes().fold(Generator(0), absorb)).into_map()
+    seed.map_or_else(|| Generator::for_run(call), Generator::from_seed).into_map()
 }

@@ -1,4 +1,4 @@
-//! The common module of EXSLT.
+//! The module that EXSLT calls Common: `exsl:node-set` and `exsl:object-type`.
 
 use super::text_of;
 use crate::Call;

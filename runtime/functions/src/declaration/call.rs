@@ -4,7 +4,8 @@ use std::any::{Any, TypeId};
 use std::cell::RefCell;
 use std::hash::BuildHasher;
 use std::sync::{Arc, OnceLock};
-use xslc_model::{DynamicContext, Fold, Item, Result, Sequence, StaticContext, Str};
+use xslc_model::lexical::{self, NameError};
+use xslc_model::{DynamicContext, Fold, Item, QName, Result, Sequence, StaticContext, Str, error};
 
 /// The most compiled arguments that a run keeps apart from those of the call sites.
 const RUN_CAPACITY: usize = 256;
@@ -21,13 +22,14 @@ pub struct Call<'a> {
 pub struct Site(OnceLock<Compiled>);
 
 struct Compiled {
+    /// What it was compiled from, such as a pattern and its flags.
     source: [Str; 2],
     value: Arc<dyn Any + Send + Sync>,
 }
 
 impl Compiled {
     fn get<T: Any + Send + Sync>(&self, source: [&str; 2]) -> Option<Arc<T>> {
-        (self.source == source).then(|| self.value.clone().downcast().ok())?
+        if self.source == source { self.value.clone().downcast().ok() } else { None }
     }
 }
 
@@ -47,7 +49,10 @@ impl Call<'_> {
             self.site.0.get_or_init(|| entry(&value));
             return Ok(value);
         };
-        first.get(source).map_or_else(|| self.cached_in_run(source, compile, entry), Ok)
+        match first.get(source) {
+            Some(value) => Ok(value),
+            None => self.cached_in_run(source, compile, entry),
+        }
     }
 
     fn cached_in_run<T: Any + Send + Sync>(
@@ -68,6 +73,14 @@ impl Call<'_> {
         }
         known.insert(hash, entry(&value));
         Ok(value)
+    }
+
+    /// The name that an argument spells. Otherwise it fails with `code`.
+    pub(crate) fn resolve_name(&self, text: &str, default_uri: &str, code: &str) -> Result<QName> {
+        lexical::resolve_eqname(text, &self.scope.namespaces, default_uri).map_err(|cause| match cause {
+            NameError::Malformed => error!(code, "\"{text}\" is not a valid name"),
+            NameError::UnboundPrefix => error!(code, "the prefix of \"{text}\" is not declared"),
+        })
     }
 
     /// The implicit time zone, in minutes.

@@ -1,108 +1,10 @@
 //! Parses the regular expressions of Functions 3.1 §5.6.1 and XSD 1.1 appendix G.
 
-use super::classes;
+use super::{Bounds, Flags, MAX_DEPTH, Parsed, Term, classes};
 use regex_syntax::hir::ClassUnicode;
-use xslc_model::{Error, Result, bail, error, lexical};
+use xslc_model::{Error, Result, error, lexical};
 
-/// The deepest nesting of groups, and of subtractions.
-pub(super) const MAX_DEPTH: u32 = 100;
-
-#[derive(Clone, Copy, Default)]
-pub(super) struct Flags {
-    pub dot_all: bool,
-    pub multi_line: bool,
-    pub case_blind: bool,
-    pub free_spacing: bool,
-    pub literal: bool,
-    /// Saxon's `;j` or `!`: the pattern is in the syntax of Java.
-    pub is_java: bool,
-    /// In Java's syntax, `u`: without it only ASCII letters match the other case.
-    pub unicode_case: bool,
-}
-
-impl Flags {
-    pub fn parse(letters: &str) -> Result<Flags> {
-        let mut flags = Flags::default();
-        let (letters, options) = letters.split_once(';').unwrap_or((letters, ""));
-        flags.is_java = options.contains('j') || letters.contains('!');
-        // Saxon's other options choose among its own engines, which agree on what is valid XPath.
-        if let Some(option) = options.chars().find(|option| !"jJnNgkK".contains(*option)) {
-            bail!("FORX0001", "expected `j` after the `;` in the flags of a regular expression, but found `{option}`");
-        }
-        for letter in letters.chars() {
-            match letter {
-                's' => flags.dot_all = true,
-                'm' => flags.multi_line = true,
-                'i' => flags.case_blind = true,
-                'x' => flags.free_spacing = true,
-                'q' => flags.literal = true,
-                'u' if flags.is_java => flags.unicode_case = true,
-                '!' => {}
-                _ => bail!("FORX0001", "expected the regular expression flags s, m, i, x or q, but found `{letter}`"),
-            }
-        }
-        Ok(flags)
-    }
-}
-
-pub(super) enum Term {
-    Set(ClassUnicode),
-    Start,
-    End,
-    Sequence(Vec<Term>),
-    Choice(Vec<Term>),
-    Capture(Box<Term>),
-    Repeat {
-        term: Box<Term>,
-        min: u32,
-        max: Option<u32>,
-        is_greedy: bool,
-    },
-    BackReference(usize),
-    /// Only Java's syntax has these three.
-    Look {
-        term: Box<Term>,
-        is_behind: bool,
-        is_negated: bool,
-    },
-    /// What it has matched is not given back.
-    Atomic(Box<Term>),
-    /// A back-reference that fails if the group took no part.
-    StrictBackReference {
-        group: usize,
-        is_case_blind: bool,
-    },
-}
-
-impl Term {
-    /// No match has fewer characters.
-    pub fn min_length(&self) -> usize {
-        match self {
-            Term::Set(_) => 1,
-            Term::Start | Term::End | Term::BackReference(_) | Term::StrictBackReference { .. } | Term::Look { .. } => {
-                0
-            }
-            Term::Sequence(terms) => terms.iter().map(Term::min_length).fold(0, usize::saturating_add),
-            Term::Choice(terms) => terms.iter().map(Term::min_length).min().unwrap_or(0),
-            Term::Capture(term) | Term::Atomic(term) => term.min_length(),
-            Term::Repeat { term, min, .. } => term.min_length().saturating_mul(*min as usize),
-        }
-    }
-}
-
-pub(super) struct Parsed {
-    pub term: Term,
-    /// For each group, the group around it. The whole match is group 0.
-    pub parents: Vec<usize>,
-    pub needs_backtracking: bool,
-    /// In Java's syntax, the number of each group that has a name.
-    pub names: Vec<(String, usize)>,
-}
-
-pub(super) fn parse(pattern: &str, flags: Flags) -> Result<Parsed> {
-    if flags.is_java {
-        return super::java::parse(pattern, flags);
-    }
+pub(crate) fn parse(pattern: &str, flags: Flags) -> Result<Parsed> {
     let mut parser = Parser {
         pattern,
         rest: pattern,
@@ -156,7 +58,9 @@ impl Parser<'_> {
     }
 
     fn next_if(&mut self, accepts: impl FnOnce(char) -> bool) -> Option<char> {
-        self.peek().filter(|c| accepts(*c)).inspect(|c| self.rest = &self.rest[c.len_utf8()..])
+        let c = self.peek().filter(|c| accepts(*c))?;
+        self.rest = &self.rest[c.len_utf8()..];
+        Some(c)
     }
 
     fn next(&mut self) -> Option<char> {
@@ -203,19 +107,19 @@ impl Parser<'_> {
         while let Some(first) = self.next_if(|c| c != '|' && c != ')') {
             let atom = self.atom(first)?;
             pieces.push(match self.quantifier()? {
-                Some((min, max)) => Term::Repeat { term: Box::new(atom), min, max, is_greedy: !self.eat('?') },
+                Some(Bounds { min, max }) => Term::Repeat { term: Box::new(atom), min, max, is_greedy: !self.eat('?') },
                 None => atom,
             });
         }
         Ok(Term::Sequence(pieces))
     }
 
-    fn quantifier(&mut self) -> Result<Option<(u32, Option<u32>)>> {
+    fn quantifier(&mut self) -> Result<Option<Bounds>> {
         Ok(Some(match self.next_if(|c| "?*+{".contains(c)) {
             None => return Ok(None),
-            Some('?') => (0, Some(1)),
-            Some('*') => (0, None),
-            Some('+') => (1, None),
+            Some('?') => Bounds::OPTIONAL,
+            Some('*') => Bounds::ANY,
+            Some('+') => Bounds::ONE_OR_MORE,
             Some(_) => {
                 let min = self.number().ok_or_else(|| self.invalid("expected a number after `{`"))?;
                 let max = if self.eat(',') { self.number() } else { Some(min) };
@@ -224,14 +128,17 @@ impl Parser<'_> {
                     return Err(self.invalid("the upper bound of this quantifier is below its lower bound"));
                 }
                 // No string is that long.
-                (min, max.filter(|max| *max < 1 << 31))
+                Bounds { min, max: max.filter(|max| *max < 1 << 31) }
             }
         }))
     }
 
     fn number(&mut self) -> Option<u32> {
-        let digits = std::iter::from_fn(|| self.next_if(|c| c.is_ascii_digit())?.to_digit(10));
-        digits.reduce(|number, digit| number.saturating_mul(10).saturating_add(digit))
+        let mut number: Option<u32> = None;
+        while let Some(digit) = self.next_if(|c| c.is_ascii_digit()) {
+            number = Some(number.unwrap_or(0).saturating_mul(10).saturating_add(digit.to_digit(10)?));
+        }
+        number
     }
 
     fn atom(&mut self, first: char) -> Result<Term> {
@@ -264,13 +171,14 @@ impl Parser<'_> {
             self.expect(':')?;
             self.choice()?
         } else {
-            self.parents.extend(self.open_groups.last());
+            self.parents.push(self.open_groups.last().copied().unwrap_or(0));
             self.open_groups.push(self.parents.len() - 1);
             let inner = self.choice()?;
             self.open_groups.pop();
             Term::Capture(Box::new(inner))
         };
-        self.expect(')').map(|()| term)
+        self.expect(')')?;
+        Ok(term)
     }
 
     fn back_reference(&mut self, mut number: usize) -> Result<Term> {
@@ -296,7 +204,10 @@ impl Parser<'_> {
             _ if r"\|.?*+(){}$-[]^".contains(letter) => Escape::Single(letter),
             'p' | 'P' => {
                 self.expect('{')?;
-                let name: String = std::iter::from_fn(|| self.next_if(|c| c != '}')).collect();
+                let mut name = String::new();
+                while let Some(c) = self.next_if(|c| c != '}') {
+                    name.push(c);
+                }
                 self.expect('}')?;
                 let set = classes::property(&name)
                     .ok_or_else(|| self.invalid(&format!("`{name}` is not a Unicode category or block")))?;
@@ -322,7 +233,8 @@ impl Parser<'_> {
         if self.eat('-') && self.eat('[') {
             set.difference(&self.nested(Self::class)?);
         }
-        self.expect(']').map(|()| set)
+        self.expect(']')?;
+        Ok(set)
     }
 
     fn class_part(&mut self) -> Result<ClassUnicode> {

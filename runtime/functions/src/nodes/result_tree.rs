@@ -18,11 +18,12 @@ impl ResultTree {
     }
 
     fn name(&mut self, uri: &str, local: &str) -> QName {
-        self.names.iter().find(|name| name.is(uri, local)).cloned().unwrap_or_else(|| {
-            let name = QName::new("", uri, local);
-            self.names.push(name.clone());
-            name
-        })
+        if let Some(known) = self.names.iter().find(|name| name.is(uri, local)) {
+            return known.clone();
+        }
+        let name = QName::new("", uri, local);
+        self.names.push(name.clone());
+        name
     }
 
     pub fn start<'a>(&mut self, local: &str, attributes: impl IntoIterator<Item = (&'a str, &'a str)>) -> Result<()> {

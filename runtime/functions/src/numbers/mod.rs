@@ -1,5 +1,8 @@
 //! Functions on numeric values (Functions 3.1 §4.4 and §4.5).
 
+pub(crate) mod math;
+pub(crate) mod random;
+
 use xslc_macros::{builtin, builtins};
 use xslc_model::atomic::{Decimal, Rounding};
 use xslc_model::{Atomic, AtomicType, Result};

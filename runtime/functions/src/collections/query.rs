@@ -73,7 +73,9 @@ impl Query {
             ("strip-space", "ignorable") => self.treatment.reading.strips_all_whitespace = false,
             ("strip-space", _) => self.treatment.reading.strips_all_whitespace = flag()?,
             // Every collection is stable, which `no` allows too.
-            ("stable", _) => _ = flag()?,
+            ("stable", _) => {
+                flag()?;
+            }
             ("validation", "strip" | "preserve") => {}
             ("validation", _) => return Err(wrong(keyword, value, "strip or preserve, as xslc does not validate")),
             _ => {
@@ -108,7 +110,12 @@ fn from_glob(pattern: &str) -> String {
     let mut is_in_class = false;
     while let Some(c) = characters.next() {
         match c {
-            '\\' => regex.extend([c].into_iter().chain(characters.next())),
+            '\\' => {
+                regex.push(c);
+                if let Some(escaped) = characters.next() {
+                    regex.push(escaped);
+                }
+            }
             '*' if !is_in_class => regex.push_str(".*"),
             '?' if !is_in_class => regex.push('.'),
             '.' | '$' => regex.extend(['\\', c]),

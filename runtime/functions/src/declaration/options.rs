@@ -1,8 +1,8 @@
 //! The option parameter conventions (Functions 3.1 §1.5).
 
-use crate::argument::{Argument, contradiction};
-use crate::signature;
-use xslc_model::{Map, Result, Sequence, conversion, error};
+use super::argument::{Argument, contradiction};
+use super::signature;
+use xslc_model::{Map, Result, Sequence, bail, conversion};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Options<'a>(pub Option<&'a Map>);
@@ -11,10 +11,8 @@ impl Options<'_> {
     /// The value of an option, converted to a type that is written as in a signature.
     pub fn get(self, key: &str, wanted: &str) -> Result<Option<Sequence>> {
         let Some(value) = self.0.and_then(|map| map.get(&key.into())) else { return Ok(None) };
-        conversion::convert(value.clone(), &signature::parse_type(wanted)).map(Some).map_err(|mut error| {
-            error.message = format!("in the option `{key}`: {}", error.message);
-            error
-        })
+        let converted = conversion::convert(value.clone(), &signature::parse_type(wanted));
+        converted.map(Some).map_err(|error| error.within(format_args!("the option `{key}`")))
     }
 
     /// False unless it is given.
@@ -26,9 +24,10 @@ impl Options<'_> {
     pub fn choice<T: Copy>(self, key: &str, permitted: &[(&str, T)]) -> Result<T> {
         let Some(value) = self.get(key, "xs:string")? else { return Ok(permitted[0].1) };
         let text = <&str>::view(&value).ok_or_else(|| contradiction(value.describe()))?;
-        permitted.iter().find(|(name, _)| *name == text).map(|(_, meaning)| *meaning).ok_or_else(|| {
-            let names: Vec<&str> = permitted.iter().map(|(name, _)| *name).collect();
-            error!("FOJS0005", "the option `{key}` must be one of {}, but is \"{text}\"", names.join(", "))
-        })
+        if let Some((_, meaning)) = permitted.iter().find(|(name, _)| *name == text) {
+            return Ok(*meaning);
+        }
+        let names: Vec<&str> = permitted.iter().map(|(name, _)| *name).collect();
+        bail!("FOJS0005", "the option `{key}` must be one of {}, but is \"{text}\"", names.join(", "))
     }
 }

@@ -33,21 +33,26 @@ fn find(call: &Call, reference: Option<&str>) -> Result<Rc<Collection>> {
     if let Some(known) = listed.0.borrow().get(&absolute) {
         return Ok(known.clone());
     }
-    let (members, query) = match (call.context.host().collection(absolute.as_deref()), &absolute) {
-        (Some(defined), _) => (defined?, Query::default()),
-        (None, Some(absolute)) => {
-            let (location, query) = absolute.split_once('?').unwrap_or((absolute, ""));
-            let query = Query::parse(query)?;
-            (listing::members(call, location, &query)?, query)
-        }
-        (None, None) => bail!("FODC0002", "there is no default collection; give the URI of a folder"),
-    };
-    let collection = Rc::new(Collection { members, query, items: RefCell::default() });
+    let collection = Rc::new(Collection::list(call, absolute.as_deref())?);
     listed.0.borrow_mut().insert(absolute, collection.clone());
     Ok(collection)
 }
 
 impl Collection {
+    /// `None` as the URI is the default collection.
+    fn list(call: &Call, absolute: Option<&str>) -> Result<Collection> {
+        if let Some(defined) = call.context.host().collection(absolute) {
+            return Ok(Collection { members: defined?, query: Query::default(), items: RefCell::default() });
+        }
+        let Some(absolute) = absolute else {
+            bail!("FODC0002", "there is no default collection; give the URI of a folder")
+        };
+        let (location, query) = absolute.split_once('?').unwrap_or((absolute, ""));
+        let query = Query::parse(query)?;
+        let members = listing::members(call, location, &query)?;
+        Ok(Collection { members, query, items: RefCell::default() })
+    }
+
     fn read(&self, call: &Call) -> Result<Sequence> {
         let mut items = SequenceBuilder::default();
         for member in self.members.iter() {

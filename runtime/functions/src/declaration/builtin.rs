@@ -1,6 +1,7 @@
 //! What the compiler and the engine know of a built-in function.
 
-use crate::{Call, registry, signature};
+use super::signature;
+use crate::Call;
 use std::fmt;
 use xslc_format::tree::Op;
 use xslc_model::{Fold, FunctionType, QName, Result, Sequence};
@@ -67,7 +68,7 @@ impl BuiltinFunction {
 
     pub fn qname(&self) -> QName {
         let (prefix, local) = self.name.split_once(':').unwrap_or(("", self.name));
-        QName::new(prefix, registry::namespace_of(prefix), local)
+        QName::new(prefix, signature::namespace_of(prefix), local)
     }
 
     /// The arity matters only to a variadic function.

@@ -1,12 +1,11 @@
-//! What the processor offers: system properties, functions, instructions and types (XSLT 3.0 §20.4, §24).
+//! What the processor offers: system properties, instructions and types (XSLT 3.0 §20.4, §24).
 
-use super::name_in;
 use crate::Call;
 use xslc_format::tree::CastTarget;
 use xslc_macros::{builtin, builtins};
 use xslc_model::{AtomicType, QName, Result, ns};
 
-builtins![system_property, available_system_properties, function_available, element_available, type_available];
+builtins![system_property, available_system_properties, element_available, type_available];
 
 const PROPERTIES: &[(&str, &str)] = &[
     ("version", "3.0"),
@@ -43,21 +42,21 @@ pub fn property(name: &QName) -> Option<&'static str> {
 pub fn is_instruction(name: &QName) -> bool {
     match name.uri() {
         ns::XSL => INSTRUCTIONS.split(' ').any(|local| local == name.local()),
-        _ => crate::libxslt::file_attributes(name).is_some() || name.is("http://exslt.org/functions", "result"),
+        _ => crate::libxslt::is_extension_instruction(name),
     }
 }
 
 /// The cast that the constructor function of this name makes.
 pub fn constructor_target(name: &QName) -> Option<CastTarget> {
-    let (atomic_type, list) = match name.local() {
-        _ if name.uri() != ns::XS => return None,
-        "anyAtomicType" | "NOTATION" => return None,
-        "NMTOKENS" => (AtomicType::NmToken, true),
-        "IDREFS" => (AtomicType::IdRef, true),
-        "ENTITIES" => (AtomicType::Entity, true),
-        local => (AtomicType::from_local_name(local)?, false),
-    };
-    Some(CastTarget { atomic_type, allows_empty: true, list })
+    let list_of = |atomic_type| Some(CastTarget { atomic_type, allows_empty: true, list: true });
+    match name.local() {
+        _ if name.uri() != ns::XS => None,
+        "anyAtomicType" | "NOTATION" => None,
+        "NMTOKENS" => list_of(AtomicType::NmToken),
+        "IDREFS" => list_of(AtomicType::IdRef),
+        "ENTITIES" => list_of(AtomicType::Entity),
+        local => Some(CastTarget { atomic_type: AtomicType::from_local_name(local)?, allows_empty: true, list: false }),
+    }
 }
 
 pub fn is_builtin_type(name: &QName) -> bool {
@@ -67,7 +66,7 @@ pub fn is_builtin_type(name: &QName) -> bool {
 
 #[builtin("fn:system-property($name as xs:string) as xs:string", reads = NAMESPACES)]
 fn system_property(call: &Call, name: &str) -> Result<&'static str> {
-    Ok(property(&name_in(call, name, "", "XTDE1390")?).unwrap_or_default())
+    Ok(property(&call.resolve_name(name, "", "XTDE1390")?).unwrap_or_default())
 }
 
 #[builtin("fn:available-system-properties() as xs:QName*")]
@@ -75,27 +74,13 @@ fn available_system_properties() -> Vec<QName> {
     PROPERTIES.iter().map(|(local, _)| QName::new("xsl", ns::XSL, local)).collect()
 }
 
-#[builtin("fn:function-available($name as xs:string, $arity as xs:integer := ()) as xs:boolean", reads = NAMESPACES | RUN)]
-fn function_available(call: &Call, name: &str, arity: Option<i64>) -> Result<bool> {
-    let name = name_in(call, name, ns::FN, "XTDE1400")?;
-    if let Some(is_known) = crate::libxslt::has_function(&name).filter(|_| call.context.has_libxslt_habits()) {
-        return Ok(is_known);
-    }
-    let arity = arity.map(|arity| usize::try_from(arity).unwrap_or(usize::MAX));
-    // No built-in function needs more arguments than this.
-    let mut arities = arity.map_or(0..=5, |arity| arity..=arity);
-    let is_builtin =
-        arities.any(|arity| crate::find(&name, arity).is_some() || (arity == 1 && constructor_target(&name).is_some()));
-    Ok(is_builtin || (name.uri() != ns::FN && call.context.xslt()?.has_function(&name, arity, call.scope)?))
-}
-
 #[builtin("fn:element-available($name as xs:string) as xs:boolean", reads = NAMESPACES)]
 fn element_available(call: &Call, name: &str) -> Result<bool> {
-    let name = name_in(call, name, call.scope.namespaces.uri("").unwrap_or_default(), "XTDE1440")?;
+    let name = call.resolve_name(name, call.scope.namespaces.uri("").unwrap_or_default(), "XTDE1440")?;
     Ok(is_instruction(&name) || OTHER_ELEMENTS.split(' ').any(|local| name.is(ns::XSL, local)))
 }
 
 #[builtin("fn:type-available($name as xs:string) as xs:boolean", reads = NAMESPACES)]
 fn type_available(call: &Call, name: &str) -> Result<bool> {
-    Ok(is_builtin_type(&name_in(call, name, &call.scope.default_element_namespace, "XTDE1428")?))
+    Ok(is_builtin_type(&call.resolve_name(name, &call.scope.default_element_namespace, "XTDE1428")?))
 }

@@ -1,6 +1,5 @@
 //! The functions that read the focus, or XSLT's part of the dynamic context.
 
-use super::name_in;
 use crate::Call;
 use xslc_macros::{builtin, builtins};
 use xslc_model::{Atomic, Item, Map, Node, Result, Sequence, Str, bail};
@@ -50,7 +49,7 @@ fn key(call: &Call, name: &str, values: &Sequence, top: Option<&Node>) -> Result
     let Some(top) = top.cloned().or_else(|| Some(call.context.item().ok()?.as_node()?.root())) else {
         bail!("XTDE1270", "`key` needs a context node, whose document it searches");
     };
-    call.context.xslt()?.key(&name_in(call, name, "", "XTDE1260")?, values, &top, call.scope)
+    call.context.xslt()?.key(&call.resolve_name(name, "", "XTDE1260")?, values, &top, call.scope)
 }
 
 #[builtin("fn:current-group() as item()*", reads = RUN)]
@@ -85,12 +84,12 @@ fn current_output_uri(call: &Call) -> Result<Option<Atomic>> {
 
 #[builtin("fn:accumulator-before($name as xs:string) as item()*", reads = FOCUS | NAMESPACES | RUN)]
 fn accumulator_before(call: &Call, name: &str) -> Result<Sequence> {
-    call.context.xslt()?.accumulator(&name_in(call, name, "", "XTDE3340")?, false, call.scope)
+    call.context.xslt()?.accumulator(&call.resolve_name(name, "", "XTDE3340")?, false, call.scope)
 }
 
 #[builtin("fn:accumulator-after($name as xs:string) as item()*", reads = FOCUS | NAMESPACES | RUN)]
 fn accumulator_after(call: &Call, name: &str) -> Result<Sequence> {
-    call.context.xslt()?.accumulator(&name_in(call, name, "", "XTDE3340")?, true, call.scope)
+    call.context.xslt()?.accumulator(&call.resolve_name(name, "", "XTDE3340")?, true, call.scope)
 }
 
 fn copies(call: &Call, items: &Sequence, with_ancestors: bool) -> Result<Sequence> {

@@ -8,27 +8,27 @@ const CATEGORIES: &str =
 const NAME_START: &str = r":A-Z_a-z\xC0-\xD6\xD8-\xF6\xF8-\x{2FF}\x{370}-\x{37D}\x{37F}-\x{1FFF}\x{200C}\x{200D}\x{2070}-\x{218F}\x{2C00}-\x{2FEF}\x{3001}-\x{D7FF}\x{F900}-\x{FDCF}\x{FDF0}-\x{FFFD}\x{10000}-\x{EFFFF}";
 const NAME_REST: &str = r"\-.0-9\xB7\x{300}-\x{36F}\x{203F}\x{2040}";
 
-pub(super) fn range(first: char, last: char) -> ClassUnicode {
+pub(crate) fn range(first: char, last: char) -> ClassUnicode {
     ClassUnicode::new([ClassUnicodeRange::new(first, last)])
 }
 
-pub(super) fn listed(characters: &str) -> ClassUnicode {
+pub(crate) fn listed(characters: &str) -> ClassUnicode {
     ClassUnicode::new(characters.chars().map(|c| ClassUnicodeRange::new(c, c)))
 }
 
-pub(super) fn complement(mut set: ClassUnicode) -> ClassUnicode {
+pub(crate) fn complement(mut set: ClassUnicode) -> ClassUnicode {
     set.negate();
     set
 }
 
 #[inline]
-pub(super) fn contains(set: &ClassUnicode, c: char) -> bool {
+pub(crate) fn contains(set: &ClassUnicode, c: char) -> bool {
     let ranges = set.ranges();
     ranges.get(ranges.partition_point(|range| range.end() < c)).is_some_and(|range| range.start() <= c)
 }
 
 /// Adds the case-variants of Functions 3.1 §5.6.2.
-pub(super) fn with_case_variants(mut set: ClassUnicode) -> ClassUnicode {
+pub(crate) fn with_case_variants(mut set: ClassUnicode) -> ClassUnicode {
     set.case_fold_simple();
     // Case folding keeps the dotless i apart, though its upper case is I.
     if contains(&set, 'i') || contains(&set, 'ı') {
@@ -38,7 +38,7 @@ pub(super) fn with_case_variants(mut set: ClassUnicode) -> ClassUnicode {
 }
 
 /// Reads a class in the syntax of the `regex` crate, which has the Unicode tables.
-pub(super) fn native(class: &str) -> Option<ClassUnicode> {
+pub(crate) fn native(class: &str) -> Option<ClassUnicode> {
     match regex_syntax::parse(class).ok()?.into_kind() {
         HirKind::Class(Class::Unicode(set)) => Some(set),
         HirKind::Literal(only) => Some(listed(str::from_utf8(&only.0).ok()?)),
@@ -47,7 +47,7 @@ pub(super) fn native(class: &str) -> Option<ClassUnicode> {
 }
 
 /// The set for the letter after a backslash.
-pub(super) fn multi_character_escape(letter: char) -> Option<ClassUnicode> {
+pub(crate) fn multi_character_escape(letter: char) -> Option<ClassUnicode> {
     let set = match letter.to_ascii_lowercase() {
         's' => listed(" \t\n\r"),
         'i' => native(&format!("[{NAME_START}]"))?,
@@ -60,7 +60,7 @@ pub(super) fn multi_character_escape(letter: char) -> Option<ClassUnicode> {
 }
 
 /// The set for the name in `\p{…}`.
-pub(super) fn property(name: &str) -> Option<ClassUnicode> {
+pub(crate) fn property(name: &str) -> Option<ClassUnicode> {
     match name.strip_prefix("Is") {
         Some(name) => block(name),
         None if CATEGORIES.split(' ').any(|known| known == name) => native(&format!(r"\p{{gc={name}}}")),

@@ -1,11 +1,10 @@
 //! Between sequences and the Rust types of parameters and results.
 
-use crate::{Call, collation, signature};
+use super::signature;
+use crate::Call;
 use std::borrow::Cow;
 use xslc_model::atomic::{DateTime, Decimal, Duration, IBig};
-use xslc_model::{
-    Array, Atomic, Collation, Error, Function, Item, Map, Node, QName, Result, Sequence, Str, conversion,
-};
+use xslc_model::{Array, Atomic, Error, Function, Item, Map, Node, QName, Result, Sequence, Str, conversion};
 
 static NO_ITEMS: Sequence = Sequence::EMPTY;
 static NO_TEXT: Str = Str::new();
@@ -114,17 +113,6 @@ impl<'a, T: FromItem<'a>> Argument<'a> for Option<T> {
 impl<'a, T: FromItem<'a>> Argument<'a> for Vec<T> {
     fn view(value: &'a Sequence) -> Option<Self> {
         value.as_slice()?.iter().map(T::from_item).collect()
-    }
-}
-
-impl<'a> Argument<'a> for Collation {
-    fn view(_value: &'a Sequence) -> Option<Self> {
-        None
-    }
-
-    #[inline]
-    fn take(call: &Call, value: &'a Sequence) -> Result<Self> {
-        collation::for_call(call, Argument::take(call, value)?)
     }
 }
 

@@ -1,5 +1,6 @@
 //! `fn:document`, unparsed entities, and whether a document can be streamed.
 
+use crate::nodes::in_document_order;
 use crate::{Call, resolve_against_base};
 use xslc_macros::{builtin, builtins};
 use xslc_model::tree::UnparsedEntity;
@@ -31,24 +32,29 @@ fn retrieve(call: &Call, reference: &str, base: Option<Str>) -> Result<Vec<Node>
 #[builtin("fn:document($references as item()*, $base as node() := ()) as node()*", reads = BASE_URI | RUN, usage = "AI")]
 fn document(call: &Call, references: &Sequence, base: Option<&Node>) -> Result<Vec<Node>> {
     let mut nodes = Vec::new();
-    references.try_each(|item| {
-        item.atomize(&mut |value| {
-            let Some(reference) = value.as_str() else {
-                bail!("XPTY0004", "`document` needs URIs, but it is given {}", Item::Atomic(value).describe())
-            };
-            let base = base.or(item.as_node()).map_or_else(|| call.scope.base_uri.clone(), Node::base_uri);
-            match retrieve(call, reference, base) {
-                Err(error) if error.is_catchable() && call.context.has_libxslt_habits() => {
-                    call.context.host().warn(&error)
-                }
-                found => nodes.extend(found?),
-            }
+    for item in references.iter() {
+        let base = base.or(item.as_node());
+        item.atomize(&mut |reference| {
+            nodes.extend(documents_at(call, reference, base)?);
             Ok(Flow::Continue)
-        })
-    })?;
-    nodes.sort();
-    nodes.dedup();
-    Ok(nodes)
+        })?;
+    }
+    Ok(in_document_order(nodes))
+}
+
+/// As in libxslt, one that cannot be read may give only a warning.
+fn documents_at(call: &Call, value: Atomic, base: Option<&Node>) -> Result<Vec<Node>> {
+    let Some(reference) = value.as_str() else {
+        bail!("XPTY0004", "`document` needs URIs, but it is given {}", Item::Atomic(value).describe())
+    };
+    let base_uri = base.map_or_else(|| call.scope.base_uri.clone(), Node::base_uri);
+    match retrieve(call, reference, base_uri) {
+        Err(error) if error.is_catchable() && call.context.has_libxslt_habits() => {
+            call.context.host().warn(&error);
+            Ok(Vec::new())
+        }
+        found => found,
+    }
 }
 
 fn entity(call: &Call, name: &str, node: Option<&Node>, code: &str) -> Result<Option<UnparsedEntity>> {
@@ -78,16 +84,15 @@ fn stream_available(call: &Call, reference: Option<&str>) -> Result<bool> {
         return crate::resources::doc_available(call, Some(reference));
     }
     let mut start = TreeBuilder::new(None);
-    let read = resolve_against_base(reference, call.scope).and_then(|absolute| call.context.open(&absolute)).and_then(
-        |resource| {
-            let mut parser =
-                Parser::new(resource.reader, Some(&resource.uri), call.context.host(), &ParseOptions::default());
-            while !start.has_element() && parser.step(&mut start)? {}
-            Ok(())
-        },
-    );
-    match read {
+    match read_to_first_element(call, reference, &mut start) {
         Err(error) if !error.is_catchable() => Err(error),
         _ => Ok(start.has_element()),
     }
+}
+
+fn read_to_first_element(call: &Call, reference: &str, start: &mut TreeBuilder) -> Result<()> {
+    let resource = call.context.open(&resolve_against_base(reference, call.scope)?)?;
+    let mut parser = Parser::new(resource.reader, Some(&resource.uri), call.context.host(), &ParseOptions::default());
+    while !start.has_element() && parser.step(start)? {}
+    Ok(())
 }

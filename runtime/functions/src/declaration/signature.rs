@@ -9,31 +9,36 @@ use xslc_model::{
 };
 
 pub(crate) fn parse_declaration(text: &str) -> FunctionType {
-    Reader(text.split_once('(').map_or("", |(_, rest)| rest)).function_type()
+    let (_, rest) = text.split_once('(').unwrap_or_default();
+    Reader { rest }.function_type()
 }
 
 pub(crate) fn parse_type(text: &str) -> SequenceType {
-    Reader(text).sequence_type()
+    Reader { rest: text }.sequence_type()
 }
 
-struct Reader<'a>(&'a str);
+struct Reader<'a> {
+    rest: &'a str,
+}
 
 impl<'a> Reader<'a> {
     fn eat(&mut self, token: &str) -> bool {
-        self.0.strip_prefix(token).map(|rest| self.0 = rest).is_some()
+        let Some(rest) = self.rest.strip_prefix(token) else { return false };
+        self.rest = rest;
+        true
     }
 
     fn word(&mut self) -> &'a str {
-        let end = self.0.find([' ', '(', ')', ',', '?', '*', '+']).unwrap_or(self.0.len());
-        let (word, rest) = self.0.split_at(end);
-        self.0 = rest;
+        let end = self.rest.find([' ', '(', ')', ',', '?', '*', '+']).unwrap_or(self.rest.len());
+        let (word, rest) = self.rest.split_at(end);
+        self.rest = rest;
         word
     }
 
     /// Starts after the opening parenthesis.
     fn function_type(&mut self) -> FunctionType {
         let mut parameters = Vec::new();
-        let mut has_more = !self.0.starts_with(')');
+        let mut has_more = !self.rest.starts_with(')');
         while has_more {
             if self.eat("$") {
                 self.word();
@@ -51,9 +56,16 @@ impl<'a> Reader<'a> {
             return SequenceType::EMPTY;
         }
         let item = self.item_type();
-        let indicators = [("?", Cardinality::OPTIONAL), ("*", Cardinality::ANY), ("+", Cardinality::ONE_OR_MORE)];
-        let indicated = indicators.into_iter().find(|(indicator, _)| self.eat(indicator));
-        SequenceType::new(item, indicated.map_or(Cardinality::ONE, |(_, cardinality)| cardinality))
+        let cardinality = if self.eat("?") {
+            Cardinality::OPTIONAL
+        } else if self.eat("*") {
+            Cardinality::ANY
+        } else if self.eat("+") {
+            Cardinality::ONE_OR_MORE
+        } else {
+            Cardinality::ONE
+        };
+        SequenceType::new(item, cardinality)
     }
 
     fn item_type(&mut self) -> ItemType {
@@ -68,12 +80,14 @@ impl<'a> Reader<'a> {
             "item" => ItemType::Item,
             "function" if is_any => ItemType::Function(None),
             "function" => return ItemType::Function(Some(Arc::new(self.function_type()))),
-            "array" => ItemType::Array((!is_any).then(|| Arc::new(self.sequence_type()))),
-            "map" => ItemType::Map((!is_any).then(|| {
+            "array" if is_any => ItemType::Array(None),
+            "array" => ItemType::Array(Some(Arc::new(self.sequence_type()))),
+            "map" if is_any => ItemType::Map(None),
+            "map" => {
                 let key = if let ItemType::Atomic(key) = self.item_type() { key } else { AtomicType::Error };
                 self.eat(", ");
-                Arc::new((key, self.sequence_type()))
-            })),
+                ItemType::Map(Some(Arc::new((key, self.sequence_type()))))
+            }
             _ => ItemType::node(self.node_test(word)),
         };
         self.eat(")");
@@ -86,5 +100,24 @@ impl<'a> Reader<'a> {
             .then(|| Arc::new(Refinement::DocumentElement { name: NameTest::Any, type_name: None }));
         let name = if self.eat("fn:") { NameTest::Name(QName::new("fn", ns::FN, self.word())) } else { NameTest::Any };
         NodeTest { kinds, name, refinement }
+    }
+}
+
+/// The namespace that a prefix stands for in a signature.
+pub(crate) fn namespace_of(prefix: &str) -> &'static str {
+    match prefix {
+        "fn" => ns::FN,
+        "math" => ns::MATH,
+        "map" => ns::MAP,
+        "array" => ns::ARRAY,
+        "xslc" => ns::XSLC,
+        "exsl" => "http://exslt.org/common",
+        "str" => "http://exslt.org/strings",
+        "set" => "http://exslt.org/sets",
+        "exmath" => "http://exslt.org/math",
+        "date" => "http://exslt.org/dates-and-times",
+        "dyn" => "http://exslt.org/dynamic",
+        "crypto" => "http://exslt.org/crypto",
+        _ => "",
     }
 }

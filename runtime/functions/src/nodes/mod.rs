@@ -1,5 +1,8 @@
 //! Accessors and other functions on nodes (Functions 3.1 §2 and §13).
 
+pub(crate) mod identifiers;
+pub(crate) mod result_tree;
+
 use xslc_macros::{builtin, builtins};
 use xslc_model::{Atomic, Item, Node, NodeKind, QName, Result, Sequence, Str, ns};
 
