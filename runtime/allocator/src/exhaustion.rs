@@ -1,6 +1,6 @@
 //! What happens when the system has no more memory, as under `ulimit -v`. By default Rust would abort.
 
-use crate::GRAIN;
+use crate::classes::GRAIN;
 use std::cell::{Cell, UnsafeCell};
 use std::ptr::null_mut;
 use std::sync::OnceLock;

@@ -1,4 +1,5 @@
 use super::*;
+use crate::classes::{CLASSES, GRAIN, LARGEST, size_of_class};
 use std::collections::HashSet;
 use std::sync::mpsc::sync_channel;
 
@@ -23,10 +24,9 @@ fn blocks_keep_their_content_while_threads_grow_and_trade_them() {
             let sender = sender.clone();
             scope.spawn(move || {
                 for round in 0..5_000 {
-                    let (mut block, size) = (
-                        Vec::new(),
-                        (round * seed * 7919) % (1 << (round % if round % 64 == 0 { 23 } else { 15 })) + 1,
-                    );
+                    let widest = if round % 64 == 0 { 23 } else { 15 };
+                    let size = (round * seed * 7919) % (1 << (round % widest)) + 1;
+                    let mut block = Vec::new();
                     while block.len() < size {
                         block.resize((block.len() * 3 + 1).min(size), size as u8);
                     }
@@ -53,7 +53,11 @@ fn what_other_threads_free_or_leave_is_used_again() {
 fn a_thread_that_frees_more_than_it_allocates_hoards_nothing() {
     const SIZE: usize = 5_000;
     let (sender, receiver) = sync_channel(4);
-    std::thread::spawn(move || (0..50_000).try_for_each(|_| sender.send(Box::new([0u8; SIZE]))));
+    std::thread::spawn(move || {
+        for _ in 0..50_000 {
+            sender.send(Box::new([0u8; SIZE])).unwrap();
+        }
+    });
     let mut addresses = HashSet::new();
     for block in receiver {
         addresses.insert(block.as_ptr().addr());
@@ -61,4 +65,50 @@ fn a_thread_that_frees_more_than_it_allocates_hoards_nothing() {
         drop(std::hint::black_box(Box::new([1u8; SIZE])));
     }
     assert!(addresses.len() < 1_000, "{}", addresses.len());
+}
+
+#[test]
+fn large_blocks_keep_their_content_as_they_grow_and_shrink() {
+    let mut block = vec![7u8; 2 * LARGEST + 1];
+    block.resize(5 * LARGEST, 7);
+    assert!(block.iter().all(|byte| *byte == 7));
+    block.truncate(100);
+    block.shrink_to_fit();
+    assert_eq!(block, [7; 100]);
+}
+
+#[test]
+fn the_reserve_gives_each_thread_blocks_of_its_own_until_it_is_spent() {
+    const SIZE: usize = 64 << 10;
+    let take_all = |mark: u8| {
+        let mut blocks: Vec<&mut [u8]> = Vec::new();
+        loop {
+            let start = exhaustion::small_block(SIZE);
+            if start.is_null() {
+                return blocks;
+            }
+            // SAFETY: the reserve gives so many initialised bytes, and never gives them again.
+            let block = unsafe { std::slice::from_raw_parts_mut(start, SIZE) };
+            block.fill(mark);
+            blocks.push(block);
+        }
+    };
+    let other_thread = std::thread::spawn(move || take_all(1));
+    let ours = take_all(2);
+    let theirs = other_thread.join().unwrap();
+    assert_eq!(ours.len() + theirs.len(), 8);
+    assert!(theirs.concat().iter().all(|byte| *byte == 1));
+    assert!(ours.concat().iter().all(|byte| *byte == 2));
+}
+
+#[test]
+fn what_is_left_of_a_region_is_used_again() {
+    let mut shared = shared::shared();
+    let region = shared.take_region(pages::Region::EMPTY, LARGEST);
+    shared.give_region(region);
+    let again = shared.take_region(pages::Region::EMPTY, LARGEST);
+    // A failed assertion allocates, which takes the lock.
+    drop(shared);
+    assert_eq!(again.start, region.start);
+    assert_eq!(again.size, region.size);
 }
