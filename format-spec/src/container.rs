@@ -64,13 +64,17 @@ pub fn decode<'a, T: Deserialize<'a>>(bytes: &'a [u8]) -> Result<T, FormatError>
 /// The hash of a section depends on its number, so that sections cannot change places.
 fn section_hash(number: u32, content: &[u8]) -> [u8; HASH_SIZE] {
     let mut hash = *blake3::hash(content).as_bytes();
-    hash.iter_mut().zip(number.to_le_bytes()).for_each(|(byte, mask)| *byte ^= mask);
+    for (byte, mask) in hash.iter_mut().zip(number.to_le_bytes()) {
+        *byte ^= mask;
+    }
     hash
 }
 
 pub fn write_container<S: AsRef<[u8]>>(kind: ContainerKind, sections: &[S]) -> Vec<u8> {
     let mut release = [0; 16];
-    release.iter_mut().zip(env!("CARGO_PKG_VERSION").bytes()).for_each(|(place, byte)| *place = byte);
+    for (place, byte) in release.iter_mut().zip(env!("CARGO_PKG_VERSION").bytes()) {
+        *place = byte;
+    }
     let count = sections.len() as u32;
     let mut bytes =
         [MAGIC, &FORMAT_VERSION.to_le_bytes()[..], &(kind as u32).to_le_bytes(), &release, &count.to_le_bytes()]
@@ -161,11 +165,19 @@ impl<B: AsRef<[u8]>> Container<B> {
         u64::from(word(self.bytes(), at)) | u64::from(word(self.bytes(), at + 4)) << 32
     }
 
+    /// The hash of a section, and then its content.
+    fn stored_section(&self, number: u32) -> Option<&[u8]> {
+        if number >= self.count {
+            return None;
+        }
+        let start = usize::try_from(self.start_of(number)).ok()?;
+        let end = usize::try_from(self.start_of(number + 1)).ok()?;
+        self.bytes().get(start..end)
+    }
+
     /// The content of a section, once its hash has been checked.
     pub fn section(&self, number: u32) -> Result<&[u8], FormatError> {
-        let offset = |number| usize::try_from(self.start_of(number)).ok();
-        let range = (number < self.count).then(|| offset(number).zip(offset(number + 1))).flatten();
-        match range.and_then(|(start, end)| self.bytes().get(start..end)?.split_at_checked(HASH_SIZE)) {
+        match self.stored_section(number).and_then(|stored| stored.split_at_checked(HASH_SIZE)) {
             Some((hash, content)) if hash == section_hash(number, content) => Ok(content),
             Some(_) => damaged(format!("section {number} fails its hash")),
             None => damaged(format!("section {number} is missing")),

@@ -107,11 +107,6 @@ impl<'de> Decoder<'de> {
     #[inline(never)]
     fn filled_text(&mut self) -> Result<&'de str> {
         let bytes = self.bytes()?;
-        if bytes.len() < 64 && bytes.is_ascii() {
-            // SAFETY: ASCII is UTF-8. On short names the full check costs 4% of a small run.
-            #[allow(unsafe_code)]
-            return Ok(unsafe { str::from_utf8_unchecked(bytes) });
-        }
         simdutf8::basic::from_utf8(bytes).map_err(|_| fault("a string is not UTF-8"))
     }
 }
@@ -226,13 +221,15 @@ mod tests {
         let sample: Sample = (operations, Some(QName::new("p", "urn:é", "a")), integers, true, "".into());
         let bytes = encode(&sample);
         assert_eq!(decode::<Sample>(&bytes).unwrap(), sample);
-        for (at, value) in (0..bytes.len()).flat_map(|at| (0..=255).map(move |value| (at, value))) {
-            let mut changed = bytes.clone();
-            changed[at] = value;
-            let limited = bincode::config::standard().with_limit::<4096>();
-            let theirs = bincode::serde::borrow_decode_from_slice::<Sample, _>(&changed, limited).ok();
-            let theirs = theirs.filter(|(_, length)| *length == changed.len()).map(|(value, _)| encode(&value));
-            assert_eq!(decode::<Sample>(&changed).ok().map(|value| encode(&value)), theirs, "{value} at {at}");
+        for at in 0..bytes.len() {
+            for value in 0..=255 {
+                let mut changed = bytes.clone();
+                changed[at] = value;
+                let limited = bincode::config::standard().with_limit::<4096>();
+                let theirs = bincode::serde::borrow_decode_from_slice::<Sample, _>(&changed, limited).ok();
+                let theirs = theirs.filter(|(_, length)| *length == changed.len()).map(|(value, _)| encode(&value));
+                assert_eq!(decode::<Sample>(&changed).ok().map(|value| encode(&value)), theirs, "{value} at {at}");
+            }
         }
     }
 }

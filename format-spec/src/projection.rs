@@ -52,6 +52,7 @@ pub enum Need {
 }
 
 impl Projection {
+    /// Each state, with its bit.
     fn numbered(&self) -> impl Iterator<Item = (States, &State)> {
         (0..States::BITS).map(|number| 1 << number).zip(&self.states)
     }
@@ -64,6 +65,7 @@ impl Projection {
         })
     }
 
+    /// Adds the states that the node reaches from its own, without moving.
     fn settle(&self, mut own: States, above: States, passes: impl Fn(&State) -> bool) -> Standing {
         let is_next = |own: States, (bit, state): &(States, &State)| {
             state.reach == Reach::Itself && own & bit == 0 && state.origins & own != 0 && passes(state)
@@ -82,18 +84,20 @@ impl Projection {
         let passes = |state: &State| {
             state.kinds.contains(NodeKind::Element) && state.name.matches(name) && !state.excluded.contains(name)
         };
-        self.settle(
-            self.reached(parent).filter(|(_, state)| passes(state)).fold(0, |own, (bit, _)| own | bit),
-            parent.above,
-            passes,
-        )
+        let mut own = 0;
+        for (bit, state) in self.reached(parent) {
+            if passes(state) {
+                own |= bit;
+            }
+        }
+        self.settle(own, parent.above, passes)
     }
 
     pub fn need(&self, standing: Standing) -> Need {
-        let kinds = self
-            .reached(standing)
-            .fold(KindSet::NONE, |kinds, (_, state)| kinds.or(state.kinds))
-            .and(KindSet::CHILDREN);
+        let mut kinds = KindSet::NONE;
+        for (_, state) in self.reached(standing) {
+            kinds = kinds.or(state.kinds.and(KindSet::CHILDREN));
+        }
         match kinds {
             _ if standing.own & self.whole != 0 => Need::Whole,
             KindSet::NONE => Need::NoContent,

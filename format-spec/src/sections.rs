@@ -207,8 +207,15 @@ impl Declaration {
     /// Rewrites every component that the declaration refers to.
     pub fn relink(&mut self, relink: &mut dyn FnMut(&mut ComponentId)) {
         if let Declaration::Mode(mode) = self {
-            let of_rules = mode.rules.iter_mut().flat_map(|rule| rule.pattern.iter_mut().chain([&mut rule.template]));
-            of_rules.chain(&mut mode.accumulators).for_each(relink);
+            for rule in &mut mode.rules {
+                if let Some(pattern) = &mut rule.pattern {
+                    relink(pattern);
+                }
+                relink(&mut rule.template);
+            }
+            for accumulator in &mut mode.accumulators {
+                relink(accumulator);
+            }
         }
     }
 

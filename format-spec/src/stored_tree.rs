@@ -10,13 +10,35 @@ pub struct StoredTree<'a> {
     /// Four little-endian 32-bit words for each node.
     #[serde(borrow, serialize_with = "as_bytes")]
     pub records: Cow<'a, [u8]>,
-    /// A name, the namespaces of an element with it, and 1 for an ID or 2 for an IDREF attribute.
-    pub names: Vec<(QName, Namespaces, u8)>,
+    pub names: Vec<StoredName>,
     pub text: &'a str,
     pub values: &'a str,
-    pub entity_bases: Vec<(u32, Str)>,
-    /// Name, system identifier and public identifier.
-    pub unparsed_entities: Vec<(Str, Str, Option<Str>)>,
+    pub entity_bases: Vec<StoredEntityBase>,
+    pub unparsed_entities: Vec<StoredEntity>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub struct StoredName {
+    pub name: QName,
+    /// Those of an element with this name.
+    pub namespaces: Namespaces,
+    /// 1 for an ID attribute, 2 for an IDREF attribute, and otherwise 0.
+    pub role: u8,
+}
+
+/// Says that the node at an index starts another external entity.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct StoredEntityBase {
+    pub index: u32,
+    pub uri: Str,
+}
+
+/// An unparsed entity.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct StoredEntity {
+    pub name: Str,
+    pub system_id: Str,
+    pub public_id: Option<Str>,
 }
 
 /// The index of one key over a [`StoredTree`].

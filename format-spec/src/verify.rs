@@ -16,7 +16,8 @@ pub fn verify(component: &Component, manifest: &Manifest) -> Result<(), FormatEr
 /// Decodes and checks a folded branch.
 pub fn unfold(branch: &EncodedBody, manifest: &Manifest) -> Result<Body, FormatError> {
     let body = decode(&branch.0)?;
-    verify_body(&body, 1, 0, manifest).map(|()| body)
+    verify_body(&body, 1, 0, manifest)?;
+    Ok(body)
 }
 
 fn verify_body(body: &Body, roots: usize, arguments: usize, manifest: &Manifest) -> Result<(), FormatError> {
@@ -28,10 +29,13 @@ fn verify_body(body: &Body, roots: usize, arguments: usize, manifest: &Manifest)
     }
     // In breadth-first order, each node's operands start where those of the nodes before it end. That leaves no
     // room for a cycle or a shared node.
-    let (mut claimed, mut level_end, mut depth) = (roots, roots, 1);
+    let mut claimed = roots;
+    let mut level_end = roots;
+    let mut depth = 1;
     for (index, node) in body.nodes.iter().enumerate() {
         if index == level_end {
-            (level_end, depth) = (claimed, depth + 1);
+            level_end = claimed;
+            depth += 1;
         }
         let count = node.operand_count as usize;
         if index >= claimed || (count > 0 && node.first_operand as usize != claimed) || depth > MAX_DEPTH {

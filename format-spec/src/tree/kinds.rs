@@ -219,8 +219,16 @@ impl Op {
         match self {
             Op::Global(id) | Op::FunctionReference(id) | Op::UseAttributeSet(id) => relink(id),
             Op::CallFunction(id, _) | Op::CallTemplate(id, _) | Op::ApplyTemplates(Some(id), _) => relink(id),
-            Op::SourceDocument(options) => Arc::make_mut(options).accumulators.iter_mut().for_each(relink),
-            Op::MergeSource(source) => Arc::make_mut(source).options.accumulators.iter_mut().for_each(relink),
+            Op::SourceDocument(options) => {
+                for id in &mut Arc::make_mut(options).accumulators {
+                    relink(id);
+                }
+            }
+            Op::MergeSource(source) => {
+                for id in &mut Arc::make_mut(source).options.accumulators {
+                    relink(id);
+                }
+            }
             _ => {}
         }
     }

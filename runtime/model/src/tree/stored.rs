@@ -5,7 +5,7 @@ use crate::nodes::{EntityBase, NO_PARENT, NameEntry, Node, ParserNotes, Record, 
 use crate::receiver::AttributeRole;
 use crate::{Error, NodeKind, Result, Str};
 use std::sync::Arc;
-use xslc_format::StoredTree;
+use xslc_format::{StoredEntity, StoredEntityBase, StoredName, StoredTree};
 
 const ROLES: [AttributeRole; 3] = [AttributeRole::Plain, AttributeRole::Id, AttributeRole::IdRef];
 
@@ -16,16 +16,23 @@ impl Node {
         let words =
             tree.records.iter().flat_map(|record| [record.name_and_kind, record.parent, record.start, record.end]);
         let bases = tree.notes.iter().flat_map(|notes| &notes.entity_bases);
-        let entities = self.unparsed_entities().iter();
+        let name = |entry: &NameEntry| StoredName {
+            name: entry.name.clone(),
+            namespaces: entry.namespaces.clone(),
+            role: entry.role as u8,
+        };
+        let entity = |entity: &UnparsedEntity| StoredEntity {
+            name: entity.name.clone(),
+            system_id: relocate(&entity.system_id),
+            public_id: entity.public_id.clone(),
+        };
         StoredTree {
             records: words.flat_map(u32::to_le_bytes).collect(),
-            names: tree.names.iter().map(|it| (it.name.clone(), it.namespaces.clone(), it.role as u8)).collect(),
+            names: tree.names.iter().map(name).collect(),
             text: &tree.text,
             values: &tree.values,
-            entity_bases: bases.map(|base| (base.index, relocate(&base.uri))).collect(),
-            unparsed_entities: entities
-                .map(|it| (it.name.clone(), relocate(&it.system_id), it.public_id.clone()))
-                .collect(),
+            entity_bases: bases.map(|base| StoredEntityBase { index: base.index, uri: relocate(&base.uri) }).collect(),
+            unparsed_entities: self.unparsed_entities().iter().map(entity).collect(),
         }
     }
 
@@ -36,10 +43,17 @@ impl Node {
             let word = |at: usize| u32::from_le_bytes([bytes[at], bytes[at + 1], bytes[at + 2], bytes[at + 3]]);
             Record { name_and_kind: word(0), parent: word(4), start: word(8), end: word(12) }
         };
-        let entry =
-            |(name, namespaces, role)| NameEntry { name, namespaces, role: ROLES[usize::from(u8::min(role, 2))] };
-        let entity =
-            |(name, uri, public_id): (_, Str, _)| UnparsedEntity { name, system_id: relocate(&uri), public_id };
+        let entry = |StoredName { name, namespaces, role }| NameEntry {
+            name,
+            namespaces,
+            role: ROLES[usize::from(u8::min(role, 2))],
+        };
+        let entity = |StoredEntity { name, system_id, public_id }| UnparsedEntity {
+            name,
+            system_id: relocate(&system_id),
+            public_id,
+        };
+        let base = |StoredEntityBase { index, uri }| EntityBase { index, uri: relocate(&uri) };
         let mut tree = Tree::default();
         tree.serial = next_serial();
         tree.base_uri = Some(uri);
@@ -51,11 +65,7 @@ impl Node {
         tree.notes = Some(Box::new(ParserNotes {
             lines: Vec::new(),
             unparsed_entities: stored.unparsed_entities.into_iter().map(entity).collect(),
-            entity_bases: stored
-                .entity_bases
-                .into_iter()
-                .map(|(index, uri)| EntityBase { index, uri: relocate(&uri) })
-                .collect(),
+            entity_bases: stored.entity_bases.into_iter().map(base).collect(),
         }));
         if !rest.is_empty() || !tree.is_sound_document() {
             return Err(Error::damage("an embedded tree is malformed"));

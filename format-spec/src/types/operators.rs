@@ -1,4 +1,4 @@
-//! The binary operators on atomic values.
+//! The binary operators on atomic values (XPath 3.1 §3.5 and §3.7).
 
 use serde::{Deserialize, Serialize};
 use std::cmp::Ordering;
@@ -15,7 +15,14 @@ pub enum Arithmetic {
 
 impl Arithmetic {
     pub fn symbol(self) -> &'static str {
-        ["+", "-", "*", "div", "idiv", "mod"][self as usize]
+        match self {
+            Arithmetic::Add => "+",
+            Arithmetic::Subtract => "-",
+            Arithmetic::Multiply => "*",
+            Arithmetic::Divide => "div",
+            Arithmetic::IntegerDivide => "idiv",
+            Arithmetic::Modulo => "mod",
+        }
     }
 }
 
@@ -31,7 +38,14 @@ pub enum Comparison {
 
 impl Comparison {
     pub fn symbol(self) -> &'static str {
-        ["=", "!=", "<", "<=", ">", ">="][self as usize]
+        match self {
+            Comparison::Equal => "=",
+            Comparison::NotEqual => "!=",
+            Comparison::Less => "<",
+            Comparison::LessOrEqual => "<=",
+            Comparison::Greater => ">",
+            Comparison::GreaterOrEqual => ">=",
+        }
     }
 
     /// Whether it asks only about equality, and so needs no order.
@@ -55,7 +69,12 @@ impl Comparison {
 
     /// The same comparison with its operands swapped.
     pub fn mirrored(self) -> Comparison {
-        use Comparison::*;
-        [Equal, NotEqual, Greater, GreaterOrEqual, Less, LessOrEqual][self as usize]
+        match self {
+            Comparison::Equal | Comparison::NotEqual => self,
+            Comparison::Less => Comparison::Greater,
+            Comparison::LessOrEqual => Comparison::GreaterOrEqual,
+            Comparison::Greater => Comparison::Less,
+            Comparison::GreaterOrEqual => Comparison::LessOrEqual,
+        }
     }
 }

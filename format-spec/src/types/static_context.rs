@@ -1,4 +1,4 @@
-//! The parts of the static context that some calls need at run time.
+//! The parts of the static context (XPath 3.1 §2.1.1) that some calls need at run time.
 
 use crate::{Namespaces, Str};
 use serde::{Deserialize, Serialize};

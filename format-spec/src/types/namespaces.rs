@@ -1,4 +1,4 @@
-//! Sets of in-scope namespaces.
+//! Sets of in-scope namespaces (XDM 3.1 §6.2).
 
 use crate::{QName, Str, ns};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -69,7 +69,9 @@ impl Namespaces {
 impl<'a> FromIterator<(&'a str, &'a str)> for Namespaces {
     fn from_iter<I: IntoIterator<Item = (&'a str, &'a str)>>(bindings: I) -> Self {
         let mut namespaces = Namespaces::NONE;
-        bindings.into_iter().for_each(|(prefix, uri)| namespaces.bind(prefix, uri));
+        for (prefix, uri) in bindings {
+            namespaces.bind(prefix, uri);
+        }
         namespaces
     }
 }

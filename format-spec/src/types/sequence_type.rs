@@ -140,7 +140,8 @@ impl ItemType {
             (Function(Some(ours)), Function(Some(theirs))) => ours.is_subtype_of(theirs),
             (Map(ours), Map(Some(theirs))) => {
                 let (key, value) = ours.as_deref().cloned().unwrap_or((AtomicType::AnyAtomic, SequenceType::ANY));
-                key.is_subtype_of(theirs.0) && value.is_subtype_of(&theirs.1)
+                let (their_key, their_value) = &**theirs;
+                key.is_subtype_of(*their_key) && value.is_subtype_of(their_value)
             }
             (Array(ours), Array(Some(theirs))) => ours.as_deref().unwrap_or(&SequenceType::ANY).is_subtype_of(theirs),
             (Map(_) | Array(_), Function(Some(theirs))) => {
@@ -152,16 +153,19 @@ impl ItemType {
 
     /// The signature that every item of this type has when it is called, if that is known.
     pub fn signature(&self) -> Option<FunctionType> {
-        let (key, result) = match self {
-            ItemType::Function(signature) => return signature.as_deref().cloned(),
+        let lookup =
+            |key, result| Some(FunctionType { parameters: vec![SequenceType::atomic(key, Cardinality::ONE)], result });
+        match self {
+            ItemType::Function(signature) => signature.as_deref().cloned(),
             ItemType::Map(entry) => {
-                let value = entry.as_ref().map_or(SequenceType::ANY, |entry| entry.1.clone());
-                (AtomicType::AnyAtomic, SequenceType::new(value.item, value.cardinality.or(Cardinality::EMPTY)))
+                let value = entry.as_deref().map_or(SequenceType::ANY, |(_, value)| value.clone());
+                lookup(AtomicType::AnyAtomic, SequenceType::new(value.item, value.cardinality.or(Cardinality::EMPTY)))
             }
-            ItemType::Array(member) => (AtomicType::Integer, member.as_deref().cloned().unwrap_or(SequenceType::ANY)),
-            _ => return None,
-        };
-        Some(FunctionType { parameters: vec![SequenceType::atomic(key, Cardinality::ONE)], result })
+            ItemType::Array(member) => {
+                lookup(AtomicType::Integer, member.as_deref().cloned().unwrap_or(SequenceType::ANY))
+            }
+            _ => None,
+        }
     }
 }
 

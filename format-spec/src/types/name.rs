@@ -1,4 +1,4 @@
-//! Expanded names.
+//! Expanded names (Namespaces in XML §2.1).
 
 use crate::Str;
 use arrayvec::ArrayString;
@@ -37,17 +37,23 @@ pub struct QName {
     digest: u64,
 }
 
+/// Each addition to a `Str` is dear, so the parts meet on the stack if they fit.
+#[inline(always)]
+fn join(parts: [&str; 4]) -> Str {
+    let mut joined = ArrayString::<128>::new();
+    for part in parts {
+        if !part.is_empty() && joined.try_push_str(part).is_err() {
+            return Str::from(parts.concat());
+        }
+    }
+    Str::from(joined.as_str())
+}
+
 impl QName {
     /// An absent prefix or URI is the empty string. The parts are not checked.
     pub fn new(prefix: &str, uri: &str, local: &str) -> Self {
         let local_start = if prefix.is_empty() { 0 } else { prefix.len() + 1 };
-        let parts = [prefix, if prefix.is_empty() { "" } else { ":" }, local, uri];
-        // Each addition to a `Str` is dear, so the parts meet on the stack.
-        let mut joined = ArrayString::<128>::new();
-        let text = match parts.iter().filter(|part| !part.is_empty()).all(|part| joined.try_push_str(part).is_ok()) {
-            true => Str::from(joined.as_str()),
-            false => Str::from(parts.concat()),
-        };
+        let text = join([prefix, if prefix.is_empty() { "" } else { ":" }, local, uri]);
         let mut hasher = FoldHasher::with_seed(local.len() as u64, SharedSeed::global_random());
         hasher.write(&text.as_bytes()[local_start..]);
         let uri_start = (local_start + local.len()) as u32;
