@@ -71,7 +71,8 @@ impl Shared {
         }
     }
 
-    /// At least `needed` bytes, or none if the system has no more. What is `left` of the last region is kept if it adjoins.
+    /// At least `needed` bytes, or none if the system has no more. What is `left` of the last region is kept if it
+    /// adjoins.
     pub fn take_region(&mut self, left: Region, needed: usize) -> Region {
         // SAFETY: `give_region` wrote this header.
         if let Some(Free { next, link }) = unsafe { self.regions.as_ref() }

@@ -1,3 +1,5 @@
+//! These run on the allocator itself, and between them reach all of its unsafe code.
+
 use super::*;
 use crate::classes::{CLASSES, GRAIN, LARGEST, size_of_class};
 use std::collections::HashSet;

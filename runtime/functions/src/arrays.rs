@@ -148,7 +148,11 @@ fn filter(call: &Call, array: &Array, test: &Item) -> Result<Array> {
     reads = RUN
 )]
 fn fold_left(call: &Call, array: &Array, zero: &Sequence, combine: &Item) -> Result<Sequence> {
-    array.iter().try_fold(zero.clone(), |value, member| call.apply(combine, [value.settled(), member.clone()]))
+    let mut value = zero.clone();
+    for member in array.iter() {
+        value = call.apply(combine, [value.settled(), member.clone()])?;
+    }
+    Ok(value)
 }
 
 #[builtin(
@@ -158,7 +162,11 @@ fn fold_left(call: &Call, array: &Array, zero: &Sequence, combine: &Item) -> Res
     reads = RUN
 )]
 fn fold_right(call: &Call, array: &Array, zero: &Sequence, combine: &Item) -> Result<Sequence> {
-    array.iter().try_rfold(zero.clone(), |value, member| call.apply(combine, [member.clone(), value.settled()]))
+    let mut value = zero.clone();
+    for member in array.iter().rev() {
+        value = call.apply(combine, [member.clone(), value.settled()])?;
+    }
+    Ok(value)
 }
 
 #[builtin(

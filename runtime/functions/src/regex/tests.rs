@@ -1,3 +1,5 @@
+//! The dialect of XPath, its limits, and the direct searches.
+
 use super::*;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;

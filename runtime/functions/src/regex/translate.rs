@@ -52,10 +52,7 @@ impl Translator {
                 let max = max.map_or(String::new(), |max| max.to_string());
                 write!(out, "{{{min},{max}}}{}", if *is_greedy { "" } else { "?" }).ok();
             }
-            Term::Look { term, is_behind, is_negated } => {
-                let opening = format!("(?{}{}", if *is_behind { "<" } else { "" }, if *is_negated { "!" } else { "=" });
-                self.write_group(&opening, term, out);
-            }
+            Term::Look { term, kind } => self.write_group(&format!("({}", kind.opening()), term, out),
             Term::Atomic(term) => self.write_group("(?>", term, out),
             Term::StrictBackReference { group, is_case_blind } => {
                 write!(out, r"(?{}:\{group})", if *is_case_blind { "i" } else { "" }).ok();

@@ -1,7 +1,10 @@
+//! Lexical forms, casts, operators and keys, by example and by seeded properties.
+
 use super::*;
 use crate::AtomicType as T;
 use crate::{Arithmetic, Collation, Comparison, Result};
 use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 
 fn value(text: &str, own: T) -> Atomic {
     Atomic::parse(text, own).unwrap()
@@ -74,22 +77,22 @@ fn casts_follow_the_table() {
 #[test]
 fn operators_give_exact_results() {
     use Arithmetic::*;
-    for ((a, a_type), op, (b, b_type), expected) in [
-        (("9223372036854775807", T::Long), Add, ("1", T::Integer), "9223372036854775808"),
-        (("2", T::Integer), Divide, ("3", T::Integer), "0.666666666666666667"),
-        (("1", T::Integer), Divide, ("300", T::Integer), "0.00333333333333333333"),
-        (("-7.5", T::Decimal), Modulo, ("2", T::Integer), "-1.5"),
-        (("1", T::Integer), Modulo, ("0", T::Integer), "FOAR0001"),
-        (("INF", T::Double), IntegerDivide, ("2", T::Untyped), "FOAR0002"),
-        (("2000-01-31", T::Date), Add, ("P1M", T::YearMonthDuration), "2000-02-29"),
-        (("00:30:00", T::Time), Subtract, ("PT1H", T::DayTimeDuration), "23:30:00"),
-        (("0001-01-01Z", T::Date), Subtract, ("0000-01-01", T::Date), "P366DT1H"),
-        (("PT2H10M", T::DayTimeDuration), Multiply, ("2.1", T::Double), "PT4H33M"),
-        (("P1M", T::YearMonthDuration), Divide, ("0", T::Integer), "FODT0002"),
-        (("P1M", T::Duration), Add, ("P1M", T::Duration), "XPTY0004"),
-    ] {
+    let check = |a: &str, a_type, op, b: &str, b_type, expected: &str| {
         assert_eq!(outcome(arithmetic(op, &value(a, a_type), &value(b, b_type), &|| 60)), expected, "{a} {op:?} {b}");
-    }
+    };
+    check("9223372036854775807", T::Long, Add, "1", T::Integer, "9223372036854775808");
+    check("2", T::Integer, Divide, "3", T::Integer, "0.666666666666666667");
+    check("1", T::Integer, Divide, "300", T::Integer, "0.00333333333333333333");
+    check("-7.5", T::Decimal, Modulo, "2", T::Integer, "-1.5");
+    check("1", T::Integer, Modulo, "0", T::Integer, "FOAR0001");
+    check("INF", T::Double, IntegerDivide, "2", T::Untyped, "FOAR0002");
+    check("2000-01-31", T::Date, Add, "P1M", T::YearMonthDuration, "2000-02-29");
+    check("00:30:00", T::Time, Subtract, "PT1H", T::DayTimeDuration, "23:30:00");
+    check("0001-01-01Z", T::Date, Subtract, "0000-01-01", T::Date, "P366DT1H");
+    check("PT2H10M", T::DayTimeDuration, Multiply, "2.1", T::Double, "PT4H33M");
+    check("P1M", T::YearMonthDuration, Divide, "0", T::Integer, "FODT0002");
+    check("P1M", T::Duration, Add, "P1M", T::Duration, "XPTY0004");
+
     assert_eq!(arithmetic_type(Add, T::Numeric, T::Untyped), Some(T::Double));
     assert_eq!(arithmetic_type(Add, T::AnyAtomic, T::Int), Some(T::Numeric));
     assert_eq!(arithmetic_type(Multiply, T::AnyAtomic, T::Int), Some(T::AnyAtomic));
@@ -116,7 +119,7 @@ fn decimal() -> impl Strategy<Value = (IBig, u32)> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { rng_seed: proptest::test_runner::RngSeed::Fixed(1), ..ProptestConfig::with_cases(2000) })]
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..ProptestConfig::with_cases(2000) })]
 
     #[test]
     fn values_survive_a_trip_through_strings(bits: u64, (digits, scale) in decimal(), time: i64, bytes: Vec<u8>) {

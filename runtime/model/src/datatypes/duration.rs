@@ -93,12 +93,12 @@ impl Duration {
         part(out, months / 12, 'Y')?;
         part(out, months % 12, 'M')?;
         part(out, seconds / 86_400, 'D')?;
-        if seconds % 86_400 != 0 || self.nanoseconds != 0 {
+        if !seconds.is_multiple_of(86_400) || self.nanoseconds != 0 {
             out.write_char('T')?;
         }
         part(out, seconds / 3600 % 24, 'H')?;
         part(out, seconds / 60 % 60, 'M')?;
-        if seconds % 60 != 0 || self.nanoseconds != 0 {
+        if !seconds.is_multiple_of(60) || self.nanoseconds != 0 {
             write!(out, "{}", seconds % 60)?;
             write_fraction(self.nanoseconds.unsigned_abs(), out)?;
             out.write_char('S')?;

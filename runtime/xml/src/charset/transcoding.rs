@@ -80,9 +80,12 @@ impl Decoder {
             Charset::Iso2022Jp => decode_by_steps(bytes, |rest| self.shift.decode_one(rest, out)),
             Charset::Tabled { definition, follows_iconv } => {
                 let table = definition.table(follows_iconv);
-                decode_by_steps(bytes, |rest| match rest[0].is_ascii() && table.keeps_ascii() {
-                    true => copy_ascii(rest, out),
-                    false => table.decode_one(rest, out),
+                decode_by_steps(bytes, |rest| {
+                    if rest[0].is_ascii() && table.keeps_ascii() {
+                        copy_ascii(rest, out)
+                    } else {
+                        table.decode_one(rest, out)
+                    }
                 })
             }
         }
@@ -135,9 +138,10 @@ impl Encoder {
             Charset::Tabled { definition, follows_iconv } => {
                 let table = definition.table(follows_iconv);
                 for character in text.chars() {
-                    match character.is_ascii() {
-                        true => out.push(character as u8),
-                        false => out.extend(bytes_of(table.code_of(character)?)),
+                    if character.is_ascii() {
+                        out.push(character as u8);
+                    } else {
+                        out.extend(bytes_of(table.code_of(character)?));
                     }
                 }
             }

@@ -45,10 +45,11 @@ impl<'a> Parser<'a> {
             parse_catalog: CatalogFile::parse,
         };
         let reader = Box::new(Reader::new(bytes, is_decoded, fetcher.clone()));
-        Parser(match options.xinclude {
-            true => Driver::Including(Box::new(Includer::new(reader, fetcher))),
-            false => Driver::Plain(reader),
-        })
+        if options.xinclude {
+            Parser(Driver::Including(Box::new(Includer::new(reader, fetcher))))
+        } else {
+            Parser(Driver::Plain(reader))
+        }
     }
 
     /// Leaves every tag to the general tokenizer, so that a test can hold the fast path equal to it.

@@ -6,7 +6,7 @@ mod sets;
 pub(super) use replacement::parse_replacement;
 
 use crate::regex::syntax::classes;
-use crate::regex::syntax::{Bounds, Flags, MAX_DEPTH, Parsed, Term};
+use crate::regex::syntax::{Bounds, Flags, LookAround, MAX_DEPTH, Parsed, Term};
 use xslc_model::{Error, Result, error};
 
 const LINE_ENDS: &str = "\n\r\u{85}\u{2028}\u{2029}";
@@ -152,13 +152,9 @@ impl<'a> Parser<'a> {
         Term::Atomic(Box::new(term))
     }
 
-    fn look(&mut self, term: Term, is_behind: bool, is_negated: bool) -> Term {
+    fn look(&mut self, kind: LookAround, term: Term) -> Term {
         self.parsed.needs_backtracking = true;
-        Term::Look { term: Box::new(term), is_behind, is_negated }
-    }
-
-    fn ahead(&mut self, term: Term) -> Term {
-        self.look(term, false, false)
+        Term::Look { term: Box::new(term), kind }
     }
 
     fn atom(&mut self) -> Result<Term> {
@@ -177,18 +173,18 @@ impl<'a> Parser<'a> {
     }
 
     fn not_within_crlf(&mut self) -> Term {
-        let within = Term::Sequence(vec![self.look(one_of("\r"), true, false), one_of("\n")]);
-        self.look(within, false, true)
+        let within = Term::Sequence(vec![self.look(LookAround::Behind, one_of("\r")), one_of("\n")]);
+        self.look(LookAround::NotAhead, within)
     }
 
     fn line_start(&mut self) -> Term {
-        let after_line = vec![self.look(one_of(LINE_ENDS), true, false), self.not_within_crlf()];
+        let after_line = vec![self.look(LookAround::Behind, one_of(LINE_ENDS)), self.not_within_crlf()];
         let anywhere = Term::Choice(vec![Term::Start, Term::Sequence(after_line)]);
-        Term::Sequence(vec![anywhere, self.look(Term::End, false, true)])
+        Term::Sequence(vec![anywhere, self.look(LookAround::NotAhead, Term::End)])
     }
 
     fn line_end(&mut self) -> Term {
-        let before_end = self.ahead(Term::Choice(vec![one_of(LINE_ENDS), Term::End]));
+        let before_end = self.look(LookAround::Ahead, Term::Choice(vec![one_of(LINE_ENDS), Term::End]));
         Term::Sequence(vec![before_end, self.not_within_crlf()])
     }
 
@@ -199,14 +195,16 @@ impl<'a> Parser<'a> {
     /// The end, or before a line break at the end.
     fn end_of_last_line(&mut self) -> Term {
         let line_break = Term::Repeat { term: Box::new(Self::line_break()), min: 0, max: Some(1), is_greedy: true };
-        let before_end = self.ahead(Term::Sequence(vec![line_break, Term::End]));
+        let before_end = self.look(LookAround::Ahead, Term::Sequence(vec![line_break, Term::End]));
         Term::Sequence(vec![before_end, self.not_within_crlf()])
     }
 
     fn word_boundary(&mut self, is_negated: bool) -> Term {
         let word = || Term::Set(classes::native(r"[\p{L}\p{Nd}\p{Mn}_]").unwrap_or_else(|| classes::listed("")));
-        let after_word = vec![self.look(word(), true, false), self.look(word(), false, !is_negated)];
-        let after_other = vec![self.look(word(), true, true), self.look(word(), false, is_negated)];
+        let next_after_word = if is_negated { LookAround::Ahead } else { LookAround::NotAhead };
+        let next_after_other = if is_negated { LookAround::NotAhead } else { LookAround::Ahead };
+        let after_word = vec![self.look(LookAround::Behind, word()), self.look(next_after_word, word())];
+        let after_other = vec![self.look(LookAround::NotBehind, word()), self.look(next_after_other, word())];
         Term::Choice(vec![Term::Sequence(after_word), Term::Sequence(after_other)])
     }
 
@@ -266,12 +264,10 @@ impl<'a> Parser<'a> {
     }
 
     fn group(&mut self) -> Result<Term> {
-        for (opening, is_behind, is_negated) in
-            [("?=", false, false), ("?!", false, true), ("?<=", true, false), ("?<!", true, true)]
-        {
-            if self.eat(opening) {
+        for kind in LookAround::ALL {
+            if self.eat(kind.opening()) {
                 let term = self.group_content()?;
-                return Ok(self.look(term, is_behind, is_negated));
+                return Ok(self.look(kind, term));
             }
         }
         if self.eat("?>") {

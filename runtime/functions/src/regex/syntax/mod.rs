@@ -8,5 +8,5 @@ mod xpath;
 
 pub(crate) use flags::Flags;
 pub(crate) use replacement::{Piece, parse_replacement};
-pub(crate) use term::{Bounds, MAX_DEPTH, Parsed, Term};
+pub(crate) use term::{Bounds, LookAround, MAX_DEPTH, Parsed, Term};
 pub(crate) use xpath::parse;

@@ -22,8 +22,7 @@ pub(crate) enum Term {
     /// Only Java's syntax has these three.
     Look {
         term: Box<Term>,
-        is_behind: bool,
-        is_negated: bool,
+        kind: LookAround,
     },
     /// What it has matched is not given back.
     Atomic(Box<Term>),
@@ -73,4 +72,28 @@ impl Bounds {
     pub const ANY: Bounds = Bounds { min: 0, max: None };
     /// `+`
     pub const ONE_OR_MORE: Bounds = Bounds { min: 1, max: None };
+}
+
+/// What a look-around asks of the text beside a place.
+#[derive(Clone, Copy)]
+pub(crate) enum LookAround {
+    Ahead,
+    NotAhead,
+    Behind,
+    NotBehind,
+}
+
+impl LookAround {
+    pub const ALL: [LookAround; 4] =
+        [LookAround::Ahead, LookAround::NotAhead, LookAround::Behind, LookAround::NotBehind];
+
+    /// What follows the opening parenthesis.
+    pub fn opening(self) -> &'static str {
+        match self {
+            LookAround::Ahead => "?=",
+            LookAround::NotAhead => "?!",
+            LookAround::Behind => "?<=",
+            LookAround::NotBehind => "?<!",
+        }
+    }
 }

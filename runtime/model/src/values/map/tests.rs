@@ -1,3 +1,5 @@
+//! A map against a model of it, through changes to versions that are shared.
+
 use super::*;
 use proptest::prelude::*;
 
@@ -36,8 +38,11 @@ proptest! {
     }
 
     #[test]
-    fn a_remembered_check_agrees_with_a_fresh_one(steps in prop::collection::vec((0..25_i64, 0..40_u8, any::<[bool; 3]>()), 0..200)) {
-        let wanted = Arc::new((AtomicType::Integer, SequenceType::atomic(AtomicType::Integer, crate::Cardinality::ONE)));
+    fn a_remembered_check_agrees_with_a_fresh_one(
+        steps in prop::collection::vec((0..25_i64, 0..40_u8, any::<[bool; 3]>()), 0..200),
+    ) {
+        let one_integer = SequenceType::atomic(AtomicType::Integer, crate::Cardinality::ONE);
+        let wanted = Arc::new((AtomicType::Integer, one_integer));
         let mut map: Map = (0..20_i64).map(|key| (key, Sequence::one(key))).collect();
         for (key, action, [shares, checks, settles]) in steps {
             let earlier = shares.then(|| map.clone());
@@ -85,6 +90,9 @@ fn entries_stay_in_order_of_insertion() {
 
 #[test]
 fn deep_nesting_is_dropped_without_overflow() {
-    let nest = |inner: Map, _| Map::from_iter([("inner", Sequence::one(inner))]);
-    assert_eq!((0..200_000).fold(Map::default(), nest).len(), 1);
+    let mut map = Map::default();
+    for _ in 0..200_000 {
+        map = Map::from_iter([("inner", Sequence::one(map))]);
+    }
+    assert_eq!(map.len(), 1);
 }

@@ -83,7 +83,7 @@ impl Content {
         Ok(Some(close + 1))
     }
 
-    /// Collects the attributes, and gives the offset of the `>` or `/>`. No namespace declaration is ever among the known names.
+    /// Collects the attributes, and gives the offset of the `>` or `/>`. A namespace declaration is never known.
     #[inline(always)]
     fn known_attributes(&mut self, text: &str, mut end: usize) -> Option<usize> {
         let bytes = text.as_bytes();

@@ -285,8 +285,11 @@ impl Content {
             self.position.attribute_values.clear();
             self.send_position(window, span, out)?;
         }
-        if std::mem::take(&mut self.is_ignorable) && !self.held.is_empty() {
-            out.text(&self.held)?;
+        if self.is_ignorable {
+            self.is_ignorable = false;
+            if !self.held.is_empty() {
+                out.text(&self.held)?;
+            }
         }
         Ok(true)
     }

@@ -121,7 +121,8 @@ impl<'a> Source<'a> {
         };
         self.text.reserve(piece.len());
         while !piece.is_empty() {
-            if std::mem::take(&mut self.after_return) {
+            if self.after_return {
+                self.after_return = false;
                 piece = piece.strip_prefix('\n').unwrap_or(piece);
             }
             let (regular, rest) = piece.split_at(find_irregular(piece.as_bytes()).unwrap_or(piece.len()));

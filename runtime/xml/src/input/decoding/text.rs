@@ -104,7 +104,8 @@ impl<'a> TextReader<'a> {
         let mut line = String::new();
         loop {
             let mut rest = &self.buffer[self.taken..];
-            if !rest.is_empty() && std::mem::take(&mut self.after_return) {
+            if !rest.is_empty() && self.after_return {
+                self.after_return = false;
                 rest = rest.strip_prefix('\n').unwrap_or(rest);
             }
             if let Some(end) = memchr::memchr2(b'\n', b'\r', rest.as_bytes()) {

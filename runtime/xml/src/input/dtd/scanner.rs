@@ -197,9 +197,9 @@ impl Scanner<'_, '_> {
 
     fn abbreviated(&mut self, name: &Str, text: Str) -> Str {
         // Text that closes the declaration goes on with something other than a model.
-        let abbreviate = || match memchr::memchr(b'>', text.as_bytes()).is_some() {
-            true => text,
-            false => abbreviate_choices(&text, self.growth.limits.name_length).into(),
+        let abbreviate = || match memchr::memchr(b'>', text.as_bytes()) {
+            Some(_) => text,
+            None => abbreviate_choices(&text, self.growth.limits.name_length).into(),
         };
         self.abbreviations.entry(name.clone()).or_insert_with(abbreviate).clone()
     }

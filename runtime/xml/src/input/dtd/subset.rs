@@ -1,4 +1,4 @@
-//! The DOCTYPE and its two subsets: sequences of declarations, comments and conditional sections (XML 1.0 §2.8, §3.4).
+//! The DOCTYPE and its two subsets: declarations, comments and conditional sections (XML 1.0 §2.8 and §3.4).
 
 use super::Dtd;
 use super::scanner::{Frame, Scanner};

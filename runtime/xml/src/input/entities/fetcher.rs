@@ -78,10 +78,12 @@ impl Fetcher<'_> {
 
     fn ask_host(&self, id: &ExternalId, is_inclusion: bool) -> Result<Resource> {
         let open_for = |document: Option<&str>| {
-            let purpose = match is_inclusion {
-                _ if self.options.trusted => Purpose::Stylesheet,
-                true => Purpose::Include { document },
-                false => Purpose::Entity { document },
+            let purpose = if self.options.trusted {
+                Purpose::Stylesheet
+            } else if is_inclusion {
+                Purpose::Include { document }
+            } else {
+                Purpose::Entity { document }
             };
             self.host.open(&Request { uri: &id.uri, written: &id.written, public_id: id.public_id.as_deref(), purpose })
         };

@@ -1,4 +1,4 @@
-//! The attributes of `xi:include` (§3.1).
+//! The attributes of `xi:include` (XInclude 1.0 §3.1).
 
 use crate::input::syntax::fault::unreadable;
 use xslc_model::{Attributes, QName, Result, uri};

@@ -182,10 +182,13 @@ impl Nesting {
         let ours = (!self.is_expanded && is_xinclude(tag.name.uri())).then(|| tag.name.local());
         Ok(match (self.open.last_mut().map(|element| &mut element.role), ours) {
             (Some(Role::Include { failure, has_fallback }), Some("fallback")) => {
-                if std::mem::replace(has_fallback, true) {
+                if *has_fallback {
                     return Err(unreadable("an xi:include can have only one xi:fallback"));
                 }
-                if failure.take().is_some() { Role::Fallback } else { Role::Skipped }
+                *has_fallback = true;
+                // The fallback makes up for the failure, if there was one.
+                let failure = failure.take();
+                if failure.is_some() { Role::Fallback } else { Role::Skipped }
             }
             (Some(Role::Include { .. }), Some(other)) => {
                 return Err(unreadable(format!("xi:{other} cannot be a child of xi:include")));

@@ -1,4 +1,4 @@
-//! Character expansion (§4, phase 3): character maps, Unicode normalization and escaping.
+//! Character expansion (Serialization 3.1 §4, phase 3): character maps, Unicode normalization and escaping.
 
 use super::sink::Repertoire;
 use super::special::{BEYOND_ASCII, Context, find_special, has_special};
@@ -121,11 +121,13 @@ impl Escaper {
 
     pub fn reference(&self, c: char, out: &mut String) -> Result<()> {
         self.check_allowed(c)?;
-        match self.is_html() && !self.repertoire.has(c) {
-            true => write!(out, "&#{};", c as u32),
-            false => write!(out, "&#x{:X};", c as u32),
-        }
-        .map_err(Error::write)
+        let code = c as u32;
+        let written = if self.is_html() && !self.repertoire.has(c) {
+            write!(out, "&#{code};")
+        } else {
+            write!(out, "&#x{code:X};")
+        };
+        written.map_err(Error::write)
     }
 
     fn check_allowed(&self, c: char) -> Result<()> {

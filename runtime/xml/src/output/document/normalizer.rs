@@ -1,4 +1,4 @@
-//! Sequence normalization (§2).
+//! Sequence normalization (Serialization 3.1 §2).
 
 use xslc_model::{Array, Item, NodeKind, Receiver, Result, StartTag, error, with_stack};
 
@@ -30,7 +30,8 @@ impl<R: Receiver> Normalizer<R> {
     }
 
     fn started(&mut self) -> Result<&mut R> {
-        if !std::mem::replace(&mut self.has_started, true) {
+        if !self.has_started {
+            self.has_started = true;
             self.next.start_document()?;
         }
         Ok(&mut self.next)

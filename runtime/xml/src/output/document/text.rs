@@ -1,4 +1,4 @@
-//! The text method (§8).
+//! The text method (Serialization 3.1 §8).
 
 use crate::output::characters::escape::{Escaper, Syntax};
 use crate::output::characters::sink::{Destination, Sink, output_charset};

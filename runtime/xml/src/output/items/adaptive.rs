@@ -1,4 +1,4 @@
-//! The adaptive method (§10).
+//! The adaptive method (Serialization 3.1 §10).
 
 use super::ItemWriter;
 use crate::output::characters::escape::{Escaper, Syntax};
@@ -127,9 +127,10 @@ impl<'a> AdaptiveWriter<'a> {
 
 impl ItemWriter for AdaptiveWriter<'_> {
     fn write(&mut self, item: &Item) -> Result<()> {
-        if std::mem::replace(&mut self.has_item, true) {
+        if self.has_item {
             self.out.unescaped_text(&self.separator)?;
         }
+        self.has_item = true;
         self.value(item)
     }
 

@@ -1,4 +1,4 @@
-//! The json method (§9).
+//! The json method (Serialization 3.1 §9).
 
 use super::ItemWriter;
 use crate::output::characters::sink::Destination;
@@ -143,7 +143,11 @@ impl<'a> JsonWriter<'a> {
 
 impl ItemWriter for JsonWriter<'_> {
     fn write(&mut self, item: &Item) -> Result<()> {
-        if std::mem::replace(&mut self.has_value, true) { Err(several_items()) } else { self.value(item) }
+        if self.has_value {
+            return Err(several_items());
+        }
+        self.has_value = true;
+        self.value(item)
     }
 
     fn finish(&mut self) -> Result<()> {

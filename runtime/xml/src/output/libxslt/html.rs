@@ -137,9 +137,10 @@ fn escape_attribute(mut value: &str) -> String {
 fn escape_uri(uri: &str) -> String {
     let mut escaped = String::with_capacity(uri.len());
     for byte in uri.trim_start_matches(lexical::is_space).bytes() {
-        match byte.is_ascii_alphanumeric() || b"-_.!~*'()@/:=?;#%&,+<>".contains(&byte) {
-            true => escaped.push(byte as char),
-            false => escaped.push_str(&format!("%{byte:02X}")),
+        if byte.is_ascii_alphanumeric() || b"-_.!~*'()@/:=?;#%&,+<>".contains(&byte) {
+            escaped.push(byte as char);
+        } else {
+            escaped.push_str(&format!("%{byte:02X}"));
         }
     }
     escaped

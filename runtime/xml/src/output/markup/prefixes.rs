@@ -1,4 +1,4 @@
-//! Prefix normalization for HTML5 (§6, §7.1): XHTML, SVG and MathML elements lose their prefixes.
+//! Prefix normalization for HTML5 (Serialization 3.1 §6, §7.1): XHTML, SVG and MathML elements lose their prefixes.
 
 use xslc_model::{Namespaces, Receiver, Result, StartTag, ns};
 

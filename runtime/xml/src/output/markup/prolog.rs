@@ -104,16 +104,18 @@ impl Prolog {
     }
 
     pub fn before_markup(&mut self, out: &mut String) {
-        if std::mem::take(&mut self.after_declaration) && (self.indents || self.system_id.is_some()) {
+        if self.after_declaration && (self.indents || self.system_id.is_some()) {
             out.push('\n');
         }
+        self.after_declaration = false;
     }
 
     pub fn before_element(&mut self, name: &QName, escaper: &Escaper, out: &mut String) -> Result<()> {
         self.before_markup(out);
-        if std::mem::replace(&mut self.has_element, true) {
+        if self.has_element {
             return self.require_document("several root elements");
         }
+        self.has_element = true;
         let keyword = match (&self.public_id, &self.system_id) {
             (Some(_), _) => " PUBLIC",
             (None, Some(_)) => " SYSTEM",

@@ -1,4 +1,4 @@
-//! Markup generation for the xml, xhtml and html methods (§5 to §7).
+//! Markup generation for the xml, xhtml and html methods (Serialization 3.1 §5 to §7).
 
 use super::html::{self, Class, Dialect};
 use super::prolog::{self, Prolog};

@@ -1,4 +1,4 @@
-//! Serialization parameters from an `output:serialization-parameters` element (§3.1).
+//! Serialization parameters from an `output:serialization-parameters` element (Serialization 3.1 §3.1).
 
 use super::{OutputParameters, canonical_names};
 use std::collections::HashSet;

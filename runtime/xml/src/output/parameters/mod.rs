@@ -1,4 +1,4 @@
-//! Serialization parameters (§3).
+//! Serialization parameters (Serialization 3.1 §3).
 
 mod document;
 
