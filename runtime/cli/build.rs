@@ -1,5 +1,5 @@
-//! Links the optimised binary statically against glibc, which saves a tenth of a small run. Also orders its code, and
-//! makes it smaller. Each part is used only if a trial program links and runs with it.
+//! Links the optimised binary statically against glibc, which saves a tenth of a small run. Also folds identical
+//! functions, to make it smaller. Each part is used only if a trial program links and runs with it.
 //!
 //! The `crt-static` target feature cannot be set for one package, and `cargo install` reads no configuration. So
 //! linker scripts stand in for the shared libraries that the standard library asks for.
@@ -7,9 +7,6 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
-
-/// A panic ends the command, so nothing reads these tables.
-const NO_UNWINDING: &str = "SECTIONS { /DISCARD/ : { *(.eh_frame .eh_frame_hdr) } } INSERT AFTER .text\n";
 
 fn is_native_gnu_linux() -> bool {
     let is = |name: &str, wanted: &str| env::var(name).is_ok_and(|value| value == wanted);
@@ -33,22 +30,6 @@ fn static_linking(folder: &Path) -> Option<Vec<String>> {
     Some(vec![format!("-L{}", folder.display()), "-static".into(), "-no-pie".into()])
 }
 
-fn shrinking(folder: &Path) -> Option<Vec<String>> {
-    let script = folder.join("no-unwinding.ld");
-    fs::write(&script, NO_UNWINDING).ok()?;
-    Some(vec!["-Wl,--icf=all".into(), "-T".into(), script.to_str()?.into()])
-}
-
-/// Places together the functions that a small run calls, which spares it a quarter of its page faults.
-/// `tests/bench/start_functions.py` writes the list. A name that is out of date only matches nothing.
-fn ordering(folder: &Path) -> Option<Vec<String>> {
-    let names = include_str!("start-functions.txt").lines();
-    let sections: String = names.map(|name| format!(".text.{name} .text.unlikely.{name}\n")).collect();
-    let script = folder.join("order.ld");
-    fs::write(&script, format!("SECTIONS {{ .text.start : {{ *({sections}) }} }} INSERT BEFORE .text\n")).ok()?;
-    Some(vec!["-T".into(), script.to_str()?.into()])
-}
-
 /// The trial has a thread, because before 2.34 glibc kept threads in a library of their own.
 fn works(folder: &Path, arguments: &[String]) -> Option<bool> {
     fs::write(folder.join("trial.rs"), "fn main() { std::thread::spawn(|| ()).join().unwrap() }").ok()?;
@@ -61,12 +42,15 @@ fn main() {
     println!("cargo::rerun-if-changed=build.rs");
     let is_wanted = env::var("PROFILE").is_ok_and(|profile| profile == "release") && is_native_gnu_linux();
     let Some(folder) = env::var_os("OUT_DIR").filter(|_| is_wanted).map(PathBuf::from) else { return };
+    let folding = vec!["-Wl,--icf=all".to_owned()];
     let mut arguments = Vec::new();
-    for part in [static_linking(&folder), shrinking(&folder), ordering(&folder)].into_iter().flatten() {
+    for part in [static_linking(&folder), Some(folding)].into_iter().flatten() {
         let tried = [&arguments[..], &part].concat();
         if works(&folder, &tried) == Some(true) {
             arguments = tried;
         }
     }
-    arguments.iter().for_each(|argument| println!("cargo::rustc-link-arg-bins={argument}"));
+    for argument in arguments {
+        println!("cargo::rustc-link-arg-bins={argument}");
+    }
 }

@@ -1,4 +1,4 @@
-//! `xslc._native`, which `python/xslc/_native.pyi` describes. It uses only the public Rust interface.
+//! `xslc._native`, which `xslc/_native.pyi` describes. It uses only the public Rust interface.
 
 mod callbacks;
 mod compiler;

@@ -14,7 +14,7 @@ def pytest_addoption(parser):
 
 @pytest.fixture(scope="session")
 def repository():
-    return Path(__file__).parents[2]
+    return Path(__file__).parents[3]
 
 
 @pytest.fixture(scope="session")
