@@ -1,72 +1,57 @@
-//! Character maps (XSLT 3.0 §26.1).
+//! `xsl:character-map` (XSLT 3.0 §26.1).
 
-use super::Builder;
-use crate::stylesheet::{Element, Errors, grammar};
-use hashbrown::HashMap;
+use super::builder::PackageBuilder;
+use crate::diagnostics::Errors;
+use crate::scope::used_character_maps;
+use crate::stylesheet::Element;
 use std::collections::BTreeMap;
-use xslc_model::{QName, Str, lexical};
+use xslc_model::{QName, Str};
 
-#[derive(Default)]
-pub(crate) struct CharacterMaps(HashMap<QName, BTreeMap<Str, Str>>);
-
-fn used_names(element: &Element, errors: &Errors) -> Vec<QName> {
-    let lists = element.attribute("use-character-maps").into_iter();
-    lists
-        .flat_map(|list| {
-            lexical::tokens(&list.value)
-                .filter_map(|token| grammar::check_name(element, list, token, "XTSE0020", errors))
-        })
-        .collect()
+/// A map that waits for those that it uses.
+struct Pending<'a> {
+    name: QName,
+    element: &'a Element,
 }
 
-impl CharacterMaps {
-    /// The maps that `use-character-maps` names, as one. A later entry wins.
-    pub fn used_by(&self, element: &Element, errors: &Errors) -> Vec<(Str, Str)> {
-        let mut merged = BTreeMap::new();
-        for name in used_names(element, errors) {
-            match self.0.get(&name) {
-                Some(map) => merged.extend(map.clone()),
-                None => errors.report(
-                    "XTSE1590",
-                    element.span_of("use-character-maps"),
-                    format!("no character map is named `{name}`"),
-                ),
+fn is_ready(map: &Pending, pending: &[Pending]) -> bool {
+    let used = used_character_maps(map.element, &Errors::default());
+    pending.iter().all(|other| !used.contains(&other.name))
+}
+
+impl PackageBuilder<'_> {
+    pub(super) fn declare_character_maps(&mut self) {
+        let mut pending = Vec::new();
+        for group in self.grouped("character-map") {
+            self.check_unique(&group.declarations, "XTSE1580");
+            if let (Some(name), Some(best)) = (group.name, group.declarations.last()) {
+                pending.push(Pending { name, element: best.element });
             }
         }
-        merged.into_iter().collect()
+        while let Some(index) = pending.iter().position(|map| is_ready(map, &pending)) {
+            let Pending { name, element } = pending.remove(index);
+            let characters = self.characters_of(element);
+            self.scope.character_maps.insert(name, characters);
+        }
+        if let Some(Pending { name, element }) = pending.first() {
+            self.errors.report(
+                "XTSE1600",
+                element.span,
+                format!("the character map `{name}` uses itself, or one that does"),
+            );
+        }
+        // They are declared all the same, so that their uses give no more errors.
+        for map in pending {
+            self.scope.character_maps.insert(map.name, BTreeMap::new());
+        }
     }
-}
 
-impl Builder<'_> {
-    pub(super) fn declare_character_maps(&mut self) {
-        let groups = self.grouped("character-map");
-        for (_, group) in groups.iter() {
-            self.check_unique(group, "XTSE1580");
+    fn characters_of(&self, map: &Element) -> BTreeMap<Str, Str> {
+        let mut characters = BTreeMap::from_iter(self.scope.character_maps.used_by(map, self.errors));
+        for entry in map.elements() {
+            if let (Some(character), Some(string)) = (entry.attribute("character"), entry.attribute("string")) {
+                characters.insert(character.value.clone(), string.value.clone());
+            }
         }
-        let mut pending: Vec<_> =
-            groups.into_iter().filter_map(|(name, group)| Some((name?, group.last()?.element))).collect();
-        while !pending.is_empty() {
-            let is_ready = |(_, element): &(QName, &Element)| {
-                !used_names(element, &Errors::default()).iter().any(|used| pending.iter().any(|(name, _)| name == used))
-            };
-            let Some(index) = pending.iter().position(is_ready) else {
-                self.errors.report(
-                    "XTSE1600",
-                    pending[0].1.span,
-                    format!("the character map `{}` uses itself, or one that does", pending[0].0),
-                );
-                return self
-                    .scope
-                    .character_maps
-                    .0
-                    .extend(pending.into_iter().map(|(name, _)| (name, BTreeMap::new())));
-            };
-            let (name, element) = pending.remove(index);
-            let own = element.elements().filter_map(|it| {
-                Some((it.attribute("character")?.value.clone(), it.attribute("string")?.value.clone()))
-            });
-            let map = self.scope.character_maps.used_by(element, self.errors).into_iter().chain(own).collect();
-            self.scope.character_maps.0.insert(name, map);
-        }
+        characters
     }
 }

@@ -1,6 +1,6 @@
 //! The signatures of named components, and when one may override another (XSLT 3.0 §3.5.3.3).
 
-use crate::instructions::Body;
+use crate::instructions::BodyCompiler;
 use crate::stylesheet::Element;
 use std::sync::Arc;
 use xslc_format::library::{Contract, FunctionCategory, TemplateParameter};
@@ -8,7 +8,7 @@ use xslc_format::tree::{FocusRequirement, Presence};
 use xslc_model::{FunctionType, ItemType, SequenceType};
 
 /// Reads `xsl:context-item` or `xsl:global-context-item`. `code` is for a type on an absent item.
-pub(super) fn focus_requirement(body: &mut Body, element: &Element, code: &str) -> FocusRequirement {
+pub(super) fn focus_requirement(body: &mut BodyCompiler, element: &Element, code: &str) -> FocusRequirement {
     let presence = match element.token("use") {
         Some("required") => Presence::Required,
         Some("absent") => Presence::Absent,
@@ -20,7 +20,7 @@ pub(super) fn focus_requirement(body: &mut Body, element: &Element, code: &str) 
     FocusRequirement { presence, required: body.item_type(element, "as") }
 }
 
-fn category(body: &Body, element: &Element) -> Option<FunctionCategory> {
+fn category(body: &BodyCompiler, element: &Element) -> Option<FunctionCategory> {
     let category = match element.token("streamability")? {
         "absorbing" => FunctionCategory::Absorbing,
         "inspection" => FunctionCategory::Inspection,
@@ -50,7 +50,7 @@ fn category(body: &Body, element: &Element) -> Option<FunctionCategory> {
     Some(category)
 }
 
-pub(super) fn contract(body: &mut Body, element: &Element) -> Contract {
+pub(super) fn contract(body: &mut BodyCompiler, element: &Element) -> Contract {
     let mut contract = Contract {
         value_type: body.sequence_type(element, "as"),
         is_parameter: element.kind() == "param",
@@ -64,15 +64,15 @@ pub(super) fn contract(body: &mut Body, element: &Element) -> Contract {
             contract.category = category(body, element);
         }
         "template" => {
-            let parameter = |it: &Element| {
-                Some(TemplateParameter {
-                    name: it.qname("name")?,
-                    required: body.sequence_type(it, "as"),
-                    is_mandatory: it.is("required"),
-                    is_tunnel: it.is("tunnel"),
-                })
-            };
-            contract.parameters = element.all("param").filter_map(parameter).collect();
+            for parameter in element.all("param") {
+                let Some(name) = parameter.qname("name") else { continue };
+                contract.parameters.push(TemplateParameter {
+                    name,
+                    required: body.sequence_type(parameter, "as"),
+                    is_mandatory: parameter.is("required"),
+                    is_tunnel: parameter.is("tunnel"),
+                });
+            }
             for it in element.all("context-item") {
                 contract.focus = focus_requirement(body, it, "XTSE3088");
             }
@@ -90,19 +90,19 @@ fn identical_items(a: &ItemType, b: &ItemType) -> bool {
     a.is_subtype_of(b) && b.is_subtype_of(a)
 }
 
+/// Whether an overriding template lacks a parameter that it must have, or declares it in another way.
+fn is_changed(old: &TemplateParameter, parameters: &[TemplateParameter]) -> bool {
+    let Some(new) = parameters.iter().find(|new| new.name == old.name) else { return !old.is_tunnel };
+    new.is_tunnel != old.is_tunnel
+        || !identical(&new.required, &old.required)
+        || (!old.is_tunnel && new.is_mandatory != old.is_mandatory)
+}
+
 /// What an override changes that it must not.
 pub(super) fn incompatibility(new: &Contract, old: &Contract) -> Option<String> {
     let arguments =
         new.signature.iter().zip(&old.signature).flat_map(|(new, old)| new.parameters.iter().zip(&old.parameters));
-    let changed_parameter =
-        old.parameters.iter().find(|old| match new.parameters.iter().find(|new| new.name == old.name) {
-            Some(new) => {
-                new.is_tunnel != old.is_tunnel
-                    || !identical(&new.required, &old.required)
-                    || (!old.is_tunnel && new.is_mandatory != old.is_mandatory)
-            }
-            None => !old.is_tunnel,
-        });
+    let changed_parameter = old.parameters.iter().find(|old| is_changed(old, &new.parameters));
     let added_parameter =
         new.parameters.iter().find(|new| new.is_mandatory && !old.parameters.iter().any(|old| old.name == new.name));
     Some(if !identical(&new.value_type, &old.value_type) {

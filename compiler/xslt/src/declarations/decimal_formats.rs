@@ -1,10 +1,12 @@
 //! Decimal formats (XSLT 3.0 §5.4).
 
-use super::{Builder, Own};
-use xslc_model::{DecimalFormat, QName};
+use super::builder::{PackageBuilder, SourceDeclaration};
+use hashbrown::HashSet;
+use xslc_model::{DecimalFormat, QName, Str};
+use xslc_xpath::Span;
 
-impl<'a> Builder<'a> {
-    fn decimal_format(&self, group: &[Own<'a>]) -> DecimalFormat {
+impl<'a> PackageBuilder<'a> {
+    fn decimal_format(&self, group: &[SourceDeclaration<'a>]) -> DecimalFormat {
         let mut format = DecimalFormat::default();
         let span = group[group.len() - 1].element.span;
         let properties = [
@@ -20,14 +22,18 @@ impl<'a> Builder<'a> {
             ("minus-sign", &mut format.minus_sign),
             ("NaN", &mut format.nan),
         ];
-        let mut characters = Vec::new();
         for (name, value) in properties {
             if let Some(given) = self.prevailing(group, name, "XTSE1290", |_, it| it.value.clone()) {
                 *value = given;
             }
-            characters.push(value.chars().next().unwrap_or_default());
         }
-        let zero = characters[7];
+        self.check_picture_characters(&format, span);
+        format
+    }
+
+    fn check_picture_characters(&self, format: &DecimalFormat, span: Span) {
+        let character = |value: &Str| value.chars().next().unwrap_or_default();
+        let zero = character(&format.zero_digit);
         if !xslc_functions::numbering::is_zero_digit(zero) {
             self.errors.report(
                 "XTSE1295",
@@ -35,14 +41,28 @@ impl<'a> Builder<'a> {
                 format!("`zero-digit` must be a digit with the value zero, not `{zero}`"),
             );
         }
-        let in_pictures: Vec<_> = characters[..7].iter().copied().chain((zero..).take(10)).collect();
-        if let Some(twice) = in_pictures.iter().enumerate().find(|(index, c)| in_pictures[..*index].contains(c)) {
-            self.errors.report("XTSE1300", span, format!("`{}` would have two meanings in a picture", twice.1));
+        let signs = [
+            &format.decimal_separator,
+            &format.grouping_separator,
+            &format.exponent_separator,
+            &format.percent,
+            &format.per_mille,
+            &format.digit,
+            &format.pattern_separator,
+        ];
+        let digits = (zero..).take(10);
+        let mut seen = HashSet::new();
+        for sign in signs.into_iter().map(character).chain(digits) {
+            if !seen.insert(sign) {
+                return self.errors.report("XTSE1300", span, format!("`{sign}` would have two meanings in a picture"));
+            }
         }
-        format
     }
 
     pub(super) fn decimal_formats(&self) -> Vec<(Option<QName>, DecimalFormat)> {
-        self.grouped("decimal-format").into_iter().map(|(name, group)| (name, self.decimal_format(&group))).collect()
+        self.grouped("decimal-format")
+            .into_iter()
+            .map(|group| (group.name, self.decimal_format(&group.declarations)))
+            .collect()
     }
 }

@@ -1,9 +1,8 @@
 //! What `func:function` and `exsl:object-type` ask of the whole stylesheet.
 
-use super::Own;
-use super::members::is_exslt_function;
+use super::builder::SourceDeclaration;
 use crate::program::Definition;
-use crate::stylesheet::Element;
+use crate::stylesheet::{Element, is_exslt_function};
 use xslc_functions::Builtin;
 use xslc_xpath::parser::FocusArguments;
 
@@ -17,8 +16,9 @@ fn may_read_position(element: &Element) -> bool {
 }
 
 /// What each call of a `func:function` must pass on. It is the same for all, as one may call another.
-pub(super) fn focus_arguments(declarations: &[Own]) -> FocusArguments {
-    let mut functions = declarations.iter().map(|own| own.element).filter(|element| is_exslt_function(element));
+pub(super) fn focus_arguments(declarations: &[SourceDeclaration]) -> FocusArguments {
+    let mut functions =
+        declarations.iter().map(|declaration| declaration.element).filter(|element| is_exslt_function(element));
     if functions.any(may_read_position) { FocusArguments::Whole } else { FocusArguments::Item }
 }
 

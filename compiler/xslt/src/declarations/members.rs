@@ -1,20 +1,17 @@
-//! Named components: which declaration of a name counts, how visible it is, and what it overrides.
+//! Named components: which declaration of a name counts, and what it overrides (XSLT 3.0 §3.5.3).
 
-use super::{Builder, EXSLT_FUNCTIONS, Own, Task, contracts};
-use crate::packages::visibility::{declared_visibility, selectors};
-use crate::program::{id_of, index_of};
-use crate::stylesheet::Element;
+use super::builder::{PackageBuilder, SourceDeclaration, Task};
+use super::contracts;
+use crate::packages::visibility::declared_visibility;
+use crate::program::{Definition, index_of};
+use crate::stylesheet::{Element, is_exslt_function};
 use hashbrown::HashMap;
 use std::sync::Arc;
 use xslc_format::library::{Contract, Member, MemberKind, Visibility};
-use xslc_format::sections::{Declaration, Symbol, SymbolKind};
-use xslc_format::tree::{ComponentId, Op};
+use xslc_format::tree::{ComponentId, Op, view};
 use xslc_model::{FunctionType, QName, SequenceType};
+use xslc_xpath::Expr;
 use xslc_xpath::parser::FocusArguments;
-
-pub(super) fn is_exslt_function(element: &Element) -> bool {
-    element.name.is(EXSLT_FUNCTIONS, "function")
-}
 
 /// An EXSLT function may be called with fewer arguments than it has parameters.
 fn kinds_of(element: &Element) -> Vec<MemberKind> {
@@ -29,61 +26,29 @@ fn kinds_of(element: &Element) -> Vec<MemberKind> {
     }
 }
 
-impl<'a> Builder<'a> {
-    pub(super) fn read_exposures(&mut self) {
-        self.exposures = self.all("expose").flat_map(|own| selectors(own.element, "XTSE3022", self.errors)).collect();
-    }
+/// The declarations of one symbolic identifier.
+struct Homonyms<'a> {
+    kind: MemberKind,
+    name: QName,
+    declarations: Vec<SourceDeclaration<'a>>,
+}
 
-    /// XSLT 3.0 §3.5.3.1.
-    pub(super) fn visibility(&self, kind: MemberKind, name: &QName, declared: Option<Visibility>) -> Visibility {
-        use Visibility::*;
-        let best = self.exposures.iter().filter(|it| it.matches(kind, name)).max_by_key(|it| it.precision());
-        match (best, declared) {
-            (Some(exposure), _)
-                if exposure.visibility == Abstract
-                    && declared != Some(Abstract)
-                    && (exposure.is_explicit() || declared.is_none()) =>
-            {
-                let code = if declared.is_some() { "XTSE3010" } else { "XTSE3025" };
-                self.errors.report(
-                    code,
-                    exposure.span,
-                    format!("`{name}` is not declared abstract, so it cannot be exposed as abstract"),
-                );
-                Private
-            }
-            (Some(exposure), Some(declared)) if exposure.is_explicit() => {
-                if exposure.visibility != declared
-                    && !matches!((exposure.visibility, declared), (Private, Public | Final) | (Final, Public))
-                {
-                    self.errors.report(
-                        "XTSE3010",
-                        exposure.span,
-                        format!("this contradicts the visibility that `{name}` is declared with"),
-                    );
-                }
-                exposure.visibility
-            }
-            (_, Some(declared)) => declared,
-            (Some(exposure), None) => exposure.visibility,
-            (None, None)
-                if self.root.kind() != "package" && matches!(kind, MemberKind::Template | MemberKind::Mode) =>
-            {
-                Public
-            }
-            (None, None) => Private,
-        }
-    }
+/// Whether a function has asked to give way to a built-in one of its name and arity, and there is one.
+fn yields_to_builtin(element: &Element, kind: MemberKind, name: &QName) -> bool {
+    let MemberKind::Function(arity) = kind else { return false };
+    let overrides = element.flag("override-extension-function").or(element.flag("override"));
+    overrides == Some(false) && xslc_functions::find(name, arity as usize).is_some()
+}
 
-    pub(super) fn check_exposed_names(&self) {
-        for exposure in self.exposures.iter().filter(|it| it.is_explicit()) {
-            if !self.scope.visible_members().any(|it| exposure.matches(it.kind, &it.name) && !it.contract.is_parameter)
-            {
-                self.errors.report("XTSE3020", exposure.span, "this package has no such component");
-            }
-        }
-    }
+/// Whether it is a stylesheet parameter that fails unless it is supplied.
+fn is_required_parameter(definition: &Definition) -> bool {
+    let Some(view::Parameter { default }) = definition.roots.first().and_then(Expr::try_view) else { return false };
+    let Op::Fail(failure) = &default.op else { return false };
+    let (code, _) = &**failure;
+    code == "XTDE0050"
+}
 
+impl<'a> PackageBuilder<'a> {
     fn contract(&self, element: &Element, kind: MemberKind) -> Contract {
         match kind {
             MemberKind::Function(arity) if is_exslt_function(element) => {
@@ -100,13 +65,13 @@ impl<'a> Builder<'a> {
     /// Moves an overridden component aside, and gives its number, which all references to it hold, to the override.
     fn displace(
         &mut self,
-        own: Own,
+        declaration: SourceDeclaration,
         library: usize,
         kind: MemberKind,
         name: &QName,
         contract: &Contract,
     ) -> Option<(ComponentId, Member)> {
-        let span = own.element.span_of("name");
+        let span = declaration.element.span_of("name");
         let Some(old) = self.used.offered[library].iter().find(|it| it.kind == kind && it.name == *name).cloned()
         else {
             self.errors.report("XTSE3058", span, format!("the used package has no such component as `{name}`"));
@@ -133,156 +98,105 @@ impl<'a> Builder<'a> {
         Some((old.component, Member { component: aside, ..old }))
     }
 
-    fn declare_member(&mut self, kind: MemberKind, name: QName, mut group: Vec<Own<'a>>) {
-        group.sort_by_key(|own| own.precedence);
-        let best = group[group.len() - 1];
-        if group.len() > 1 && group.iter().any(|own| own.overrides.is_some()) {
-            if matches!(kind, MemberKind::Function(_)) && group.iter().all(|own| own.overrides.is_some()) {
-                self.check_unique(&group, "XTSE0770");
-            }
-            self.errors.report(
-                "XTSE3055",
-                best.element.span_of("name"),
-                format!("`{name}` is declared both in `xsl:override` and elsewhere"),
-            );
-        } else if kind != MemberKind::AttributeSet {
-            self.check_unique(
-                &group,
-                if kind == MemberKind::Template {
-                    "XTSE0660"
-                } else if kind == MemberKind::Variable {
-                    "XTSE0630"
-                } else {
-                    "XTSE0770"
-                },
-            );
-        }
-        let declarations = if kind == MemberKind::AttributeSet {
-            std::mem::take(&mut group)
-        } else {
-            group.split_off(group.len() - 1)
-        };
-        for outranked in group {
-            self.add_task(outranked, kind);
-        }
-        let element = best.element;
-        let contract = self.contract(best.element, kind);
-        let declared = declarations.iter().rev().find_map(|own| declared_visibility(own.element));
-        let visibility = match (element.is("static"), contract.is_parameter) {
-            (true, _) => Visibility::Private,
-            (_, true) => Visibility::Public,
-            _ => self.visibility(kind, &name, declared),
-        };
-        let displaced = best.overrides.and_then(|library| self.displace(best, library, kind, &name, &contract));
-        let (id, original) =
-            displaced.map_or_else(|| (self.reserve(element.span), None), |(id, original)| (id, Some(original)));
-        let is_overridable =
-            self.root.kind() == "package" && matches!(visibility, Visibility::Public | Visibility::Abstract);
-        let is_abstract = visibility == Visibility::Abstract;
-        self.tasks.push(Task {
-            contract: contract.clone(),
-            original,
-            is_abstract,
-            is_overridable,
-            ..Task::new(id, declarations)
-        });
-        self.scope.takes_focus.extend(is_exslt_function(element).then_some(id));
-        let yields = element.flag("override-extension-function").or(element.flag("override")) == Some(false);
-        if !matches!(kind, MemberKind::Function(arity) if yields && xslc_functions::find(&name, arity as usize).is_some())
+    /// `group` is from the lowest precedence up.
+    fn check_homonyms(&self, kind: MemberKind, name: &QName, group: &[SourceDeclaration]) {
+        let is_override = |declaration: &SourceDeclaration| declaration.overrides.is_some();
+        if let [.., _, best] = group
+            && group.iter().any(is_override)
         {
-            self.scope.add(
-                Member { kind, name, visibility, component: id, contract },
-                element.span_of("name"),
-                self.errors,
-            );
+            if matches!(kind, MemberKind::Function(_)) && group.iter().all(is_override) {
+                self.check_unique(group, "XTSE0770");
+            }
+            let message = format!("`{name}` is declared both in `xsl:override` and elsewhere");
+            return self.errors.report("XTSE3055", best.element.span_of("name"), message);
+        }
+        match kind {
+            MemberKind::Template => self.check_unique(group, "XTSE0660"),
+            MemberKind::Variable => self.check_unique(group, "XTSE0630"),
+            MemberKind::Function(_) => self.check_unique(group, "XTSE0770"),
+            MemberKind::AttributeSet | MemberKind::Mode => {}
+        }
+    }
+
+    fn declare_member(&mut self, Homonyms { kind, name, mut declarations }: Homonyms<'a>) {
+        declarations.sort_by_key(|declaration| declaration.precedence);
+        self.check_homonyms(kind, &name, &declarations);
+        let best = declarations[declarations.len() - 1];
+        // The declarations of an attribute set add up. Of any other kind only the best counts.
+        if kind != MemberKind::AttributeSet {
+            for outranked in declarations.drain(..declarations.len() - 1) {
+                self.add_task(outranked, kind);
+            }
+        }
+
+        let element = best.element;
+        let contract = self.contract(element, kind);
+        let visibility = if element.is("static") {
+            Visibility::Private
+        } else if contract.is_parameter {
+            Visibility::Public
+        } else {
+            let declared = declarations.iter().rev().find_map(|it| declared_visibility(it.element));
+            self.visibility(kind, &name, declared)
+        };
+        let displaced = match best.overrides {
+            Some(library) => self.displace(best, library, kind, &name, &contract),
+            None => None,
+        };
+        let id = match &displaced {
+            Some((id, _)) => *id,
+            None => self.reserve(element.span),
+        };
+        self.tasks.push(Task {
+            id,
+            declarations,
+            contract: contract.clone(),
+            original: displaced.map(|(_, original)| original),
+            is_abstract: visibility == Visibility::Abstract,
+            is_overridable: self.root.kind() == "package"
+                && matches!(visibility, Visibility::Public | Visibility::Abstract),
+        });
+        if is_exslt_function(element) {
+            self.scope.takes_focus.insert(id);
+        }
+        if !yields_to_builtin(element, kind, &name) {
+            let member = Member { kind, name, visibility, component: id, contract };
+            self.scope.add(member, element.span_of("name"), self.errors);
         }
     }
 
     /// For a component that no name leads to.
-    fn add_task(&mut self, own: Own<'a>, kind: MemberKind) {
-        let id = self.reserve(own.element.span);
-        let contract = self.contract(own.element, kind);
-        self.tasks.push(Task { contract, ..Task::new(id, vec![own]) });
+    fn add_task(&mut self, declaration: SourceDeclaration<'a>, kind: MemberKind) {
+        let id = self.reserve(declaration.element.span);
+        let contract = self.contract(declaration.element, kind);
+        self.tasks.push(Task { contract, ..Task::new(id, vec![declaration]) });
     }
 
     pub(super) fn declare_members(&mut self) {
-        let mut groups = Vec::<(MemberKind, QName, Vec<Own>)>::new();
+        let mut groups = Vec::new();
         let mut indexes = HashMap::new();
-        for own in self.own {
-            for kind in kinds_of(own.element) {
-                let Some(name) = own.element.qname("name") else {
-                    self.add_task(*own, kind);
+        for declaration in self.declarations {
+            for kind in kinds_of(declaration.element) {
+                let Some(name) = declaration.element.qname("name") else {
+                    self.add_task(*declaration, kind);
                     continue;
                 };
                 let index = *indexes.entry((kind, name.clone())).or_insert(groups.len());
-                groups.extend((index == groups.len()).then_some((kind, name, Vec::new())));
-                groups[index].2.push(*own);
+                if index == groups.len() {
+                    groups.push(Homonyms { kind, name, declarations: Vec::new() });
+                }
+                groups[index].declarations.push(*declaration);
             }
         }
-
-        for (kind, name, group) in groups {
-            self.declare_member(kind, name, group);
+        for group in groups {
+            self.declare_member(group);
         }
         // Template rules are added to their modes in declaration order.
-        let order: HashMap<_, _> =
-            self.own.iter().zip(0..).map(|(own, index)| (std::ptr::from_ref(own.element).addr(), index)).collect();
-        self.tasks.sort_by_key(|task| {
-            order.get(&std::ptr::from_ref(task.declarations[0].element).addr()).copied().unwrap_or(0usize)
-        });
+        self.tasks.sort_by_key(|task| task.declarations.first().map(|declaration| declaration.position));
     }
 
     pub(super) fn required_parameters(&self) -> Vec<QName> {
-        let is_required = |member: &&Member| match self.used.definitions[index_of(member.component)].roots.first() {
-            Some(root) => {
-                matches!(root.op, Op::Parameter(_))
-                    && matches!(&root.operands[0].op, Op::Fail(failure) if failure.0 == "XTDE0050")
-            }
-            None => false,
-        };
+        let is_required = |member: &&Member| is_required_parameter(&self.used.definitions[index_of(member.component)]);
         self.scope.visible_members().filter(is_required).map(|member| member.name.clone()).collect()
-    }
-
-    pub(super) fn symbols(&mut self) -> Vec<Symbol> {
-        let symbol = |member: &Member| {
-            let kind = match member.kind {
-                _ if member.visibility == Visibility::Abstract => return None,
-                MemberKind::Template => SymbolKind::Template,
-                MemberKind::Function(arity) => SymbolKind::Function(arity),
-                MemberKind::Mode => SymbolKind::Mode,
-                MemberKind::Variable if member.contract.is_parameter => SymbolKind::Parameter,
-                MemberKind::Variable => SymbolKind::Variable,
-                MemberKind::AttributeSet => return None,
-            };
-            let public = matches!(member.visibility, Visibility::Public | Visibility::Final)
-                || (kind == SymbolKind::Mode && self.initial_modes.contains(&member.name));
-            // Only `dyn:evaluate` knows to pass the focus.
-            let public = public && !self.scope.takes_focus.contains(&member.component);
-            Some(Symbol { kind, name: member.name.clone(), package: 0, public, component: member.component })
-        };
-        let own: Vec<_> = self.scope.visible_members().filter_map(symbol).collect();
-        own.into_iter().chain(std::mem::take(&mut self.used.symbols)).collect()
-    }
-
-    /// An attribute set must not use itself.
-    pub(super) fn check_attribute_sets(&self) {
-        let definitions = &self.used.definitions;
-        let uses = |index: usize| {
-            let parts = definitions[index].roots.iter().flat_map(|root| &root.operands);
-            parts.filter_map(|part| if let Op::UseAttributeSet(id) = part.op { Some(id) } else { None })
-        };
-        for (index, definition) in definitions.iter().enumerate() {
-            let Declaration::AttributeSet(name) = &definition.declaration else { continue };
-            let mut pending: Vec<_> = uses(index).collect();
-            let mut seen = hashbrown::HashSet::new();
-            while let Some(id) = pending.pop() {
-                pending.extend(seen.insert(id).then(|| uses(index_of(id))).into_iter().flatten());
-            }
-            if seen.contains(&id_of(index)) {
-                // Across packages no one declaration is at fault, and the standard makes it a dynamic error.
-                let code =
-                    if seen.iter().any(|id| definitions[index_of(*id)].is_linked) { "XTDE0640" } else { "XTSE0720" };
-                return self.errors.report(code, definition.span, format!("the attribute set `{name}` uses itself"));
-            }
-        }
     }
 }

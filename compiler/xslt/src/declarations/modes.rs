@@ -1,47 +1,67 @@
-//! Modes and their tables of rules (XSLT 3.0 §6).
+//! Modes, whether they are declared or only used (XSLT 3.0 §6.6).
 
-use super::{Builder, Own};
+use super::builder::{Group, PackageBuilder, SourceDeclaration};
+use crate::diagnostics::Errors;
+use crate::input::Streamability;
 use crate::packages::visibility::declared_visibility;
-use crate::patterns;
-use crate::program::{Definition, Streaming, id_of, index_of};
-use crate::stylesheet::{Attribute, Element, Errors, grammar};
-use hashbrown::HashMap;
+use crate::program::Definition;
+use crate::stylesheet::{Attribute, Element, check_name, check_unreserved};
 use xslc_format::library::{Contract, Member, MemberKind, Visibility};
-use xslc_format::sections::{Declaration, Mode, OnNoMatch, Rule};
-use xslc_format::tree::ComponentId;
-use xslc_model::{NameTest, NodeKind, QName, lexical};
-use xslc_xpath::{Expr, Span};
+use xslc_format::sections::{Declaration, Mode, OnNoMatch};
+use xslc_model::{QName, lexical};
+use xslc_xpath::Span;
 
-/// The modes that a template rule names; `None` stands for `#all`.
-fn modes_of(element: &Element, errors: &Errors) -> Option<Vec<Option<QName>>> {
-    let Some(list) = element.attribute("mode") else { return Some(vec![element.settings.default_mode.clone()]) };
+/// The `mode` attribute of a template rule.
+pub(super) enum ModeList {
+    All,
+    /// `None` is the unnamed mode.
+    Listed(Vec<Option<QName>>),
+}
+pub(super) fn modes_of(element: &Element, errors: &Errors) -> ModeList {
+    let default_mode = || element.settings.default_mode.clone();
+    let Some(list) = element.attribute("mode") else { return ModeList::Listed(vec![default_mode()]) };
     let tokens: Vec<_> = lexical::tokens(&list.value).collect();
     if tokens == ["#all"] {
-        return None;
+        return ModeList::All;
     }
     let mut modes = Vec::new();
     for (index, token) in tokens.iter().enumerate() {
         let mode = match *token {
-            "#default" => element.settings.default_mode.clone(),
+            "#default" => default_mode(),
             "#unnamed" => None,
-            name => match grammar::check_name(element, list, name, "XTSE0550", errors) {
-                Some(name) => Some(name).inspect(|name| grammar::check_unreserved(name, list, errors)),
-                None => continue,
-            },
+            _ => {
+                let Some(name) = check_name(element, list, token, "XTSE0550", errors) else { continue };
+                check_unreserved(&name, list, errors);
+                Some(name)
+            }
         };
         if tokens[..index].contains(token) {
             errors.report("XTSE0550", list.span, format!("`{token}` is listed twice"));
         }
-        modes.extend(Some(mode).filter(|mode| !modes.contains(mode)));
+        if !modes.contains(&mode) {
+            modes.push(mode);
+        }
     }
     if tokens.is_empty() {
         errors.report("XTSE0550", list.span, "the list of modes is empty");
     }
-    Some(modes)
+    ModeList::Listed(modes)
 }
 
-impl<'a> Builder<'a> {
-    fn mode(&self, name: Option<QName>, group: &[Own<'a>]) -> Mode {
+/// Adds the modes that an element names, but for those in the `mode` attribute of a template rule.
+fn add_mentioned_modes(element: &Element, names: &mut Vec<QName>) {
+    if let Some(name) = &element.settings.default_mode {
+        names.push(name.clone());
+    }
+    if element.kind() == "apply-templates"
+        && let Some(name) = element.qname("mode")
+    {
+        names.push(name);
+    }
+}
+
+impl<'a> PackageBuilder<'a> {
+    fn mode(&self, name: Option<QName>, group: &[SourceDeclaration<'a>]) -> Mode {
         let token = |name| {
             self.prevailing(group, name, "XTSE0545", |_, it: &Attribute| {
                 it.as_flag().map_or(it.token(), |flag| if flag { "yes" } else { "no" })
@@ -52,7 +72,7 @@ impl<'a> Builder<'a> {
             self.scope.used_accumulators(element, is_streamable, self.errors)
         });
         Mode {
-            streamable: is_streamable && self.scope.compiler.streamability != crate::Streamability::Off,
+            streamable: is_streamable && self.scope.options.streamability != Streamability::Off,
             on_no_match: match token("on-no-match") {
                 Some("shallow-copy") => OnNoMatch::ShallowCopy,
                 Some("deep-copy") => OnNoMatch::DeepCopy,
@@ -70,12 +90,11 @@ impl<'a> Builder<'a> {
         }
     }
 
-    fn declare_mode(&mut self, name: Option<QName>, group: &[Own<'a>], span: Span) {
+    fn declare_mode(&mut self, name: Option<QName>, group: &[SourceDeclaration<'a>], span: Span) {
         let mode = self.mode(name.clone(), group);
         let declared =
             self.prevailing(group, "visibility", "XTSE0545", |element, _| declared_visibility(element)).flatten();
-        self.used.definitions.push(Definition::new(Declaration::Mode(mode), Vec::new(), span));
-        let component = id_of(self.used.definitions.len() - 1);
+        let component = self.define(Definition::new(Declaration::Mode(mode), Vec::new(), span));
         let is_explicit = self.root.kind() == "package";
         if group.is_empty() && is_explicit && self.root.flag("declared-modes") != Some(false) {
             self.scope.undeclared_modes.insert(component);
@@ -101,171 +120,46 @@ impl<'a> Builder<'a> {
 
     pub(super) fn declare_modes(&mut self) {
         let mut groups = self.grouped("mode");
-        groups.extend(groups.iter().all(|(name, _)| name.is_some()).then_some((None, Vec::new())));
-        for (name, group) in groups {
-            self.declare_mode(name, &group, group.last().map_or(self.root.span, |own| own.element.span));
+        if groups.iter().all(|group| group.name.is_some()) {
+            groups.push(Group { name: None, declarations: Vec::new() });
         }
-        let mut of_rules = Vec::new();
-        let mut others = Vec::from_iter(self.root.settings.default_mode.clone());
-        let silent = Errors::default();
-        self.initial_modes.clone_from(&others);
-        for own in self.own {
-            if own.element.kind() == "template" && own.element.has("match") && own.overrides.is_none() {
-                of_rules.extend(modes_of(own.element, &silent).into_iter().flatten().flatten());
-            }
-            own.element.for_each(&mut |it| {
-                others.extend(
-                    it.settings
-                        .default_mode
-                        .clone()
-                        .into_iter()
-                        .chain((it.kind() == "apply-templates").then(|| it.qname("mode")).flatten()),
-                )
-            });
+        for Group { name, declarations } in groups {
+            let span = declarations.last().map_or(self.root.span, |declaration| declaration.element.span);
+            self.declare_mode(name, &declarations, span);
         }
-        for (index, name) in of_rules.iter().chain(&others).enumerate() {
-            if self.scope.find_mode(Some(name)).is_none() {
-                self.declare_mode(Some(name.clone()), &[], self.root.span);
-                let is_exposed = self.exposures.iter().any(|it| it.matches(MemberKind::Mode, name));
-                self.initial_modes.extend((index < of_rules.len() && !is_exposed).then(|| name.clone()));
-            }
-        }
+        self.declare_implicit_modes();
         if let Some(attribute) = self.root.standard_attribute("default-mode") {
             // This reports it if the mode must be declared, and is not.
             self.scope.mode(self.root.settings.default_mode.as_ref(), attribute.span, self.errors);
         }
     }
 
-    fn overridden_modes(&self, element: &Element, library: usize) -> Vec<ComponentId> {
-        let span = element.span_of("mode");
-        let mut ids = Vec::new();
-        for name in modes_of(element, self.errors).unwrap_or_else(|| vec![None]) {
-            match name
-                .map(|name| self.used.offered[library].iter().find(|it| it.kind == MemberKind::Mode && it.name == name))
-            {
-                None => self.errors.report("XTSE3440", span, "a rule in `xsl:override` must name its modes"),
-                Some(None) => self.errors.report("XTSE3058", span, "the used package has no such mode"),
-                Some(Some(mode)) if mode.visibility == Visibility::Public => ids.push(mode.component),
-                Some(Some(mode)) => self.errors.report(
-                    "XTSE3060",
-                    span,
-                    format!("the mode `{}` is not public, so it cannot be given more rules", mode.name),
-                ),
+    /// Declares the modes that are used without an `xsl:mode`.
+    fn declare_implicit_modes(&mut self) {
+        self.initial_modes = Vec::from_iter(self.root.settings.default_mode.clone());
+        let mut of_rules = Vec::new();
+        let mut mentioned = self.initial_modes.clone();
+        // The errors in a list are reported when its rule is added.
+        let ignored = Errors::default();
+        for SourceDeclaration { element, overrides, .. } in self.declarations {
+            let is_own_rule = element.kind() == "template" && element.has("match") && overrides.is_none();
+            if is_own_rule && let ModeList::Listed(names) = modes_of(element, &ignored) {
+                of_rules.extend(names.into_iter().flatten());
+            }
+            element.for_each(&mut |it| add_mentioned_modes(it, &mut mentioned));
+        }
+        for name in of_rules {
+            if self.scope.find_mode(Some(&name)).is_none() {
+                self.declare_mode(Some(name.clone()), &[], self.root.span);
+                if !self.exposures.iter().any(|it| it.matches(MemberKind::Mode, &name)) {
+                    self.initial_modes.push(name);
+                }
             }
         }
-        ids
-    }
-
-    fn modes_for(&self, own: Own, own_modes: &[ComponentId]) -> Vec<ComponentId> {
-        if let Some(library) = own.overrides {
-            return self.overridden_modes(own.element, library);
-        }
-        let Some(names) = modes_of(own.element, self.errors) else { return own_modes.to_vec() };
-        let ids: Vec<_> =
-            names.iter().map(|name| self.scope.mode(name.as_ref(), own.element.span_of("mode"), self.errors)).collect();
-        if ids.iter().any(|id| self.used.definitions[index_of(*id)].is_linked) {
-            self.errors.report(
-                "XTSE3050",
-                own.element.span_of("mode"),
-                "a rule for a mode of a used package belongs in `xsl:override`",
-            );
-        }
-        ids
-    }
-
-    /// One rule for each alternative of a pattern, with its priority.
-    fn rules_for(&mut self, template: ComponentId, own: Own, pattern: &Expr) -> Vec<(f64, Rule)> {
-        let priority = own.element.attribute("priority").map(|priority| {
-            priority.as_decimal().unwrap_or_else(|| {
-                self.errors.report("XTSE0530", priority.span, "`priority` must be a decimal number");
-                0.0
-            })
-        });
-        let mut alternatives = patterns::alternatives(pattern);
-        let outlines: Vec<_> = alternatives.iter().map(patterns::outline).collect();
-        let overlap = |(index, a): (usize, &xslc_model::NodeTest)| {
-            outlines[..index].iter().any(|b| !a.kinds.and(b.kinds).is_empty() && a.name.overlaps(&b.name))
-        };
-        // With a priority it is one rule, which `xsl:next-match` must not find twice.
-        if priority.is_some() && outlines.iter().enumerate().any(overlap) {
-            alternatives = vec![pattern.clone()];
-        }
-        let rule = |alternative: Expr| {
-            let outline = patterns::outline(&alternative);
-            let priority = priority.unwrap_or_else(|| patterns::default_priority(&alternative));
-            let name =
-                if let (NameTest::Name(name), false) = (outline.name, outline.kinds.contains(NodeKind::Namespace)) {
-                    Some(name)
-                } else {
-                    None
-                };
-            let pattern = (!patterns::is_outlined(&alternative)).then(|| {
-                let span = alternative.span;
-                let focus = patterns::item_type(&alternative);
-                let mut locals = xslc_xpath::parser::Locals::default();
-                alternative.for_each(&mut |node| locals.reserve(&node.op));
-                let definition = Definition::new(Declaration::Pattern, vec![patterns::test_of(alternative)], span);
-                self.used.definitions.push(Definition {
-                    locals,
-                    focus,
-                    is_lenient: own.element.is_backwards_compatible(),
-                    ..definition
-                });
-                id_of(self.used.definitions.len() - 1)
-            });
-            (
-                priority,
-                Rule {
-                    kinds: outline.kinds,
-                    name,
-                    pattern,
-                    template,
-                    rank: 0,
-                    precedence: own.precedence,
-                    lowest_import: own.lowest_import,
-                },
-            )
-        };
-        alternatives.into_iter().map(rule).collect()
-    }
-
-    /// `templates` are in declaration order.
-    pub(super) fn add_rules(&mut self, templates: Vec<(ComponentId, Own, Expr)>) {
-        let is_own_mode =
-            |(_, it): &(usize, &Definition)| matches!(it.declaration, Declaration::Mode(_)) && !it.is_linked;
-        let own_modes: Vec<_> =
-            self.used.definitions.iter().enumerate().filter(is_own_mode).map(|(index, _)| id_of(index)).collect();
-        let mut tables: HashMap<ComponentId, Vec<(f64, Rule)>> = HashMap::new();
-        for (template, own, pattern) in templates {
-            let modes = self.modes_for(own, &own_modes);
-            let rules = self.rules_for(template, own, &pattern);
-            for mode in modes.iter() {
-                tables.entry(*mode).or_default().extend(rules.iter().cloned());
+        for name in mentioned {
+            if self.scope.find_mode(Some(&name)).is_none() {
+                self.declare_mode(Some(name), &[], self.root.span);
             }
-            if modes.iter().any(|id| matches!(&self.used.definitions[index_of(*id)].declaration, Declaration::Mode(mode) if mode.streamable)) {
-                self.used.definitions[index_of(template)].streaming = Streaming::Rule { pattern };
-            }
-        }
-        for (id, mut table) in tables {
-            let Declaration::Mode(mode) = &mut self.used.definitions[index_of(id)].declaration else { continue };
-            table.sort_by(|(a, first), (b, second)| {
-                first.precedence.cmp(&second.precedence).then((a + 0.0).total_cmp(&(b + 0.0)))
-            });
-            // The rules that a used package gave the mode rank below all of these.
-            let (mut rank, offset) = mode.rules.first().map_or((0, 0), |best| (best.rank, best.precedence + 1));
-            let mut rules = Vec::with_capacity(table.len() + mode.rules.len());
-            for tied in table.chunk_by(|(a, first), (b, second)| a == b && first.precedence == second.precedence) {
-                rank += 1;
-                rules.extend(tied.iter().map(|(_, rule)| Rule {
-                    rank,
-                    precedence: rule.precedence + offset,
-                    lowest_import: rule.lowest_import + offset,
-                    ..rule.clone()
-                }));
-            }
-            rules.reverse();
-            rules.append(&mut mode.rules);
-            mode.rules = rules;
         }
     }
 }

@@ -53,11 +53,14 @@ impl Explanation {
     /// Modules that are parts of one file share the number of the first.
     fn file_of(&self, span: Span) -> Option<usize> {
         let text = self.sources.module(span)?.text.as_ref()?;
-        self.sources.0.iter().position(|module| module.text.as_ref().is_some_and(|other| Arc::ptr_eq(text, other)))
+        self.sources
+            .modules
+            .iter()
+            .position(|module| module.text.as_ref().is_some_and(|other| Arc::ptr_eq(text, other)))
     }
 
     fn write_page(&self, out: &mut String) -> fmt::Result {
-        let name = self.sources.0.first().and_then(|module| module.uri.rsplit('/').next()).unwrap_or_default();
+        let name = self.sources.modules.first().and_then(|module| module.uri.rsplit('/').next()).unwrap_or_default();
         writeln!(
             out,
             "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<title>xslc explain: {}</title>",
@@ -72,49 +75,61 @@ impl Explanation {
             )?;
         }
         writeln!(out, "<span class=\"holds\">holds</span></header>\n<main>\n<div id=\"sources\">")?;
-        (0..self.sources.0.len()).try_for_each(|file| self.write_source(file, out))?;
+        for file in 0..self.sources.modules.len() {
+            self.write_source(file, out)?;
+        }
         writeln!(out, "</div>\n<div id=\"trees\">")?;
-        self.refusals
-            .iter()
-            .try_for_each(|refusal| writeln!(out, "<pre class=\"refusal\">{}</pre>", Escaped(refusal)))?;
-        self.components.iter().try_for_each(|component| self.write_component(component, out))?;
+        for refusal in &self.refusals {
+            writeln!(out, "<pre class=\"refusal\">{}</pre>", Escaped(refusal))?;
+        }
+        for component in &self.components {
+            self.write_component(component, out)?;
+        }
         writeln!(out, "</div>\n</main>\n<script>\n{}</script>\n</html>", include_str!("page.js"))
     }
 
     /// An inner construct paints over an outer one.
     fn paints(&self, file: usize, length: usize) -> Vec<Paint> {
         let mut paints = vec![Paint::default(); length];
-        let mut paint = |span: Span, change: &dyn Fn(&mut Paint)| {
-            let range =
-                paints.get_mut(span.start as usize..span.end as usize).filter(|_| self.file_of(span) == Some(file));
-            range.into_iter().flatten().for_each(change);
-        };
-        for root in self.components.iter().flat_map(|component| &component.as_written) {
-            root.visit(&mut |construct, _| {
-                if construct.streaming().is_some() {
-                    paint(construct.span, &|it| (it.posture, it.sweep) = (construct.posture, construct.sweep));
+        let roots = self.components.iter().flat_map(|component| &component.as_written);
+        for (construct, _) in roots.flat_map(Construct::descendants) {
+            if construct.streaming().is_some() {
+                for paint in self.paints_of(construct.span, file, &mut paints) {
+                    paint.posture = construct.posture;
+                    paint.sweep = construct.sweep;
                 }
-            });
+            }
         }
         for span in &self.offenders {
-            paint(*span, &|it| it.offends = true);
+            for paint in self.paints_of(*span, file, &mut paints) {
+                paint.offends = true;
+            }
         }
         paints
     }
 
+    /// Those of a file's paints that a span covers.
+    fn paints_of<'p>(&self, span: Span, file: usize, paints: &'p mut [Paint]) -> &'p mut [Paint] {
+        if self.file_of(span) != Some(file) {
+            return &mut [];
+        }
+        paints.get_mut(span.start as usize..span.end as usize).unwrap_or_default()
+    }
+
     fn write_source(&self, file: usize, out: &mut String) -> fmt::Result {
-        let module = &self.sources.0[file];
+        let module = &self.sources.modules[file];
         let is_first = self.file_of(Span { module: file as u32, start: 0, end: 0 }) == Some(file);
         let Some(text) = module.text.as_ref().filter(|_| is_first).map(|it| it.text.as_str()) else { return Ok(()) };
         write!(out, "<h2>{}</h2>\n<pre id=\"file{file}\">", Escaped(uri::for_display(&module.uri)))?;
         let mut start = 0;
         for run in self.paints(file, text.len()).chunk_by(|a, b| a == b) {
             let piece = Escaped(text.get(start..start + run.len()).unwrap_or_default());
-            if run[0] == Paint::default() {
-                write!(out, "<span>{piece}</span>")
+            let paint = run[0];
+            if paint == Paint::default() {
+                write!(out, "<span>{piece}</span>")?;
             } else {
-                write!(out, "<span class=\"{}\">{piece}</span>", run[0])
-            }?;
+                write!(out, "<span class=\"{paint}\">{piece}</span>")?;
+            }
             start += run.len();
         }
         writeln!(out, "</pre>")
@@ -128,14 +143,14 @@ impl Explanation {
             component.location.line
         )?;
         for (heading, roots) in [("as written", &component.as_written), ("as compiled", &component.as_compiled)] {
-            let mut outcome =
-                if roots.is_empty() { continue } else { writeln!(out, "<details open><summary>{heading}</summary>") };
-            for root in roots.iter() {
-                root.visit(&mut |construct, depth| {
-                    outcome = outcome.and_then(|()| self.write_row(construct, depth, out))
-                })
+            if roots.is_empty() {
+                continue;
             }
-            outcome.and_then(|()| writeln!(out, "</details>"))?;
+            writeln!(out, "<details open><summary>{heading}</summary>")?;
+            for (construct, depth) in roots.iter().flat_map(Construct::descendants) {
+                self.write_row(construct, depth, out)?;
+            }
+            writeln!(out, "</details>")?;
         }
         for (at, name) in &component.rewrites {
             writeln!(out, "<p class=\"rewrite\">rewritten at {}:{}: {name}</p>", at.line, at.column)?;
@@ -155,9 +170,15 @@ impl Explanation {
         }
         let paint = Paint { posture, sweep, offends: self.offenders.contains(&span) };
         write!(out, "><i>{role}</i> <b class=\"{paint}\">{}</b>", Escaped(&construct.label))?;
-        construct.ty.iter().try_for_each(|ty| write!(out, " <i>as {}</i>", Escaped(ty)))?;
-        construct.streaming().iter().try_for_each(|streaming| write!(out, " <small>{streaming}</small>"))?;
-        construct.holds.iter().try_for_each(|held| write!(out, " <span class=\"holds\">holds {held}</span>"))?;
+        if let Some(ty) = &construct.ty {
+            write!(out, " <i>as {}</i>", Escaped(ty))?;
+        }
+        if let Some(streaming) = construct.streaming() {
+            write!(out, " <small>{streaming}</small>")?;
+        }
+        if let Some(held) = construct.holds {
+            write!(out, " <span class=\"holds\">holds {held}</span>")?;
+        }
         writeln!(out, "</div>")
     }
 }

@@ -31,8 +31,14 @@ fn detail(op: &Op, definitions: &[Definition]) -> Option<String> {
         Op::Integer(number) => number.to_string(),
         Op::Double(number) => format!("{number:?}"),
         Op::Boolean(truth) => truth.to_string(),
-        Op::Typed(typed) => format!("{}({})", typed.0, quoted(&typed.1)),
-        Op::Fail(failure) => failure.0.to_string(),
+        Op::Typed(typed) => {
+            let (atomic_type, lexical) = &**typed;
+            format!("{atomic_type}({})", quoted(lexical))
+        }
+        Op::Fail(failure) => {
+            let (code, _) = &**failure;
+            code.to_string()
+        }
         Op::Let(slot, Binding::Lazy | Binding::Lifted) => format!("${slot}, lazily"),
         Op::Local(slot) | Op::LastUse(slot) | Op::Let(slot, _) | Op::For(slot) | Op::Some(slot) | Op::Every(slot) => {
             format!("${slot}")

@@ -1,9 +1,10 @@
 //! The explanation of a package, which has its compiled trees but no source.
 
-use super::{Explanation, component, in_order_of_source};
-use crate::Compiled;
+use super::Explanation;
+use super::describing::{component, in_order_of_source};
+use crate::compiler::Compiled;
+use crate::diagnostics::{SourceModule, Sources};
 use crate::packages::unflatten::{damage, definition};
-use crate::sources::{SourceModule, Sources};
 use xslc_format::container::{Container, decode};
 use xslc_format::sections::{self, FIRST_COMPONENT, Manifest, Module};
 use xslc_model::{Result, uri};
@@ -18,7 +19,7 @@ pub(super) fn explain(compiled: &Compiled) -> Result<Explanation> {
         package: module.package,
         text: None,
     };
-    let sources = Sources(modules.iter().map(without_text).collect());
+    let sources = Sources { modules: modules.iter().map(without_text).collect() };
     let mut definitions = Vec::new();
     for id in (FIRST_COMPONENT..).take(manifest.components as usize) {
         let stored = container.section(id).and_then(decode).map_err(damage)?;

@@ -7,18 +7,27 @@ use std::fmt;
 const DEEPEST_INDENT: usize = 60;
 
 fn write_trees(heading: &str, roots: &[Construct], f: &mut fmt::Formatter) -> fmt::Result {
-    let mut outcome = if roots.is_empty() { Ok(()) } else { writeln!(f, "  {heading}") };
-    for root in roots {
-        root.visit(&mut |construct, depth| {
-            let mut line = "  ".repeat(2 + depth.min(DEEPEST_INDENT));
-            line.extend([construct.role, if construct.role.is_empty() { "" } else { ": " }, &construct.label]);
-            line.extend(construct.ty.iter().map(|ty| format!(" as {ty}")));
-            line.extend(construct.streaming().map(|streaming| format!("  [{streaming}]")));
-            line.extend(construct.holds.map(|held| format!("  HOLDS {held}")));
-            outcome = outcome.and_then(|()| writeln!(f, "{line}"));
-        });
+    if !roots.is_empty() {
+        writeln!(f, "  {heading}")?;
     }
-    outcome
+    for (construct, depth) in roots.iter().flat_map(Construct::descendants) {
+        f.write_str(&"  ".repeat(2 + depth.min(DEEPEST_INDENT)))?;
+        if !construct.role.is_empty() {
+            write!(f, "{}: ", construct.role)?;
+        }
+        f.write_str(&construct.label)?;
+        if let Some(ty) = &construct.ty {
+            write!(f, " as {ty}")?;
+        }
+        if let Some(streaming) = construct.streaming() {
+            write!(f, "  [{streaming}]")?;
+        }
+        if let Some(held) = construct.holds {
+            write!(f, "  HOLDS {held}")?;
+        }
+        writeln!(f)?;
+    }
+    Ok(())
 }
 
 impl fmt::Display for Explanation {

@@ -1,13 +1,13 @@
-//! The instructions that run other components or expressions.
+//! The instructions that run other components or expressions (XSLT 3.0 §6.3, §6.8, §10).
 
-use super::{Body, converted, instruction};
-use crate::stylesheet::{Element, grammar};
+use super::{BodyCompiler, converted, instruction};
+use crate::stylesheet::{Element, check_name, check_unreserved, listed_names};
 use xslc_format::library::{Member, MemberKind};
-use xslc_format::tree::{CallSite, Evaluator, Op};
-use xslc_model::{AtomicType, Axis, Cardinality, ItemType, KindSet, NodeTest, QName, SequenceType, lexical, ns};
+use xslc_format::tree::{CallSite, ComponentId, Evaluator, Op};
+use xslc_model::{AtomicType, Axis, Cardinality, ItemType, KindSet, NodeTest, QName, SequenceType, ns};
 use xslc_xpath::{Diagnostic, Expr, Span, Written};
 
-impl<'a> Body<'a> {
+impl<'a> BodyCompiler<'a> {
     /// A template or attribute set, with `code` as the error if there is none.
     fn callee(&self, kind: MemberKind, name: &QName, span: Span, code: &str) -> Option<&'a Member> {
         let original = self.original.filter(|original| original.kind == kind && name.is(ns::XSL, "original"));
@@ -33,42 +33,50 @@ impl<'a> Body<'a> {
             let message = format!("no template is named `{}`", element.token("name").unwrap_or_default());
             return Expr::fail("XTSE0650", message, element.span);
         };
-        let plain =
-            || element.all("with-param").filter(|it| !it.is("tunnel")).filter_map(|it| Some((it.qname("name")?, it)));
-        for (name, extra) in plain().filter(|(name, _)| {
-            !element.is_backwards_compatible() && !declared.iter().any(|it| it.name == *name && !it.is_tunnel)
-        }) {
-            let error = Diagnostic::error(
-                "XTSE0680",
-                extra.span_of("name"),
-                format!("the template `{}` has no parameter ${name}", callee.name),
-            );
-            self.errors
-                .add(error.with_suggestion(name.lexical(), declared.iter().map(|it| it.name.lexical().to_owned())));
-        }
-        for missing in
-            declared.iter().filter(|it| it.is_mandatory && !it.is_tunnel && !plain().any(|(name, _)| name == it.name))
-        {
-            self.errors.report(
-                "XTSE0690",
-                element.span,
-                format!("the template `{}` needs the parameter ${}", callee.name, missing.name),
-            );
-        }
+        self.check_supplied_names(element, callee);
         instruction(Op::CallTemplate(callee.component, CallSite::Nested), supplied, element)
     }
 
-    pub(super) fn apply_templates(&mut self, element: &Element) -> Expr {
-        let mode = match element.attribute("mode").map(|mode| (mode, mode.token())) {
-            Some((_, "#current")) => None,
-            Some((_, "#unnamed")) => Some(None),
-            None | Some((_, "#default")) => Some(element.settings.default_mode.clone()),
-            Some((attribute, name)) => Some(
-                grammar::check_name(element, attribute, name, "XTSE0020", self.errors)
-                    .inspect(|name| grammar::check_unreserved(name, attribute, self.errors)),
-            ),
+    /// Tunnel parameters aside, a call must supply the required parameters, and no unknown one.
+    fn check_supplied_names(&self, call: &Element, callee: &Member) {
+        let all_declared = &callee.contract.parameters;
+        let declared = || all_declared.iter().filter(|it| !it.is_tunnel);
+        let mut supplied = Vec::new();
+        for with_param in call.all("with-param").filter(|it| !it.is("tunnel")) {
+            let Some(name) = with_param.qname("name") else { continue };
+            if !call.is_backwards_compatible() && !declared().any(|it| it.name == name) {
+                let message = format!("the template `{}` has no parameter ${name}", callee.name);
+                let error = Diagnostic::error("XTSE0680", with_param.span_of("name"), message);
+                let known = all_declared.iter().map(|it| it.name.lexical().to_owned());
+                self.errors.add(error.with_suggestion(name.lexical(), known));
+            }
+            supplied.push(name);
+        }
+        for missing in declared().filter(|it| it.is_mandatory && !supplied.contains(&it.name)) {
+            let message = format!("the template `{}` needs the parameter ${}", callee.name, missing.name);
+            self.errors.report("XTSE0690", call.span, message);
+        }
+    }
+
+    /// The mode of `xsl:apply-templates`, unless that is the current one.
+    fn applied_mode(&self, element: &Element) -> Option<ComponentId> {
+        let name = match element.attribute("mode") {
+            Some(mode) if mode.token() == "#current" => return None,
+            Some(mode) if mode.token() == "#unnamed" => None,
+            Some(mode) if mode.token() != "#default" => {
+                let name = check_name(element, mode, mode.token(), "XTSE0020", self.errors);
+                if let Some(name) = &name {
+                    check_unreserved(name, mode, self.errors);
+                }
+                name
+            }
+            _ => element.settings.default_mode.clone(),
         };
-        let mode = mode.map(|name| self.scope.mode(name.as_ref(), element.span_of("mode"), self.errors));
+        Some(self.scope.mode(name.as_ref(), element.span_of("mode"), self.errors))
+    }
+
+    pub(super) fn apply_templates(&mut self, element: &Element) -> Expr {
+        let mode = self.applied_mode(element);
         let children = || {
             Expr::step(Axis::Child, NodeTest::of_kinds(KindSet::CHILDREN), element.span).written(Written::Implicitly)
         };
@@ -92,8 +100,7 @@ impl<'a> Body<'a> {
     /// The sets that `use-attribute-sets` names.
     pub fn used_attribute_sets(&self, element: &Element) -> Vec<&'a Member> {
         let Some(list) = element.standard_attribute("use-attribute-sets") else { return Vec::new() };
-        let names = lexical::tokens(&list.value)
-            .filter_map(|token| grammar::check_name(element, list, token, "XTSE0710", self.errors));
+        let names = listed_names(element, list, "XTSE0710", self.errors);
         names.filter_map(|name| self.callee(MemberKind::AttributeSet, &name, list.span, "XTSE0710")).collect()
     }
 

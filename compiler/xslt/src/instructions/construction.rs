@@ -1,12 +1,12 @@
-//! The instructions that make nodes (XSLT 3.0 §11, §12).
+//! The instructions that make nodes (XSLT 3.0 §11).
 
 use super::literals::escaping;
-use super::{Body, converted, instruction};
+use super::{BodyCompiler, converted, instruction};
 use crate::stylesheet::Element;
 use std::sync::Arc;
-use xslc_format::tree::{CopyOptions, ElementTag, NumberLevel, Op};
-use xslc_model::{Cardinality, ItemType, Namespaces, NodeTest, QName, SequenceType, lexical, ns};
-use xslc_xpath::{Expr, Written};
+use xslc_format::tree::{CopyOptions, ElementTag, Op};
+use xslc_model::{Cardinality, ItemType, Namespaces, QName, SequenceType, lexical, ns};
+use xslc_xpath::Expr;
 
 pub(super) fn copy_options(element: &Element) -> CopyOptions {
     CopyOptions {
@@ -32,18 +32,14 @@ fn fixed_name(element: &Element, name: &Expr, namespace: &Expr) -> Option<QName>
     is_usual.then(|| QName::new(prefix, uri, local))
 }
 
-impl Body<'_> {
+impl BodyCompiler<'_> {
     pub(super) fn simple_content(&mut self, element: &Element) -> Expr {
         let items = self.selection(element);
-        let separator = self.template(element, "separator");
-        let separator = if separator.is_absent() {
-            Expr::string(
-                if element.has("select") || !matches!(element.kind(), "attribute" | "value-of") { " " } else { "" },
-                element.span,
-            )
-        } else {
-            separator
-        };
+        let mut separator = self.template(element, "separator");
+        if separator.is_absent() {
+            let joins_closely = !element.has("select") && matches!(element.kind(), "attribute" | "value-of");
+            separator = Expr::string(if joins_closely { "" } else { " " }, element.span);
+        }
         instruction(Op::SimpleContent, [items, separator], element)
     }
 
@@ -104,53 +100,5 @@ impl Body<'_> {
             "what `xsl:copy` selects".into()
         });
         instruction(Op::ForEach, [item, copy], element)
-    }
-
-    fn place_marker(&mut self, element: &Element) -> Expr {
-        let one_node = SequenceType::new(ItemType::node(NodeTest::ANY), Cardinality::ONE);
-        let node = self
-            .optional(element, "select")
-            .map(|node| converted(node, &one_node, "XTTE1000", || "the node to number".into()));
-        let node = node.unwrap_or_else(|| Expr::leaf(Op::ContextItem, element.span).written(Written::Implicitly));
-        let level = match element.token("level") {
-            Some("multiple") => NumberLevel::Multiple,
-            Some("any") => NumberLevel::Any,
-            _ => NumberLevel::Single,
-        };
-        instruction(
-            Op::NumberNode(level),
-            [node, self.pattern_test(element, "count"), self.pattern_test(element, "from")],
-            element,
-        )
-    }
-
-    pub(super) fn number(&mut self, element: &Element) -> Expr {
-        let numbers = match self.optional(element, "value") {
-            Some(value) => {
-                self.forbid(element, &["select", "level", "count", "from"], "XTSE0975");
-                instruction(
-                    if element.is_backwards_compatible() { Op::FirstNumber } else { Op::Atomize },
-                    [value],
-                    element,
-                )
-            }
-            None => self.place_marker(element),
-        };
-        let is_integer = |token: &str| token.trim_start_matches('-').parse::<u64>().is_ok();
-        if element
-            .token("start-at")
-            .is_some_and(|list| !list.contains('{') && (list.is_empty() || !lexical::tokens(list).all(is_integer)))
-        {
-            self.errors.report("XTSE0020", element.span_of("start-at"), "`start-at` must be a list of integers");
-        }
-        let attributes =
-            ["format", "lang", "letter-value", "ordinal", "start-at", "grouping-separator", "grouping-size"];
-        let operands: Vec<_> =
-            [numbers].into_iter().chain(attributes.map(|name| self.template(element, name))).collect();
-        instruction(
-            Op::Text(escaping(element)),
-            [instruction(Op::FormatNumbers, operands, element).in_scope(element.scope())],
-            element,
-        )
     }
 }

@@ -1,17 +1,17 @@
-//! The attributes that hold expressions, patterns and types.
+//! The attributes that hold expressions, patterns and types (XSLT 3.0 §5.2, §5.4, §5.5).
 
-use super::Body;
-use crate::declarations::Scope;
-use crate::patterns;
+use super::BodyCompiler;
+use super::names::VisibleNames;
 use crate::stylesheet::{Attribute, Element};
+use crate::{libxslt, patterns};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
-use xslc_format::library::{Member, MemberKind, Visibility};
+use xslc_format::library::{MemberKind, Visibility};
 use xslc_format::tree::{ComponentId, Op, Requirement};
 use xslc_functions::Builtin;
 use xslc_model::host::extension_function;
-use xslc_model::{ItemType, QName, SequenceType, lexical, ns};
-use xslc_xpath::parser::{FocusArguments, Names, Parser, Source, constructor_target};
+use xslc_model::{Cardinality, ItemType, SequenceType, lexical, ns};
+use xslc_xpath::parser::{Parser, Source, constructor_target};
 use xslc_xpath::{Diagnostic, Expr, Span, Written};
 
 pub(crate) fn instruction(op: Op, operands: impl Into<Vec<Expr>>, element: &Element) -> Expr {
@@ -26,67 +26,6 @@ pub(crate) fn converted(value: Expr, required: &SequenceType, code: &str, subjec
     let requirement = Requirement { required: required.clone(), code: code.into(), subject: subject().into() };
     let span = value.span;
     Expr::new(Op::Convert(Arc::new(requirement)), [value], span).written(Written::AsInstruction)
-}
-
-/// The names that one declaration can see.
-struct Visible<'a> {
-    scope: &'a Scope<'a>,
-    original: Option<&'a Member>,
-    own_variable: Option<&'a QName>,
-}
-
-impl Visible<'_> {
-    fn find(&self, kind: MemberKind, name: &QName) -> Option<ComponentId> {
-        let original = self.original.filter(|original| original.kind == kind && name.is(ns::XSL, "original"));
-        original.or_else(|| self.scope.member(kind, name)).map(|member| member.component)
-    }
-}
-
-impl Names for Visible<'_> {
-    fn variable(&self, name: &QName) -> Option<Op> {
-        self.find(MemberKind::Variable, name).filter(|_| self.own_variable != Some(name)).map(Op::Global)
-    }
-
-    fn function(&self, name: &QName, arity: usize) -> Option<ComponentId> {
-        self.find(MemberKind::Function(arity as u32), name)
-    }
-
-    fn is_extension_function(&self, name: &QName, arity: usize) -> bool {
-        extension_function(&*self.scope.compiler.host, name, Some(arity)).is_some()
-    }
-
-    fn variable_names(&self) -> Vec<QName> {
-        self.scope.names(MemberKind::Variable).collect()
-    }
-
-    fn function_names(&self) -> Vec<(QName, usize)> {
-        let function = |member: &Member| {
-            if let MemberKind::Function(arity) = member.kind {
-                Some((member.name.clone(), arity as usize))
-            } else {
-                None
-            }
-        };
-        let extensions = self.scope.compiler.host.functions().iter();
-        let extensions = extensions.filter_map(|it| Some((it.name()?.clone(), it.arity())));
-        self.scope.visible_members().filter_map(function).chain(extensions).collect()
-    }
-
-    fn extensions(&self) -> bool {
-        self.scope.compiler.extensions
-    }
-
-    fn has_libxslt_habits(&self) -> bool {
-        self.scope.compiler.libxslt_habits
-    }
-
-    fn focus_arguments(&self, function: ComponentId, _arity: usize) -> FocusArguments {
-        if self.scope.takes_focus.contains(&function) { self.scope.focus_arguments } else { FocusArguments::None }
-    }
-
-    fn type_alias(&self, name: &QName) -> Option<ItemType> {
-        self.scope.type_aliases.get(name).cloned()
-    }
 }
 
 /// For each byte of a value, where it was written. Empty unless character references make that differ.
@@ -106,7 +45,7 @@ fn offsets(value: &str, span: Span, written: Option<&str>) -> Vec<u32> {
     offsets
 }
 
-impl Body<'_> {
+impl BodyCompiler<'_> {
     pub(super) fn with_parser<T>(
         &mut self,
         element: &Element,
@@ -115,7 +54,8 @@ impl Body<'_> {
         parse: impl FnOnce(Parser) -> T,
     ) -> T {
         let offsets = offsets(text, span, self.scope.sources.text(span));
-        let visible = Visible { scope: self.scope, original: self.original, own_variable: self.own_variable.as_ref() };
+        let visible =
+            VisibleNames { scope: self.scope, original: self.original, own_variable: self.own_variable.as_ref() };
         let source = Source { text, span, offsets: &offsets };
         parse(Parser::new(source, element.scope(), &visible, &mut self.locals))
     }
@@ -159,12 +99,12 @@ impl Body<'_> {
         let [name, arity @ ..] = &call.operands[..] else { return None };
         let namespaces = &call.scope.as_ref()?.namespaces;
         let name = lexical::resolve_eqname(lexical::trim(name.as_string()?), namespaces, ns::FN).ok()?;
-        let has_habits = self.scope.compiler.libxslt_habits && call.is_compatible();
+        let has_habits = self.scope.options.libxslt_habits && call.is_compatible();
         if let Some(is_known) = xslc_functions::libxslt::has_function(&name).filter(|_| has_habits) {
             return Some(is_known);
         }
         // Only the run knows whether its host supplies the function.
-        if extension_function(&*self.scope.compiler.host, &name, None).is_some() {
+        if extension_function(&*self.scope.options.host, &name, None).is_some() {
             return None;
         }
         let mut arities = match arity.first().map(|arity| &arity.op) {
@@ -198,8 +138,8 @@ impl Body<'_> {
 
     /// Stands in for what could not be compiled. It has every type, so it causes no further error.
     pub(super) fn failed(&self, errors: Vec<Diagnostic>, span: Span) -> Expr {
-        if let Some(first) = errors.first().filter(|_| self.scope.compiler.libxslt_habits)
-            && errors.iter().all(crate::libxslt::is_left_to_run_time)
+        if let Some(first) = errors.first().filter(|_| self.scope.options.libxslt_habits)
+            && errors.iter().all(libxslt::is_left_to_run_time)
         {
             return Expr::fail(&first.code, first.message.as_str(), first.span);
         }
@@ -222,15 +162,13 @@ impl Body<'_> {
             if error.code == "XPST0003" { Diagnostic { code: "XTSE0340".into(), ..error } } else { error }
         };
         let written = element.attribute(name)?;
-        let pattern = self
-            .with_parser(element, &written.value, written.span, |parser| parser.pattern())
-            .map_err(|errors| self.errors.extend(errors.into_iter().map(restate)))
-            .ok()?;
-        match patterns::check(&pattern) {
-            Some(error) => self.errors.add(error),
-            None => return Some(self.in_stylesheet(patterns::without_captures(pattern))),
+        let parsed = self.with_parser(element, &written.value, written.span, |parser| parser.pattern());
+        let pattern = self.errors.accept_parsed(parsed.map_err(|errors| errors.into_iter().map(restate).collect()))?;
+        if let Some(error) = patterns::check(&pattern) {
+            self.errors.add(error);
+            return None;
         }
-        None
+        Some(self.in_stylesheet(patterns::without_captures(pattern)))
     }
 
     pub fn pattern_test(&mut self, element: &Element, name: &str) -> Expr {
@@ -240,16 +178,13 @@ impl Body<'_> {
     pub fn sequence_type(&mut self, element: &Element, name: &str) -> SequenceType {
         let Some(written) = element.attribute(name) else { return SequenceType::ANY };
         let parsed = self.with_parser(element, &written.value, written.span, |parser| parser.sequence_type());
-        parsed.map_err(|errors| self.errors.extend(errors)).unwrap_or(SequenceType::ANY)
+        self.errors.accept_parsed(parsed).unwrap_or(SequenceType::ANY)
     }
 
     /// The `as` attribute of an element that takes an item type.
     pub fn item_type(&mut self, element: &Element, name: &str) -> ItemType {
         let declared = self.sequence_type(element, name);
-        if declared.cardinality != xslc_model::Cardinality::ONE
-            && element.has(name)
-            && !(declared.is_any() && self.errors.any())
-        {
+        if declared.cardinality != Cardinality::ONE && element.has(name) && !(declared.is_any() && self.errors.any()) {
             self.errors.report("XTSE0020", element.span_of(name), format!("`{name}` must be the type of one item"));
         }
         declared.item

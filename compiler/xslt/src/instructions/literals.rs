@@ -1,6 +1,7 @@
 //! Literal result elements and text (XSLT 3.0 §11.1, §11.4).
 
-use super::{Body, instruction};
+use super::{BodyCompiler, instruction};
+use crate::scope::NamespaceAlias;
 use crate::stylesheet::{Child, Element};
 use std::sync::Arc;
 use xslc_format::tree::{ElementTag, Escaping, Op};
@@ -11,7 +12,7 @@ pub(super) fn escaping(element: &Element) -> Escaping {
     if element.is("disable-output-escaping") { Escaping::Disabled } else { Escaping::Enabled }
 }
 
-impl Body<'_> {
+impl BodyCompiler<'_> {
     pub(super) fn text(&mut self, parent: &Element, text: &Str, span: Span, escaping: Escaping) -> Expr {
         let value = if parent.settings.expands_text {
             self.value_template(parent, text, span, false)
@@ -22,18 +23,19 @@ impl Body<'_> {
     }
 
     pub(super) fn text_instruction(&mut self, element: &Element) -> Expr {
-        let pieces = element
-            .children
-            .iter()
-            .filter_map(|child| if let Child::Text(text, _) = child { Some(text.as_str()) } else { None });
-        let text = pieces.fold(Str::new(), |text, piece| text + piece);
+        let mut text = Str::new();
+        for child in &element.children {
+            if let Child::Text(piece, _) = child {
+                text.push_str(piece);
+            }
+        }
         self.text(element, &text, element.children.first().map_or(element.span, Child::span), escaping(element))
     }
 
     fn aliased(&self, name: &QName, is_element: bool) -> QName {
         let alias = self.scope.namespace_aliases.get(name.uri()).filter(|_| is_element || name.has_uri());
-        let Some((prefix, uri)) = alias else { return name.clone() };
-        let prefix = if self.scope.compiler.libxslt_habits { name.prefix() } else { prefix };
+        let Some(NamespaceAlias { prefix, uri }) = alias else { return name.clone() };
+        let prefix = if self.scope.options.libxslt_habits { name.prefix() } else { prefix };
         QName::new(if uri.is_empty() { "" } else { prefix }, uri, name.local())
     }
 
@@ -41,20 +43,21 @@ impl Body<'_> {
         let settings = &element.settings;
         let aliases = &self.scope.namespace_aliases;
         if let Some(chosen) = &settings.result_namespaces {
-            return chosen.iter().map(|(prefix, uri)| (prefix, aliases.get(uri).map_or(uri, |(_, to)| to))).collect();
+            return chosen
+                .iter()
+                .map(|(prefix, uri)| (prefix, aliases.get(uri).map_or(uri, |alias| &alias.uri)))
+                .collect();
         }
         let is_excluded = |uri: &str| {
             uri == ns::XSL
                 || settings.excluded_namespaces.iter().chain(&settings.extension_namespaces).any(|it| it == uri)
         };
-        let is_target = |uri: &str| aliases.values().any(|(_, target)| target == uri);
-        element
-            .namespaces
-            .iter()
-            .filter(|(_, uri)| {
-                aliases.get(*uri).map_or_else(|| is_target(uri) || !is_excluded(uri), |(_, target)| target == uri)
-            })
-            .collect()
+        let is_target = |uri: &str| aliases.values().any(|alias| alias.uri == uri);
+        let is_kept = |uri: &str| match aliases.get(uri) {
+            Some(alias) => alias.uri == uri,
+            None => is_target(uri) || !is_excluded(uri),
+        };
+        element.namespaces.iter().filter(|(_, uri)| is_kept(uri)).collect()
     }
 
     pub(super) fn literal_element(&mut self, element: &Element) -> Expr {

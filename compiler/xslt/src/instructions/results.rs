@@ -1,14 +1,15 @@
-//! The instructions that read and write whole documents.
+//! The instructions that read and write whole documents (XSLT 3.0 §18.1, §25.1).
 
-use super::{Body, instruction};
-use crate::declarations::outputs::{self, is_property};
+use super::{BodyCompiler, instruction};
+use crate::libxslt;
+use crate::scope::{is_property, property_value};
 use crate::stylesheet::Element;
 use std::sync::Arc;
 use xslc_format::tree::{Op, ResultDocument};
 use xslc_model::Str;
 use xslc_xpath::Expr;
 
-impl Body<'_> {
+impl BodyCompiler<'_> {
     pub(super) fn source_document(&mut self, element: &Element) -> Expr {
         let options = self.source_options(element, element.is("streamable"));
         instruction(
@@ -34,7 +35,7 @@ impl Body<'_> {
             };
             let value = self.attribute_template(element, attribute);
             if value.is_literal() && !exslt && name != "parameter-document" {
-                outputs::property_value(element, name, attribute, self.errors);
+                property_value(element, name, attribute, self.errors);
             }
             properties.push(name.into());
             operands.push(value);
@@ -55,8 +56,8 @@ impl Body<'_> {
 
     /// Whether an attribute of `exsl:document` says how the file is written.
     fn is_honoured(&self, attribute: &str) -> bool {
-        if self.scope.compiler.libxslt_habits {
-            attribute == "append" || crate::libxslt::OUTPUT_ATTRIBUTES.contains(&attribute)
+        if self.scope.options.libxslt_habits {
+            attribute == "append" || libxslt::OUTPUT_ATTRIBUTES.contains(&attribute)
         } else {
             is_property(attribute)
                 || matches!(attribute, "append" | "output-version" | "parameter-document" | "use-character-maps")

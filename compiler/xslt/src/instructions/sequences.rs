@@ -1,29 +1,25 @@
-//! Repetition, sorting, grouping, merging and regular expressions (XSLT 3.0 §7, §13 to §17).
+//! Repetition, sorting, grouping and regular expressions (XSLT 3.0 §7.1, §13, §14, §17).
 
-use super::{Body, after, converted, instruction};
+use super::{BodyCompiler, after, converted, instruction};
+use crate::input::Streamability;
 use crate::stylesheet::Element;
-use std::sync::Arc;
-use xslc_format::tree::{Grouping, MergeSource, Op, SourceOptions};
-use xslc_functions::Builtin;
-use xslc_model::{AtomicType, Cardinality, SequenceType, Str, lexical};
+use xslc_format::tree::{Grouping, Op, SourceOptions, operand};
+use xslc_model::{AtomicType, Cardinality, SequenceType};
 use xslc_xpath::{Expr, Written};
 
-impl Body<'_> {
-    fn sort_key(&mut self, element: &Element) -> Expr {
+impl BodyCompiler<'_> {
+    pub(super) fn sort_key(&mut self, element: &Element) -> Expr {
         let is_implicit = !element.has("select") && element.children.is_empty();
         let key = if is_implicit {
             Expr::leaf(Op::ContextItem, element.span).written(Written::Implicitly)
         } else {
             self.selection(element)
         };
-        let attributes = ["order", "data-type", "case-order", "lang", "collation", "stable"]
-            .map(|name| self.template(element, name));
-        instruction(
-            Op::SortKey,
-            [instruction(Op::Atomize, [key], element)].into_iter().chain(attributes).collect::<Vec<_>>(),
-            element,
-        )
-        .in_scope(element.scope())
+        let mut operands = vec![instruction(Op::Atomize, [key], element)];
+        for name in ["order", "data-type", "case-order", "lang", "collation", "stable"] {
+            operands.push(self.template(element, name));
+        }
+        instruction(Op::SortKey, operands, element).in_scope(element.scope())
     }
 
     fn sort_keys(&mut self, parent: &Element) -> Vec<Expr> {
@@ -38,7 +34,7 @@ impl Body<'_> {
         if operands.is_empty() {
             return items;
         }
-        operands.insert(0, items);
+        operands.insert(operand::Sort::items, items);
         instruction(Op::Sort, operands, parent)
     }
 
@@ -59,15 +55,16 @@ impl Body<'_> {
 
     pub(super) fn for_each_group(&mut self, element: &Element) -> Expr {
         use Grouping::*;
-        let (by, adjacent) = if element.is("composite") { (CompositeBy, CompositeAdjacent) } else { (By, Adjacent) };
+        let by = if element.is("composite") { CompositeBy } else { By };
+        let adjacent = if element.is("composite") { CompositeAdjacent } else { Adjacent };
         let methods = [
             ("group-by", by),
             ("group-adjacent", adjacent),
             ("group-starting-with", StartingWith),
             ("group-ending-with", EndingWith),
         ];
-        let mut given = methods.into_iter().filter(|(name, _)| element.has(name));
-        let (Some((name, method)), None) = (given.next(), given.next()) else {
+        let given: Vec<_> = methods.into_iter().filter(|(name, _)| element.has(name)).collect();
+        let [(name, method)] = given[..] else {
             self.errors.report(
                 "XTSE1080",
                 element.span,
@@ -110,69 +107,17 @@ impl Body<'_> {
                 "`xsl:analyze-string` needs `xsl:matching-substring` or `xsl:non-matching-substring`",
             );
         }
-        operands.extend(bodies.map(|body| body.map_or_else(|| Expr::absent(element.span), |body| self.content(body))));
+        for body in bodies {
+            operands.push(match body {
+                Some(body) => self.content(body),
+                None => Expr::absent(element.span),
+            });
+        }
         instruction(Op::AnalyzeString, operands, element).in_scope(element.scope())
     }
 
     pub(super) fn source_options(&self, element: &Element, is_streamable: bool) -> SourceOptions {
-        let streamed = is_streamable && self.scope.compiler.streamability != crate::Streamability::Off;
+        let streamed = is_streamable && self.scope.options.streamability != Streamability::Off;
         SourceOptions { streamed, accumulators: self.scope.used_accumulators(element, is_streamable, self.errors) }
-    }
-
-    fn merge_source(&mut self, element: &Element) -> Expr {
-        if element.has("for-each-item") {
-            self.forbid(element, &["for-each-source", "use-accumulators", "streamable"], "XTSE3195");
-        } else if !element.has("for-each-source") {
-            self.forbid(element, &["use-accumulators"], "XTSE3195");
-            if element.is("streamable") {
-                self.forbid(element, &["streamable"], "XTSE3195");
-            }
-        }
-        if element.token("name").is_some_and(|name| !lexical::is_ncname(name)) {
-            self.errors.report("XTSE0020", element.span_of("name"), "`name` must be a name without a prefix");
-        }
-        let strings = SequenceType::atomic(AtomicType::String, Cardinality::ANY);
-        let uris = self
-            .optional(element, "for-each-source")
-            .map(|uris| converted(uris, &strings, "XPTY0004", || "`for-each-source`".into()));
-        let mut operands = vec![
-            self.or_absent(element, "for-each-item"),
-            uris.unwrap_or_else(|| Expr::absent(element.span)),
-            self.required(element, "select"),
-        ];
-        // This holds whether or not the source is in fact streamed (XSLT 3.0 §15.4).
-        if element.is("streamable") {
-            operands[2].wrap(Builtin::Snapshot.call());
-        }
-        operands.extend(element.all("merge-key").map(|key| self.sort_key(key)));
-        let options = self.source_options(element, element.is("streamable"));
-        let details = MergeSource {
-            name: element.token("name").map(Str::from),
-            sort_first: element.is("sort-before-merge"),
-            options,
-        };
-        instruction(Op::MergeSource(Arc::new(details)), operands, element)
-    }
-
-    pub(super) fn merge(&mut self, element: &Element) -> Expr {
-        let sources: Vec<_> = element.all("merge-source").collect();
-        for (index, source) in sources.iter().enumerate() {
-            if source.has("name")
-                && sources[..index].iter().any(|earlier| earlier.token("name") == source.token("name"))
-            {
-                self.errors.report("XTSE3190", source.span_of("name"), "two merge sources have this name");
-            }
-            if source.all("merge-key").count() != sources[0].all("merge-key").count() {
-                self.errors.report("XTSE2200", source.span, "all merge sources must have the same number of keys");
-            }
-        }
-        let mut operands: Vec<_> = sources.iter().map(|source| self.merge_source(source)).collect();
-        let outer = std::mem::replace(&mut self.is_in_merge_action, true);
-        operands.insert(
-            0,
-            element.all("merge-action").next().map_or_else(|| Expr::empty(element.span), |action| self.content(action)),
-        );
-        self.is_in_merge_action = outer;
-        instruction(Op::Merge, operands, element)
     }
 }

@@ -1,73 +1,43 @@
 //! Attribute and text value templates (XSLT 3.0 §5.6).
 
-use super::Body;
+use super::BodyCompiler;
+use crate::stylesheet::value_templates::{Part, split};
 use crate::stylesheet::{Attribute, Element};
-use std::ops::Range;
 use xslc_format::tree::Op;
 use xslc_model::Str;
 use xslc_xpath::parser::Source;
-use xslc_xpath::{Diagnostic, Expr, Span, Written};
+use xslc_xpath::{Expr, Span, Written};
 
-pub(crate) enum Part {
-    Fixed(Str),
-    /// With its place in the text.
-    Computed(Expr, Range<usize>),
-}
-
-type Enclosed = Result<(Expr, usize), Vec<Diagnostic>>;
-
-/// `enclosed` parses the expression from an offset, and gives the offset after its closing brace.
-pub(crate) fn split(source: Source, enclosed: &mut dyn FnMut(usize) -> Enclosed) -> Result<Vec<Part>, Vec<Diagnostic>> {
-    let mut parts = Vec::new();
-    let mut fixed = Str::new();
-    let mut at = 0;
-    while let Some(brace) = source.text[at..].find(['{', '}']).map(|offset| at + offset) {
-        fixed.push_str(&source.text[at..brace]);
-        at = match &source.text.as_bytes()[brace..] {
-            [b'{', b'{', ..] | [b'}', b'}', ..] => {
-                fixed.push_str(&source.text[brace..=brace]);
-                brace + 2
-            }
-            [b'}', ..] => {
-                let error = Diagnostic::error("XTSE0370", source.span_of(brace, brace + 1), "this `}` closes nothing");
-                return Err(vec![error.with_hint("write `}}` for a literal brace")]);
-            }
-            _ => {
-                let (expr, end) = enclosed(brace + 1)?;
-                parts.extend((!fixed.is_empty()).then(|| Part::Fixed(std::mem::take(&mut fixed))));
-                parts.push(Part::Computed(expr, brace + 1..end - 1));
-                end
-            }
-        };
-    }
-    fixed.push_str(&source.text[at..]);
-    parts.extend((!fixed.is_empty() || parts.is_empty()).then_some(Part::Fixed(fixed)));
-    Ok(parts)
-}
-
-impl Body<'_> {
+impl BodyCompiler<'_> {
     pub(super) fn value_template(&mut self, element: &Element, text: &Str, span: Span, takes_first: bool) -> Expr {
         if !text.contains(['{', '}']) {
             return Expr::string(text.clone(), span);
         }
         let source = Source { text, span, offsets: &[] };
         let parts = split(source, &mut |start| self.with_parser(element, text, span, |parser| parser.enclosed(start)));
-        let compile = |part| match part {
-            Part::Fixed(text) => Expr::string(text, span),
-            Part::Computed(expr, _) => {
-                let span = expr.span;
-                let value = self.in_stylesheet(expr);
-                if takes_first {
-                    Expr::new(Op::FirstString, [value], span)
-                } else {
-                    Expr::new(Op::SimpleContent, [value, Expr::string(" ", span)], span)
-                }
-            }
+        let parts = match parts {
+            Ok(parts) => parts,
+            Err(errors) => return self.failed(errors, span),
         };
-        match parts.map(|parts| parts.into_iter().map(compile).collect::<Vec<_>>()) {
-            Ok(mut parts) if parts.len() == 1 => parts.remove(0),
-            Ok(parts) => Expr::new(Op::Concat, parts, span).written(Written::AsInstruction),
-            Err(errors) => self.failed(errors, span),
+        let mut strings: Vec<_> = parts.into_iter().map(|part| self.string_of(part, span, takes_first)).collect();
+        match &mut strings[..] {
+            [only] => only.take(),
+            _ => Expr::new(Op::Concat, strings, span).written(Written::AsInstruction),
+        }
+    }
+
+    /// With XSLT 1.0 behaviour, an expression `takes_first` of its items.
+    fn string_of(&self, part: Part, template: Span, takes_first: bool) -> Expr {
+        let expr = match part {
+            Part::Fixed(text) => return Expr::string(text, template),
+            Part::Computed(expr, _) => expr,
+        };
+        let span = expr.span;
+        let value = self.in_stylesheet(expr);
+        if takes_first {
+            Expr::new(Op::FirstString, [value], span)
+        } else {
+            Expr::new(Op::SimpleContent, [value, Expr::string(" ", span)], span)
         }
     }
 

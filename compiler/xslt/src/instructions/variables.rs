@@ -1,16 +1,35 @@
 //! Variables and parameters (XSLT 3.0 §9).
 
-use super::{Body, converted, instruction};
+use super::{BodyCompiler, converted, instruction};
 use crate::stylesheet::Element;
 use std::sync::Arc;
 use xslc_format::library::TemplateParameter;
 use xslc_format::tree::{Op, Parameter, ParameterKind, Slot};
 use xslc_functions::Builtin;
 use xslc_model::{QName, SequenceType};
-use xslc_xpath::Expr;
+use xslc_xpath::{Expr, Written};
 
 fn name_of(element: &Element) -> QName {
     element.qname("name").unwrap_or_else(|| QName::plain("?"))
+}
+
+pub(crate) struct LocalVariable {
+    pub slot: Slot,
+    pub value: Expr,
+}
+
+impl LocalVariable {
+    pub(super) fn bind_around(self, body: Expr) -> Expr {
+        Expr::bind(self.slot, self.value, body).written(Written::AsInstruction)
+    }
+}
+
+/// The first variable is the outermost.
+pub(crate) fn bind_all(variables: Vec<LocalVariable>, mut body: Expr) -> Expr {
+    for variable in variables.into_iter().rev() {
+        body = variable.bind_around(body);
+    }
+    body
 }
 
 /// Content that asks about its output state itself. What it calls is dealt with once the whole program is known.
@@ -21,7 +40,7 @@ fn temporary(mut content: Expr) -> Expr {
     content
 }
 
-impl Body<'_> {
+impl BodyCompiler<'_> {
     /// The value of a variable-binding element, before any conversion.
     fn unconverted(&mut self, element: &Element) -> Expr {
         match self.optional(element, "select") {
@@ -45,10 +64,10 @@ impl Body<'_> {
         }
     }
 
-    pub(super) fn local_variable(&mut self, element: &Element) -> (Option<Slot>, Expr) {
+    pub(super) fn local_variable(&mut self, element: &Element) -> LocalVariable {
         self.forbid(element, &["static", "visibility"], "XTSE0090");
         let value = self.variable_value(element, "XTTE0570");
-        (Some(self.locals.declare(name_of(element))), value)
+        LocalVariable { slot: self.locals.declare(name_of(element)), value }
     }
 
     /// Whether a parameter must be supplied, because it says so or because its default cannot have its type.
@@ -64,7 +83,7 @@ impl Body<'_> {
         if element.is("required") && (element.has("select") || !element.children.is_empty()) {
             self.errors.report("XTSE0010", element.span, "a required parameter cannot have a default value");
         }
-        let default = if Body::is_mandatory(element, &required) {
+        let default = if BodyCompiler::is_mandatory(element, &required) {
             let code =
                 if kind == ParameterKind::Stylesheet && element.is("required") { "XTDE0050" } else { "XTDE0700" };
             Expr::fail(code, format!("the required parameter ${name} has no value"), element.span)

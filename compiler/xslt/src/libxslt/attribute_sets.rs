@@ -43,8 +43,8 @@ impl<'a> Sets<'a> {
     }
 }
 
-/// A set that is wrong is left for the compiler to report.
-pub(super) fn flatten(declarations: &mut [Declared]) {
+/// All the attributes of each set. One that is wrong is left out, for the compiler to report.
+fn flat_lists(declarations: &[Declared]) -> HashMap<QName, Vec<Child>> {
     let mut sets = Sets { declarations: HashMap::new(), lists: HashMap::new() };
     for (name, declared) in declarations.iter().filter_map(|it| Some((name_of(&it.element)?, it))) {
         sets.declarations.entry(name).or_default().push(declared);
@@ -53,10 +53,17 @@ pub(super) fn flatten(declarations: &mut [Declared]) {
         group.sort_by_key(|it| std::cmp::Reverse(it.precedence));
     }
     let names = Vec::from_iter(sets.declarations.keys().cloned());
-    let as_children = |list: Vec<&Element>| Vec::from_iter(list.into_iter().cloned().map(Child::Element));
-    let mut lists: HashMap<_, _> =
-        names.iter().filter_map(|name| Some((name.clone(), as_children(sets.list(name)?)))).collect();
-    drop(sets);
+    let mut lists = HashMap::new();
+    for name in names {
+        if let Some(list) = sets.list(&name) {
+            lists.insert(name, list.into_iter().cloned().map(Child::Element).collect());
+        }
+    }
+    lists
+}
+
+pub(super) fn flatten(declarations: &mut [Declared]) {
+    let mut lists = flat_lists(declarations);
     for Declared { element, .. } in declarations {
         if let Some(list) = name_of(element).and_then(|name| lists.get_mut(&name)) {
             // The first declaration takes all, and leaves the others empty.

@@ -2,7 +2,7 @@
 
 use super::namespaces::{Exclusions, choose_result_namespaces};
 use super::{EXSLT_COMMON, vocabulary};
-use crate::sources::Sources;
+use crate::diagnostics::Sources;
 use crate::stylesheet::{Attribute, Child, Declared, Element};
 use std::sync::Arc;
 use xslc_model::{QName, ns};
@@ -53,11 +53,12 @@ fn mark_unescaped_text(parent: &mut Element) {
 fn drop_replaced_arguments(call: &mut Element) {
     let name_of = |child: &Child| child.element().filter(|it| it.kind() == "with-param")?.qname("name");
     let names = Vec::from_iter(call.children.iter().map(name_of));
-    let mut index = 0;
-    call.children.retain(|child| {
-        index += 1;
-        child.element().is_some() && (names[index - 1].is_none() || !names[index..].contains(&names[index - 1]))
-    });
+    for (index, child) in std::mem::take(&mut call.children).into_iter().enumerate() {
+        let is_replaced = names[index].is_some() && names[index + 1..].contains(&names[index]);
+        if child.element().is_some() && !is_replaced {
+            call.children.push(child);
+        }
+    }
 }
 
 /// Text before a parameter is ignored, and so is a parameter after an instruction.
@@ -65,11 +66,9 @@ fn drop_late_parameters(template: &mut Element) {
     let is_early = |child: &&Child| child.kind() == "param" || child.element().is_none();
     let early = &template.children[..template.children.iter().take_while(is_early).count()];
     let end = early.iter().rposition(|child| child.kind() == "param").map_or(0, |last| last + 1);
-    let mut index = 0;
-    template.children.retain(|child| {
-        index += 1;
-        (index <= end) == (child.kind() == "param")
-    });
+    let content = template.children.split_off(end);
+    template.children.retain(|child| child.kind() == "param");
+    template.children.extend(content.into_iter().filter(|child| child.kind() != "param"));
 }
 
 /// A key is compared as text, whatever its type.

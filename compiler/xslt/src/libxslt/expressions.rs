@@ -1,7 +1,6 @@
 //! Rewrites typed instructions to do what libxslt does. The XPath compiler rewrites the expressions in them.
 
-use crate::parallel;
-use crate::program::{Definition, Program, Summaries};
+use crate::program::{Definition, Program, Summaries, parallel};
 use std::sync::Arc;
 use xslc_format::sections::{Declaration, OutputDefinition};
 use xslc_format::tree::{ElementTag, NumberLevel, Op, view};

@@ -14,8 +14,9 @@ pub(crate) use expressions::adapt_program;
 pub(crate) use namespaces::Exclusions;
 pub(crate) use vocabulary::{OUTPUT_ATTRIBUTES, is_later, restrict_attributes, set_version_1};
 
-use crate::sources::Sources;
+use crate::diagnostics::Sources;
 use crate::stylesheet::{Element, Modules};
+use hashbrown::HashSet;
 use std::collections::BTreeSet;
 use xslc_xpath::Diagnostic;
 
@@ -44,8 +45,13 @@ pub(crate) fn applies_to(root: &Element) -> bool {
 pub(crate) fn adapt_modules(Modules { root, declarations, .. }: &mut Modules, implied_parameters: &BTreeSet<String>) {
     declarations.extend(implied_parameters.iter().map(|name| elements::undeclared_parameter(name, root)));
     // Of the stylesheet parameters with one name and precedence, the first counts.
-    let mut seen = hashbrown::HashSet::new();
-    declarations.retain(|it| it.element.kind() != "param" || seen.insert((it.element.qname("name"), it.precedence)));
+    let mut seen = HashSet::new();
+    for declared in std::mem::take(declarations) {
+        if declared.element.kind() == "param" && !seen.insert((declared.element.qname("name"), declared.precedence)) {
+            continue;
+        }
+        declarations.push(declared);
+    }
     attribute_sets::flatten(declarations);
 }
 

@@ -3,7 +3,7 @@
 //! The element has those that it declares itself, and then that of its name. Only the child of a template also has those
 //! of the template and then those of its module.
 
-use crate::sources::Sources;
+use crate::diagnostics::Sources;
 use crate::stylesheet::{Child, Element};
 use std::sync::Arc;
 use xslc_model::{Namespaces, Str, lexical, ns};
@@ -28,8 +28,13 @@ fn written_prefixes(mut tag: &str) -> Vec<&str> {
     let mut prefixes = Vec::new();
     while let Some(at) = tag.find(['>', '"', '\'']).filter(|at| !tag[*at..].starts_with('>')) {
         let name = tag[..at].split(|c| c == '=' || lexical::is_space(c)).rfind(|word| !word.is_empty());
-        prefixes.extend(name.and_then(|name| if name == "xmlns" { Some("") } else { name.strip_prefix("xmlns:") }));
-        tag = tag[at + 1..].split_once(&tag[at..=at]).unwrap_or_default().1;
+        if name == Some("xmlns") {
+            prefixes.push("");
+        } else if let Some(prefix) = name.and_then(|name| name.strip_prefix("xmlns:")) {
+            prefixes.push(prefix);
+        }
+        let quote = &tag[at..=at];
+        tag = tag[at + 1..].split_once(quote).map_or("", |(_value, rest)| rest);
     }
     prefixes
 }
@@ -43,17 +48,24 @@ fn declarations(element: &Element, outer: &Namespaces, sources: &Sources) -> Vec
     written.chain(element.namespaces.bindings().iter().filter(|it| !outer.bindings().contains(it)).cloned()).collect()
 }
 
+/// Those of some bindings that hold for an element, and that are not excluded.
+fn kept<'a>(
+    bindings: &'a [(Str, Str)],
+    element: &'a Element,
+    excluded: &'a Exclusions,
+) -> impl Iterator<Item = (&'a str, &'a str)> {
+    let bindings = bindings.iter().map(|(prefix, uri)| (prefix.as_str(), uri.as_str()));
+    bindings.filter(|(prefix, uri)| element.namespaces.uri(prefix) == Some(uri) && !excluded.apply_to(uri, element))
+}
+
 fn choose(parent: &mut Element, inherited: &[(Str, Str)], excluded: &Exclusions, sources: &Sources) {
     for child in &mut parent.children {
         let Child::Element(child) = child else { continue };
         if !child.is_xslt {
-            let is_kept = |(prefix, uri): &(&str, &str)| {
-                child.namespaces.uri(prefix) == Some(uri) && !excluded.apply_to(uri, child)
-            };
             let declared = declarations(child, &parent.namespaces, sources);
-            let [declared, inherited] =
-                [&declared, inherited].map(|list| list.iter().map(|(prefix, uri)| (&**prefix, &**uri)).filter(is_kept));
-            let chosen = declared.chain([(child.name.prefix(), child.name.uri())]).chain(inherited).collect();
+            let own = (child.name.prefix(), child.name.uri());
+            let chosen =
+                kept(&declared, child, excluded).chain([own]).chain(kept(inherited, child, excluded)).collect();
             Arc::make_mut(&mut child.settings).result_namespaces = Some(chosen);
         }
         choose(child, &[], excluded, sources);

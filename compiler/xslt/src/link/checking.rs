@@ -1,8 +1,8 @@
 //! Streamability, types and patterns: all that can still find a static error (XSLT 3.0 §2.14).
 
-use super::Call;
-use crate::program::{Definition, Program, Summaries};
-use crate::{Streamability, lowering, parallel, patterns, streamability};
+use crate::input::Streamability;
+use crate::program::{Call, Definition, Program, Summaries, parallel};
+use crate::{lowering, patterns, streamability};
 use hashbrown::HashSet;
 use xslc_format::sections::Declaration;
 use xslc_format::tree::{Op, view};

@@ -1,8 +1,8 @@
 //! Runs the optimiser over each component, and decides how its variables and calls are evaluated.
 
 use super::effects;
-use crate::program::{Definition, Program, Streaming, Summaries, id_of, index_of};
-use crate::{lowering, parallel};
+use crate::lowering;
+use crate::program::{Definition, Program, References, Streaming, Summaries, id_of, index_of, parallel};
 use hashbrown::HashSet;
 use xslc_format::sections::Declaration;
 use xslc_format::tree::{ComponentId, Op, Traits};
@@ -89,7 +89,7 @@ fn optimise_one(definition: &mut Definition, summaries: &Summaries, is_on: bool)
     }
     definition.roots = roots;
     definition.locals = locals;
-    definition.reach = Some(super::Reach::of(definition));
+    definition.references = Some(References::of(&mut definition.declaration, &mut definition.roots));
     applied
 }
 

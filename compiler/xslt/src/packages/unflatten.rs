@@ -39,7 +39,8 @@ struct Unflattener<'a> {
 impl Unflattener<'_> {
     fn bind(&mut self, slot: &mut Slot) {
         let fresh = self.locals.fresh();
-        self.slots.insert(std::mem::replace(slot, fresh), fresh);
+        self.slots.insert(*slot, fresh);
+        *slot = fresh;
     }
 
     /// The node's kind, with variables in place of slots.
@@ -49,12 +50,16 @@ impl Unflattener<'_> {
             Op::Local(slot) | Op::LastUse(slot) => *slot = *self.slots.get(slot)?,
             Op::Let(slot, _) | Op::For(slot) | Op::Some(slot) | Op::Every(slot) => self.bind(slot),
             Op::NextIteration(slots) => {
-                *slots = Arc::new(slots.iter().map(|slot| self.slots.get(slot).copied()).collect::<Option<_>>()?)
+                for slot in Arc::make_mut(slots) {
+                    *slot = *self.slots.get(slot)?;
+                }
             }
             Op::InlineFunction(closure) => {
-                Arc::make_mut(closure).parameters.iter_mut().for_each(|slot| self.bind(slot))
+                for slot in &mut Arc::make_mut(closure).parameters {
+                    self.bind(slot);
+                }
             }
-            Op::Call(name) => _ = xslc_functions::find_by_name(name, node.operand_count as usize)?,
+            Op::Call(name) if xslc_functions::find_by_name(name, node.operand_count as usize).is_none() => return None,
             _ => {}
         }
         Some(op)

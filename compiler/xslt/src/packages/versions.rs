@@ -1,5 +1,8 @@
 //! Package versions and ranges of them (XSLT 3.0 §3.5.1).
 
+use crate::diagnostics::Errors;
+use crate::program::Identity;
+use crate::stylesheet::Element;
 use std::cmp::Ordering;
 use xslc_model::lexical;
 
@@ -7,6 +10,19 @@ use xslc_model::lexical;
 pub(crate) struct Version {
     numbers: Vec<u64>,
     name: Option<String>,
+}
+
+/// The name and version of a package that has a name.
+pub(crate) fn identity(root: &Element, errors: &Errors) -> Option<Identity> {
+    if root.kind() != "package" {
+        return None;
+    }
+    let version = root.token("package-version").unwrap_or("1");
+    if Version::parse(version).is_none() {
+        let message = format!("\"{version}\" is not a package version, such as 1.2.3 or 2.0-beta");
+        errors.report("XTSE0020", root.span_of("package-version"), message);
+    }
+    Some(Identity { name: root.token("name")?.into(), version: version.into() })
 }
 
 impl Version {
@@ -44,21 +60,32 @@ impl Version {
 
     /// `None` if the range is malformed.
     pub fn is_in(&self, ranges: &str) -> Option<bool> {
-        let is_in_one = |range: &str| match lexical::tokens(range).collect::<Vec<_>>()[..] {
+        if lexical::trim(ranges) == "*" {
+            return Some(true);
+        }
+        // All are read, so that a malformed one is always found.
+        let mut is_in_any = false;
+        for range in ranges.split(',') {
+            is_in_any |= self.is_in_one(range)?;
+        }
+        Some(is_in_any)
+    }
+
+    fn is_in_one(&self, range: &str) -> Option<bool> {
+        match lexical::tokens(range).collect::<Vec<_>>()[..] {
             ["to", last] => self.is_at_most(last),
-            [first, "to", last] => Some(self.order(&Version::parse(first)?).is_ge() & self.is_at_most(last)?),
+            [first, "to", last] => Some(self.is_at_most(last)? & self.order(&Version::parse(first)?).is_ge()),
             [prefix] if let Some(prefix) = prefix.strip_suffix(".*") => {
                 Some(self.starts_with(&Version::parse(prefix)?))
             }
             [first] if let Some(first) = first.strip_suffix('+') => Some(self.order(&Version::parse(first)?).is_ge()),
             [only] => Some(self.order(&Version::parse(only)?).is_eq()),
             _ => None,
-        };
-        if lexical::trim(ranges) == "*" {
-            Some(true)
-        } else {
-            ranges.split(',').try_fold(false, |any, range| Some(any | is_in_one(range)?))
         }
+    }
+
+    pub fn is_range(text: &str) -> bool {
+        Version { numbers: vec![1], name: None }.is_in(text).is_some()
     }
 }
 

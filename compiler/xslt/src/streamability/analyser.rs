@@ -38,7 +38,7 @@ impl Assessment {
     }
 
     /// Whether it has nothing to do with the stream.
-    pub fn is_aloof(&self) -> bool {
+    pub fn is_grounded_and_motionless(&self) -> bool {
         !self.is_streamed() && !self.consumes()
     }
 

@@ -65,7 +65,13 @@ impl Analyser<'_> {
         }
     }
 
-    fn aloof(&mut self, body: &mut Expr, focus: &Focus, what: &'static str, rule: &'static str) -> Checked {
+    fn grounded_and_motionless(
+        &mut self,
+        body: &mut Expr,
+        focus: &Focus,
+        what: &'static str,
+        rule: &'static str,
+    ) -> Checked {
         if self.grounded(body, focus, what, rule)?.consumes() {
             return Err(Refusal::NotMotionless { reader: reader_in(body), what, rule });
         }
@@ -109,19 +115,19 @@ impl Analyser<'_> {
     }
 
     pub(super) fn attribute_set(&mut self, body: &mut Expr) -> Checked {
-        self.aloof(body, &Focus::new(Posture::Striding, UType::ANY), "an attribute set", "10.2.3")
+        self.grounded_and_motionless(body, &Focus::new(Posture::Striding, UType::ANY), "an attribute set", "10.2.3")
     }
 
     /// The roots are the initial value, then a pattern and a new value for each rule.
     pub(super) fn accumulator_rules(&mut self, roots: &mut [Expr], is_end_phase: &[bool]) -> Checked {
         let Some((initial, rules)) = roots.split_first_mut() else { return Ok(()) };
         let root = Focus { descent: Descent::Forbidden, ..Focus::new(Posture::Striding, UType::ANY) };
-        self.aloof(initial, &root, "an accumulator", "18.2.9")?;
+        self.grounded_and_motionless(initial, &root, "an accumulator", "18.2.9")?;
         let (rules, _) = rules.as_chunks_mut();
         for ([pattern, value], is_end) in rules.iter_mut().zip(is_end_phase) {
             let ty = self.pattern(pattern, &root)?;
             let descent = if *is_end { Descent::Done } else { Descent::Forbidden };
-            self.aloof(value, &Focus { ty, descent, ..root.clone() }, "an accumulator", "18.2.9")?;
+            self.grounded_and_motionless(value, &Focus { ty, descent, ..root.clone() }, "an accumulator", "18.2.9")?;
         }
         Ok(())
     }

@@ -162,8 +162,8 @@ impl Analyser<'_> {
             _ => left.ty.clone(),
         };
         let posture = match (left.posture, right.posture) {
-            _ if left.is_aloof() => right.posture,
-            _ if right.is_aloof() => left.posture,
+            _ if left.is_grounded_and_motionless() => right.posture,
+            _ if right.is_grounded_and_motionless() => left.posture,
             (Posture::Climbing, Posture::Climbing) => Posture::Climbing,
             (Posture::Striding | Posture::Crawling, Posture::Striding | Posture::Crawling) => Posture::Crawling,
             _ => {
@@ -176,7 +176,7 @@ impl Analyser<'_> {
 
     /// Refuses a construct that would keep or repeat a streamed variable.
     pub(super) fn forbid_streamed_variables(&self, expr: &Expr) -> Result<(), Refusal> {
-        let streams = |slot| self.variable(slot).is_some_and(|variable| !variable.value.is_aloof());
+        let streams = |slot| self.variable(slot).is_some_and(|variable| !variable.value.is_grounded_and_motionless());
         match expr.find(&|it| matches!(it.op, Op::Local(slot) if streams(slot) && it.written != Written::Implicitly)) {
             Some(reference) => Err(Refusal::RepeatedParameter(reference.span)),
             None => Ok(()),

@@ -189,7 +189,7 @@ impl Analyser<'_> {
             let has_outer_focus = anchors.is_absent() && uris.is_absent();
             let selections = if has_outer_focus { vec![items] } else { vec![anchors, uris] };
             for selection in selections {
-                if !self.assess(selection, focus)?.is_aloof() {
+                if !self.assess(selection, focus)?.is_grounded_and_motionless() {
                     return Err(Refusal::MergeOfContext(selection.span));
                 }
             }

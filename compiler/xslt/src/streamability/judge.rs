@@ -3,9 +3,9 @@
 use super::analyser::{Analyser, Assessment, Summary};
 use super::instructions::declared_type;
 use super::refusal::Refusal;
-use crate::Streamability;
+use crate::diagnostics::Sources;
+use crate::input::Streamability;
 use crate::program::{Definition, Streaming, opens_stream};
-use crate::sources::Sources;
 use xslc_format::sections::Declaration;
 use xslc_format::tree::{Op, Slot, view};
 use xslc_xpath::{Diagnostic, Expr, Written};

@@ -24,7 +24,7 @@ impl Analyser<'_> {
             let operands: Vec<_> = [items, body.higher_order()].into_iter().chain(completion).collect();
             return self.general(expr, &operands, UType::ANY, focus);
         }
-        if let Some(completion) = completion.filter(|it| !it.assessment.is_aloof()) {
+        if let Some(completion) = completion.filter(|it| !it.assessment.is_grounded_and_motionless()) {
             return Err(Refusal::NotMotionless {
                 reader: completion.span,
                 what: "xsl:on-completion",

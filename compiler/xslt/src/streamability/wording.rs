@@ -1,7 +1,7 @@
 //! A refusal in words: why a construct cannot be streamed, where, and what to write instead.
 
 use super::refusal::{Callee, Refusal};
-use crate::sources::Sources;
+use crate::diagnostics::Sources;
 use xslc_format::tree::{Posture, Sweep};
 use xslc_xpath::{Diagnostic, Span};
 

@@ -1,14 +1,13 @@
-//! Checks XSLT elements against their syntax, which `syntax.txt` lists.
+//! Checks XSLT elements against their syntax (XSLT 3.0 §2.2).
 
-use super::preprocess::is_reserved;
-use super::{Attribute, Child, Element, Errors};
-use hashbrown::HashMap;
-use std::sync::LazyLock;
-use xslc_model::lexical::NameError;
+use super::names::{check_name, check_unreserved};
+use super::syntax::{Particle, SYNTAX, Syntax, is_declaration, is_instruction};
+use super::{Attribute, Child, Element};
+use crate::diagnostics::Errors;
 use xslc_model::{Atomic, AtomicType, QName, ns};
 use xslc_xpath::Diagnostic;
 
-pub(super) const STANDARD_ATTRIBUTES: &[&str] = &[
+pub(crate) const STANDARD_ATTRIBUTES: &[&str] = &[
     "default-collation",
     "default-mode",
     "default-validation",
@@ -22,88 +21,7 @@ pub(super) const STANDARD_ATTRIBUTES: &[&str] = &[
 
 pub(crate) const NO_SCHEMA: &str = "this needs a schema, and xslc is not schema-aware";
 
-struct AttributeSyntax {
-    name: &'static str,
-    is_required: bool,
-    values: &'static str,
-}
-
-/// Up to `most` children of these kinds. No kinds stands for a sequence constructor.
-struct Particle {
-    kinds: Vec<&'static str>,
-    is_required: bool,
-    most: usize,
-}
-
-struct Syntax {
-    is_declaration: bool,
-    is_instruction: bool,
-    attributes: Vec<AttributeSyntax>,
-    content: Vec<Particle>,
-    /// The error for a `select` attribute together with content.
-    exclusive_select: Option<&'static str>,
-}
-
-static SYNTAX: LazyLock<HashMap<&'static str, Syntax>> = LazyLock::new(|| {
-    let attribute = |written: &'static str| {
-        let (name, values) = written.split_once(':').unwrap_or((written, ""));
-        AttributeSyntax { name: name.trim_end_matches('!'), is_required: name.ends_with('!'), values }
-    };
-    let particle = |written: &'static str| Particle {
-        kinds: written.trim_end_matches(['?', '*', '+', '.']).split_terminator('/').collect(),
-        is_required: !written.ends_with(['?', '*', '.']),
-        most: if written.ends_with(['*', '+', '.']) { usize::MAX } else { 1 },
-    };
-    let entry = |line: &'static str| {
-        let mut fields = line.split('|').map(str::trim);
-        let (class, name) = fields.next()?.split_once(' ')?;
-        let attributes = fields.next()?.split_whitespace().map(attribute).collect();
-        let content = fields.next()?.split_whitespace().map(particle).collect();
-        Some((
-            name,
-            Syntax {
-                is_declaration: class.contains('D'),
-                is_instruction: class.contains('I'),
-                attributes,
-                content,
-                exclusive_select: fields.next(),
-            },
-        ))
-    };
-    include_str!("syntax.txt").lines().filter(|line| !line.starts_with('#')).filter_map(entry).collect()
-});
-
-pub(crate) fn is_declaration(kind: &str) -> bool {
-    SYNTAX.get(kind).is_some_and(|syntax| syntax.is_declaration)
-}
-
-pub(crate) fn is_instruction(kind: &str) -> bool {
-    SYNTAX.get(kind).is_some_and(|syntax| syntax.is_instruction)
-}
-
-/// The name that a token of an attribute spells. `code` is for one that is not a name.
-pub(crate) fn check_name(
-    element: &Element,
-    attribute: &Attribute,
-    token: &str,
-    code: &str,
-    errors: &Errors,
-) -> Option<QName> {
-    let report = |cause| match cause {
-        NameError::Malformed => errors.report(code, attribute.span, format!("\"{token}\" is not a valid name")),
-        NameError::UnboundPrefix => {
-            errors.report("XTSE0280", attribute.span, format!("the prefix of `{token}` is not declared"))
-        }
-    };
-    element.resolve(token).map_err(report).ok()
-}
-
-pub(crate) fn check_unreserved(name: &QName, attribute: &Attribute, errors: &Errors) {
-    if is_reserved(name.uri()) {
-        errors.report("XTSE0080", attribute.span, format!("`{name}` is in a reserved namespace"));
-    }
-}
-
+/// The head of `syntax.txt` explains the letters in `values`.
 fn check_value(element: &Element, attribute: &Attribute, values: &str, errors: &Errors) {
     let bad = |expected: &str| {
         errors.report(
@@ -122,9 +40,9 @@ fn check_value(element: &Element, attribute: &Attribute, values: &str, errors: &
         }
         "b" | "c" | "l" => {}
         "q" | "n" => {
-            let name = check_name(element, attribute, attribute.token(), "XTSE0020", errors).filter(|_| values == "n");
-            let name = name.filter(|name| !(element.kind() == "template" && name.is(ns::XSL, "initial-template")));
-            if let Some(name) = name {
+            let Some(name) = check_name(element, attribute, attribute.token(), "XTSE0020", errors) else { return };
+            let is_initial_template = element.kind() == "template" && name.is(ns::XSL, "initial-template");
+            if values == "n" && !is_initial_template {
                 check_unreserved(&name, attribute, errors);
             }
         }
@@ -143,7 +61,7 @@ fn check_value(element: &Element, attribute: &Attribute, values: &str, errors: &
     }
 }
 
-pub(super) fn check_attributes(element: &Element, errors: &Errors) {
+pub(crate) fn check_attributes(element: &Element, errors: &Errors) {
     let Some(syntax) = SYNTAX.get(element.kind()) else { return };
     for attribute in element.attributes.iter().filter(|it| !it.name.has_uri() || it.name.uri() == ns::XSL) {
         let written = attribute.name.lexical();
@@ -219,25 +137,14 @@ fn check_content(element: &Element, syntax: &Syntax, errors: &Errors) {
     let mut rest = &element.children[..];
     let mut missing = None;
     for particle in &syntax.content {
-        let fits = |child: &&Child| match particle.kinds[..] {
-            [] => fits_constructor(child),
-            ["text"] => child.element().is_none(),
-            _ => particle.kinds.contains(&child.kind()),
-        };
-        let most = if particle.kinds == ["text"] { usize::MAX } else { particle.most };
-        let taken = rest.iter().take(most).take_while(fits).count();
-        if particle.kinds.is_empty()
-            && element.has("select")
-            && rest[..taken]
-                .iter()
-                .any(|child| child.kind() != "fallback" || !syntax.is_instruction || element.kind() == "variable")
-        {
-            let message = format!("`{}` cannot have both a `select` attribute and content", element.name);
-            errors.extend(syntax.exclusive_select.map(|code| Diagnostic::error(code, element.span, message)));
+        let (taken, later) = rest.split_at(count_fitting(particle, rest));
+        rest = later;
+        match particle.kinds[..] {
+            [] => check_exclusive_select(element, taken, syntax, errors),
+            ["text", ..] => {}
+            [kind, ..] if taken.is_empty() && particle.is_required => missing = missing.or(Some(kind)),
+            _ => {}
         }
-        missing =
-            missing.or(particle.kinds.first().filter(|kind| taken == 0 && particle.is_required && **kind != "text"));
-        rest = &rest[taken..];
     }
     match (rest.first(), missing) {
         (Some(child), _) if syntax.content.is_empty() => {
@@ -248,6 +155,29 @@ fn check_content(element: &Element, syntax: &Syntax, errors: &Errors) {
             errors.report("XTSE0010", element.span, format!("`{}` needs an `xsl:{kind}` child", element.name))
         }
         (None, None) => {}
+    }
+}
+
+/// How many of the first children a particle takes.
+fn count_fitting(particle: &Particle, children: &[Child]) -> usize {
+    let children = children.iter();
+    match particle.kinds[..] {
+        [] => children.take(particle.most).take_while(|child| fits_constructor(child)).count(),
+        ["text"] => children.take_while(|child| child.element().is_none()).count(),
+        _ => children.take(particle.most).take_while(|child| particle.kinds.contains(&child.kind())).count(),
+    }
+}
+
+fn check_exclusive_select(element: &Element, constructor: &[Child], syntax: &Syntax, errors: &Errors) {
+    let Some(code) = syntax.exclusive_select else { return };
+    let ignores_fallback = syntax.is_instruction && element.kind() != "variable";
+    let has_content = constructor.iter().any(|child| !(ignores_fallback && child.kind() == "fallback"));
+    if has_content && element.has("select") {
+        errors.report(
+            code,
+            element.span,
+            format!("`{}` cannot have both a `select` attribute and content", element.name),
+        );
     }
 }
 
@@ -270,7 +200,12 @@ fn check_tree(element: &Element, errors: &Errors) {
                 element.children.iter().filter(|child| !fits_constructor(child)).map(|child| misplaced(child, element)),
             );
         }
-        _ => return element.all("fallback").for_each(|fallback| check_tree(fallback, errors)),
+        _ => {
+            for fallback in element.all("fallback") {
+                check_tree(fallback, errors);
+            }
+            return;
+        }
     }
     for child in element.elements() {
         check_tree(child, errors);
@@ -293,14 +228,17 @@ pub(crate) fn check_declaration(element: &Element, errors: &Errors) {
         None if element.is_xslt && element.kind() != "type-alias" => return errors.add(unknown(element)),
         None => {}
     }
-    for child in element.elements().filter(|_| element.kind() != "import-schema") {
+    if element.kind() == "import-schema" {
+        return;
+    }
+    for child in element.elements() {
         if element.kind() == "use-package" && child.kind() == "override" {
             if let Some(syntax) = SYNTAX.get("override") {
                 check_content(child, syntax, errors);
             }
             check_attributes(child, errors);
-            for it in child.elements().filter(|it| is_declaration(it.kind())) {
-                check_declaration(it, errors);
+            for overriding in child.elements().filter(|it| is_declaration(it.kind())) {
+                check_declaration(overriding, errors);
             }
         } else {
             check_tree(child, errors);

@@ -1,43 +1,16 @@
-//! Stylesheet modules: reading them, and all that happens before their declarations are looked at.
+//! A stylesheet as elements, and the syntax that those must have (XSLT 3.0 §3).
 
-mod association;
+mod declared;
 mod element;
 pub(crate) mod grammar;
-mod modules;
-mod preprocess;
-mod reader;
-mod statics;
+mod names;
+mod syntax;
+pub(crate) mod value_templates;
 
-pub(crate) use association::associated;
+pub(crate) use declared::{Declared, Modules};
 pub(crate) use element::{Attribute, Child, Element, Settings};
-pub(crate) use modules::{Declared, Modules, load};
-pub(crate) use reader::{read_bytes, read_module};
-
-use std::cell::RefCell;
-use xslc_xpath::{Diagnostic, Span};
-
-/// Gathers diagnostics, so that work can go on after an error.
-#[derive(Default)]
-pub(crate) struct Errors(RefCell<Vec<Diagnostic>>);
-
-impl Errors {
-    pub fn add(&self, diagnostic: Diagnostic) {
-        self.0.borrow_mut().push(diagnostic);
-    }
-
-    pub fn extend(&self, diagnostics: impl IntoIterator<Item = Diagnostic>) {
-        self.0.borrow_mut().extend(diagnostics);
-    }
-
-    pub fn report(&self, code: &str, span: Span, message: impl Into<String>) {
-        self.add(Diagnostic::error(code, span, message));
-    }
-
-    pub fn any(&self) -> bool {
-        self.0.borrow().iter().any(Diagnostic::is_error)
-    }
-
-    pub fn take(&self) -> Vec<Diagnostic> {
-        self.0.take()
-    }
-}
+pub(crate) use names::{
+    EXSLT_FUNCTIONS, check_name, check_unreserved, is_exslt_function, is_reserved, listed_names, name_test, name_tests,
+    precision,
+};
+pub(crate) use syntax::{is_declaration, is_instruction};

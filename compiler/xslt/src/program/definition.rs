@@ -1,16 +1,14 @@
-//! A stylesheet as the passes of the compiler see it.
+//! One component of a package (XSLT 3.0 §3.5.3), with its code as trees.
 
-use crate::sources::Sources;
+use super::references::{Call, References};
 use std::sync::Arc;
-use xslc_format::library::Member;
-use xslc_format::sections::{Declaration, FIRST_COMPONENT, Manifest, Symbol};
-use xslc_format::tree::{ComponentId, Op, Traits};
-use xslc_model::{FunctionType, ItemType, SequenceType, Str};
+use xslc_format::library::FunctionCategory;
+use xslc_format::sections::Declaration;
+use xslc_format::tree::{ComponentId, Op};
+use xslc_model::{FunctionType, ItemType, SequenceType};
 use xslc_xpath::parser::Locals;
 use xslc_xpath::typing::{Components, Typer};
 use xslc_xpath::{Expr, Span};
-
-pub(crate) use xslc_format::library::FunctionCategory;
 
 /// How a component was declared streamable.
 #[derive(Clone, Debug)]
@@ -44,8 +42,8 @@ pub(crate) struct Definition {
     pub is_lenient: bool,
     /// These three are noted by one pass for a later one, whose own walk would miss the cache at each node.
     pub opens_stream: bool,
-    pub calls: Vec<crate::link::Call>,
-    pub reach: Option<crate::link::Reach>,
+    pub calls: Vec<Call>,
+    pub references: Option<References>,
 }
 
 impl Definition {
@@ -63,7 +61,7 @@ impl Definition {
             is_overridable: false,
             is_lenient: false,
             calls: Vec::new(),
-            reach: None,
+            references: None,
         }
     }
 
@@ -105,70 +103,6 @@ impl Definition {
         for root in &mut self.roots {
             root.for_each_mut(&mut |expr| expr.op.relink(relink));
         }
-    }
-}
-
-pub(crate) fn index_of(id: ComponentId) -> usize {
-    (id - FIRST_COMPONENT) as usize
-}
-
-pub(crate) fn id_of(index: usize) -> ComponentId {
-    index as ComponentId + FIRST_COMPONENT
-}
-
-/// An XSLT package with copies of all that it uses.
-pub(crate) struct Program {
-    pub sources: Sources,
-    pub definitions: Vec<Definition>,
-    /// Its counts of components are filled in at export.
-    pub manifest: Manifest,
-    pub symbols: Vec<Symbol>,
-    pub members: Vec<Member>,
-    /// The name and version, if other packages can use it.
-    pub identity: Option<(Str, Str)>,
-    pub span: Span,
-}
-
-/// What each component shows of itself to the others during one pass.
-#[derive(Default)]
-pub(crate) struct Summaries {
-    pub value_types: Vec<SequenceType>,
-    signatures: Vec<Option<Arc<FunctionType>>>,
-    /// Empty until effects have been traced. The last is for any template rule.
-    pub traits: Vec<Traits>,
-    /// The values of constants, and the bodies of small functions.
-    pub inlined: hashbrown::HashMap<ComponentId, Expr>,
-}
-
-impl Summaries {
-    pub fn new(definitions: &[Definition]) -> Summaries {
-        Summaries {
-            value_types: definitions.iter().map(|definition| definition.value_type.clone()).collect(),
-            signatures: definitions.iter().map(|definition| definition.signature().cloned()).collect(),
-            ..Summaries::default()
-        }
-    }
-}
-
-impl Components for Summaries {
-    fn value_type(&self, id: ComponentId) -> SequenceType {
-        self.value_types.get(index_of(id)).cloned().unwrap_or(SequenceType::ANY)
-    }
-
-    fn signature(&self, function: ComponentId) -> Option<Arc<FunctionType>> {
-        self.signatures.get(index_of(function))?.clone()
-    }
-
-    fn traits(&self, id: Option<ComponentId>) -> Traits {
-        id.map_or(self.traits.last(), |id| self.traits.get(index_of(id))).copied().unwrap_or_default()
-    }
-
-    fn constant(&self, global: ComponentId) -> Option<Expr> {
-        self.inlined.get(&global).cloned()
-    }
-
-    fn inline_body(&self, function: ComponentId) -> Option<&Expr> {
-        self.inlined.get(&function)
     }
 }
 

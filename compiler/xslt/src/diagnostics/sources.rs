@@ -11,7 +11,10 @@ pub(crate) struct SourceText {
     lines: OnceLock<Lines>,
 }
 
+/// How many bytes of text share one entry of the index of lines.
 const BLOCK: usize = 128;
+/// In a longer line, columns count bytes. A stylesheet on one line would otherwise take quadratic time.
+const LONGEST_COUNTED_LINE: usize = 4096;
 
 struct Lines {
     starts: Vec<u32>,
@@ -22,14 +25,15 @@ struct Lines {
 
 impl Lines {
     fn new(text: &str) -> Lines {
-        let after_newlines = memchr::memchr_iter(b'\n', text.as_bytes()).map(|at| at as u32 + 1);
-        let starts = Vec::from_iter([0].into_iter().chain(after_newlines));
+        let mut starts = vec![0];
+        starts.extend(memchr::memchr_iter(b'\n', text.as_bytes()).map(|newline| newline as u32 + 1));
+        let mut before_block = Vec::new();
         let mut count = 0;
-        let before = |block| {
+        for block in (0..=text.len()).step_by(BLOCK) {
             count += starts[count..].iter().take_while(|start| (**start as usize) < block).count();
-            count as u32
-        };
-        Lines { before_block: (0..=text.len()).step_by(BLOCK).map(before).collect(), is_ascii: text.is_ascii(), starts }
+            before_block.push(count as u32);
+        }
+        Lines { starts, before_block, is_ascii: text.is_ascii() }
     }
 }
 
@@ -42,9 +46,11 @@ impl SourceText {
         let Lines { starts, before_block, is_ascii } = self.lines.get_or_init(|| Lines::new(&self.text));
         let known = before_block.get(offset as usize / BLOCK).map_or(starts.len(), |count| *count as usize);
         let line = known + starts[known..].iter().take_while(|start| **start <= offset).count();
-        // A stylesheet on one long line must not make this quadratic.
+
         let before = self.text.get(starts[line - 1] as usize..offset as usize).unwrap_or_default();
-        (line as u32, if *is_ascii || before.len() > 4096 { before.len() } else { before.chars().count() } as u32 + 1)
+        let counts_bytes = *is_ascii || before.len() > LONGEST_COUNTED_LINE;
+        let columns_before = if counts_bytes { before.len() } else { before.chars().count() };
+        (line as u32, columns_before as u32 + 1)
     }
 }
 
@@ -60,22 +66,27 @@ pub(crate) struct SourceModule {
 }
 
 #[derive(Default)]
-pub(crate) struct Sources(pub Vec<SourceModule>);
+pub(crate) struct Sources {
+    /// By the number that a span has. The principal module is the first.
+    pub modules: Vec<SourceModule>,
+}
 
 impl Sources {
+    /// Gives the number of the module, which it may have had already.
     pub fn add(&mut self, module: SourceModule) -> u32 {
         let is_it = |known: &SourceModule| {
-            (&known.uri, &known.base_uri) == (&module.uri, &module.base_uri)
-                && known.text.as_ref().zip(module.text.as_ref()).is_some_and(|(a, b)| Arc::ptr_eq(a, b))
+            let has_same_text = known.text.as_ref().zip(module.text.as_ref()).is_some_and(|(a, b)| Arc::ptr_eq(a, b));
+            has_same_text && known.uri == module.uri && known.base_uri == module.base_uri
         };
-        self.0.iter().rposition(is_it).unwrap_or_else(|| {
-            self.0.push(module);
-            self.0.len() - 1
-        }) as u32
+        if let Some(index) = self.modules.iter().rposition(is_it) {
+            return index as u32;
+        }
+        self.modules.push(module);
+        self.modules.len() as u32 - 1
     }
 
     pub fn module(&self, span: Span) -> Option<&SourceModule> {
-        self.0.get(span.module as usize)
+        self.modules.get(span.module as usize)
     }
 
     pub fn text(&self, span: Span) -> Option<&str> {

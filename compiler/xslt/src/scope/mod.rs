@@ -1,74 +1,82 @@
-//! What the code of one package can refer to.
+//! What the code of one package can refer to (XSLT 3.0 §5.3.1).
 
-use super::character_maps::CharacterMaps;
-use crate::Compiler;
-use crate::sources::Sources;
-use crate::stylesheet::{Element, Errors, grammar};
+mod character_maps;
+mod serialization;
+
+pub(crate) use character_maps::used_character_maps;
+pub(crate) use serialization::{is_list_property, is_property, property_value};
+
+use crate::diagnostics::{Errors, Sources};
+use crate::input::{Options, Streamability};
+use crate::stylesheet::{Element, listed_names};
+use character_maps::CharacterMaps;
 use hashbrown::{HashMap, HashSet};
 use std::sync::atomic::AtomicBool;
 use xslc_format::library::{Member, MemberKind};
 use xslc_format::tree::ComponentId;
-use xslc_model::{ItemType, QName, Sequence, Str, lexical};
+use xslc_model::{ItemType, QName, Sequence, Str};
 use xslc_xpath::parser::FocusArguments;
 use xslc_xpath::{Diagnostic, Span};
 
 pub(crate) struct Scope<'a> {
-    pub compiler: &'a Compiler,
+    pub options: &'a Options,
     pub sources: &'a Sources,
     pub static_values: &'a [(QName, Sequence)],
     /// Those of used packages that are not hidden, then this package's own.
-    pub(super) members: Vec<Member>,
+    pub members: Vec<Member>,
     indexes: HashMap<(MemberKind, QName), usize>,
     pub unnamed_mode: ComponentId,
     /// The modes that are used, but that must be declared and are not.
-    pub(super) undeclared_modes: HashSet<ComponentId>,
+    pub undeclared_modes: HashSet<ComponentId>,
     /// EXSLT functions, which get the focus as further arguments.
     pub takes_focus: HashSet<ComponentId>,
     pub focus_arguments: FocusArguments,
     /// Whether some expression calls `exsl:object-type`.
     pub asks_object_type: AtomicBool,
     pub type_aliases: HashMap<QName, ItemType>,
-    /// From a namespace in the stylesheet to a prefix and namespace in the result.
-    pub namespace_aliases: HashMap<Str, (Str, Str)>,
+    /// By the namespace in the stylesheet.
+    pub namespace_aliases: HashMap<Str, NamespaceAlias>,
     pub character_maps: CharacterMaps,
-    /// Each with whether it is streamable.
-    pub(super) accumulators: Vec<(QName, ComponentId, bool)>,
+    pub accumulators: Vec<Accumulator>,
+}
+
+pub(crate) struct Accumulator {
+    pub name: QName,
+    pub id: ComponentId,
+    pub is_streamable: bool,
+}
+
+/// What a namespace of the stylesheet becomes in the result.
+#[derive(Clone)]
+pub(crate) struct NamespaceAlias {
+    pub prefix: Str,
+    pub uri: Str,
 }
 
 impl<'a> Scope<'a> {
     /// `accepted` has each component of a used package with the `xsl:use-package` that brings it.
-    pub(super) fn new(
-        compiler: &'a Compiler,
+    pub fn new(
+        options: &'a Options,
         sources: &'a Sources,
         static_values: &'a [(QName, Sequence)],
         accepted: Vec<(Member, Span)>,
         errors: &Errors,
     ) -> Self {
-        let (
-            members,
-            indexes,
-            undeclared_modes,
-            takes_focus,
-            type_aliases,
-            namespace_aliases,
-            character_maps,
-            accumulators,
-        ) = Default::default();
         let mut scope = Scope {
-            compiler,
+            options,
             sources,
             static_values,
-            members,
-            indexes,
+            members: Vec::new(),
+            indexes: HashMap::new(),
             unnamed_mode: 0,
-            undeclared_modes,
-            takes_focus,
+            undeclared_modes: HashSet::new(),
+            takes_focus: HashSet::new(),
             focus_arguments: FocusArguments::Item,
             asks_object_type: AtomicBool::new(false),
-            type_aliases,
-            namespace_aliases,
-            character_maps,
-            accumulators,
+            type_aliases: HashMap::new(),
+            namespace_aliases: HashMap::new(),
+            character_maps: CharacterMaps::default(),
+            accumulators: Vec::new(),
         };
         for (member, span) in accepted {
             scope.add(member, span, errors);
@@ -76,17 +84,12 @@ impl<'a> Scope<'a> {
         scope
     }
 
-    pub(super) fn add(&mut self, member: Member, span: Span, errors: &Errors) {
-        match self.indexes.insert((member.kind, member.name.clone()), self.members.len()) {
-            None => {}
-            Some(_) => {
-                let error = Diagnostic::error(
-                    "XTSE3050",
-                    span,
-                    format!("`{}` is also the name of a component from a used package", member.name),
-                );
-                errors.add(error.with_hint("put it in `xsl:override`, or hide the other with `xsl:accept`"));
-            }
+    pub fn add(&mut self, member: Member, span: Span, errors: &Errors) {
+        let earlier = self.indexes.insert((member.kind, member.name.clone()), self.members.len());
+        if earlier.is_some() {
+            let message = format!("`{}` is also the name of a component from a used package", member.name);
+            let hint = "put it in `xsl:override`, or hide the other with `xsl:accept`";
+            errors.add(Diagnostic::error("XTSE3050", span, message).with_hint(hint));
         }
         self.members.push(member);
     }
@@ -103,7 +106,7 @@ impl<'a> Scope<'a> {
         self.members.iter().filter(move |member| member.kind == kind).map(|member| member.name.clone())
     }
 
-    pub(super) fn find_mode(&self, name: Option<&QName>) -> Option<ComponentId> {
+    pub fn find_mode(&self, name: Option<&QName>) -> Option<ComponentId> {
         name.map_or(Some(self.unnamed_mode), |name| self.member(MemberKind::Mode, name).map(|mode| mode.component))
     }
 
@@ -123,25 +126,19 @@ impl<'a> Scope<'a> {
     pub fn used_accumulators(&self, element: &Element, is_streamable: bool, errors: &Errors) -> Vec<ComponentId> {
         let Some(list) = element.attribute("use-accumulators") else { return Vec::new() };
         if list.token() == "#all" {
-            return self.accumulators.iter().map(|(_, id, _)| *id).collect();
+            return self.accumulators.iter().map(|accumulator| accumulator.id).collect();
         }
+        let must_stream = is_streamable && self.options.streamability != Streamability::Off;
+        let refuse = |message: String| errors.report("XTSE3300", list.span, message);
         let mut ids = Vec::new();
-        for name in lexical::tokens(&list.value)
-            .filter_map(|token| grammar::check_name(element, list, token, "XTSE3300", errors))
-        {
-            match self.accumulators.iter().find(|(own, ..)| *own == name) {
-                None => errors.report("XTSE3300", list.span, format!("no accumulator is named `{name}`")),
-                Some((_, id, _)) if ids.contains(id) => {
-                    errors.report("XTSE3300", list.span, format!("`{name}` is listed twice"))
+        for name in listed_names(element, list, "XTSE3300", errors) {
+            match self.accumulators.iter().find(|accumulator| accumulator.name == name) {
+                None => refuse(format!("no accumulator is named `{name}`")),
+                Some(accumulator) if ids.contains(&accumulator.id) => refuse(format!("`{name}` is listed twice")),
+                Some(accumulator) if must_stream && !accumulator.is_streamable => {
+                    refuse(format!("the accumulator `{name}` is not declared streamable"))
                 }
-                Some((.., false)) if is_streamable && self.compiler.streamability != crate::Streamability::Off => {
-                    errors.report(
-                        "XTSE3300",
-                        list.span,
-                        format!("the accumulator `{name}` is not declared streamable"),
-                    );
-                }
-                Some((_, id, _)) => ids.push(*id),
+                Some(accumulator) => ids.push(accumulator.id),
             }
         }
         ids.sort_unstable();

@@ -1,17 +1,23 @@
 //! Namespace aliases (XSLT 3.0 §11.1.4), and the type aliases of the language extensions.
 
-use super::Builder;
+use super::builder::PackageBuilder;
+use crate::diagnostics::Errors;
+use crate::instructions::BodyCompiler;
+use crate::scope::NamespaceAlias;
 use crate::stylesheet::Element;
 use hashbrown::HashMap;
 use xslc_model::{Str, ns};
-use xslc_xpath::Diagnostic;
 
-impl Builder<'_> {
-    fn alias_binding(&self, element: &Element, attribute: &str) -> Option<(Str, Str)> {
-        let (prefix, uri) = match element.token(attribute)? {
-            "#default" => ("", Some(element.namespaces.uri("").unwrap_or_default())),
-            prefix => (prefix, element.namespaces.uri(prefix).filter(|_| !prefix.is_empty())),
-        };
+impl PackageBuilder<'_> {
+    fn alias_binding(&self, element: &Element, attribute: &str) -> Option<NamespaceAlias> {
+        let prefix = element.token(attribute)?;
+        if prefix == "#default" {
+            return Some(NamespaceAlias {
+                prefix: Str::new(),
+                uri: element.namespaces.uri("").unwrap_or_default().into(),
+            });
+        }
+        let uri = element.namespaces.uri(prefix).filter(|_| !prefix.is_empty());
         if uri.is_none() {
             self.errors.report(
                 "XTSE0812",
@@ -19,25 +25,23 @@ impl Builder<'_> {
                 format!("the prefix `{prefix}` is not declared"),
             );
         }
-        Some((prefix.into(), uri?.into()))
+        Some(NamespaceAlias { prefix: prefix.into(), uri: uri?.into() })
     }
 
     pub(super) fn declare_namespace_aliases(&mut self) {
         let mut declarations: Vec<_> = self.all("namespace-alias").collect();
-        declarations.sort_by_key(|own| own.precedence);
+        declarations.sort_by_key(|declaration| declaration.precedence);
         let mut precedences = HashMap::new();
-        for own in declarations.into_iter().rev() {
-            let (Some((_, from)), Some(to)) = (
-                self.alias_binding(own.element, "stylesheet-prefix"),
-                self.alias_binding(own.element, "result-prefix"),
-            ) else {
-                continue;
-            };
-            let is_best = *precedences.entry(from.clone()).or_insert(own.precedence) == own.precedence;
-            if self.scope.namespace_aliases.entry(from).or_insert_with(|| to.clone()).1 != to.1 && is_best {
+        for declaration in declarations.into_iter().rev() {
+            let from = self.alias_binding(declaration.element, "stylesheet-prefix");
+            let to = self.alias_binding(declaration.element, "result-prefix");
+            let (Some(from), Some(to)) = (from, to) else { continue };
+            let highest = *precedences.entry(from.uri.clone()).or_insert(declaration.precedence);
+            let prevailing = self.scope.namespace_aliases.entry(from.uri).or_insert_with(|| to.clone());
+            if highest == declaration.precedence && prevailing.uri != to.uri {
                 self.errors.report(
                     "XTSE0810",
-                    own.element.span,
+                    declaration.element.span,
                     "another alias of the same precedence gives this namespace another target",
                 );
             }
@@ -50,23 +54,21 @@ impl Builder<'_> {
             element.name.local() == "type-alias"
                 && [ns::XSL, ns::XSLC, "http://saxon.sf.net/"].contains(&element.name.uri())
         };
-        let mut pending: Vec<_> = self.own.iter().map(|own| own.element).filter(is_alias).collect();
-        if !self.scope.compiler.extensions {
-            let refuse = |element: &Element| {
-                Diagnostic::error(
+        let mut pending: Vec<_> =
+            self.declarations.iter().map(|declaration| declaration.element).filter(is_alias).collect();
+        if !self.scope.options.extensions {
+            for element in pending.iter().filter(|element| [ns::XSL, ns::XSLC].contains(&element.name.uri())) {
+                self.errors.report(
                     "XTSE0010",
                     element.span,
                     "a type alias is not standard XSLT, and needs `--extensions`",
-                )
-            };
-            return self.errors.extend(
-                pending.into_iter().filter(|element| [ns::XSL, ns::XSLC].contains(&element.name.uri())).map(refuse),
-            );
+                );
+            }
+            return;
         }
         // An alias may use one that is declared later, so they are tried until none is left that can be settled.
-        while let Some(index) =
-            pending.iter().position(|element| self.is_settled(element)).or((!pending.is_empty()).then_some(0))
-        {
+        while !pending.is_empty() {
+            let index = pending.iter().position(|element| self.is_settled(element)).unwrap_or(0);
             let element = pending.remove(index);
             match (element.qname("name"), element.has("type")) {
                 (Some(name), true) => {
@@ -81,8 +83,8 @@ impl Builder<'_> {
     }
 
     fn is_settled(&self, alias: &Element) -> bool {
-        let errors = crate::stylesheet::Errors::default();
-        crate::instructions::Body::new(&self.scope, &errors).sequence_type(alias, "type");
+        let errors = Errors::default();
+        BodyCompiler::new(&self.scope, &errors).sequence_type(alias, "type");
         !errors.any()
     }
 }

@@ -1,4 +1,4 @@
-//! The `xml-stylesheet` processing instruction.
+//! The `xml-stylesheet` processing instruction (XSLT 3.0 §3.12).
 
 use xslc_model::{Node, NodeKind, lexical, uri};
 
@@ -10,7 +10,11 @@ fn value_of(mut data: &str, wanted: &str) -> Option<String> {
         let (value, rest) = rest.get(1..)?.split_once(rest.chars().next()?)?;
         if lexical::trim(name) == wanted {
             let escapes = [("&lt;", "<"), ("&gt;", ">"), ("&quot;", "\""), ("&apos;", "'"), ("&amp;", "&")];
-            return Some(escapes.iter().fold(value.to_owned(), |value, (escape, c)| value.replace(escape, c)));
+            let mut value = value.to_owned();
+            for (escape, character) in escapes {
+                value = value.replace(escape, character);
+            }
+            return Some(value);
         }
         data = rest;
     }

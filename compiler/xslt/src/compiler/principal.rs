@@ -1,7 +1,8 @@
 //! The principal module of a stylesheet, in whose place a package may be given.
 
-use crate::stylesheet::read_bytes;
-use crate::{Compiled, Compiler, Streamability, Stylesheet};
+use super::Compiler;
+use crate::diagnostics::Report;
+use crate::input::{Streamability, Stylesheet, read_bytes};
 use std::borrow::Cow;
 use xslc_engine::Package;
 use xslc_format::container::is_container;
@@ -22,9 +23,9 @@ impl Compiler {
     /// Reads the file only once, as it may be a pipe.
     pub(crate) fn open<'s>(&self, stylesheet: &'s Stylesheet) -> Result<Opened<'s>> {
         let stylesheet = match stylesheet {
-            Stylesheet::Uri(location) if uri::split_fragment(location).1.is_none() => {
+            Stylesheet::Uri(location) if let (_, None) = uri::split_fragment(location) => {
                 let request = Request::new(location, Purpose::Stylesheet);
-                let (found, bytes) = read_bytes(&*self.host, &request).map_err(unreadable)?;
+                let (found, bytes) = read_bytes(&*self.options.host, &request).map_err(unreadable)?;
                 Cow::Owned(Stylesheet::Bytes { bytes, uri: Some(found) })
             }
             other => Cow::Borrowed(other),
@@ -47,15 +48,32 @@ impl Compiler {
     /// Fails if a setting would have changed the package at `location`, which is compiled already.
     pub fn check_usable_for_package(&self, location: &str) -> Result<()> {
         let settings = [
-            ("a static parameter", !self.static_parameters.is_empty()),
+            ("a static parameter", !self.options.static_parameters.is_empty()),
             ("a library", !self.libraries.is_empty()),
             ("embedding", !self.embedded.is_empty() || !self.traced_sources.is_empty()),
-            ("the level of streamability", self.streamability != Streamability::default()),
+            ("the level of streamability", self.options.streamability != Streamability::default()),
             ("turning the optimiser off", !self.optimises),
             ("stripping all white space", self.strips_all_whitespace),
         ];
         let Some((setting, _)) = settings.into_iter().find(|(_, is_given)| *is_given) else { return Ok(()) };
         let message = format!("{} is compiled already, so {setting} cannot apply to it", uri::for_display(location));
         Err(Error::usage(message).with_hint("give that setting when the package is built"))
+    }
+}
+
+/// A package, as bytes.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Compiled {
+    pub bytes: Vec<u8>,
+    pub warnings: Vec<Report>,
+    /// The URI of the principal module.
+    pub location: String,
+}
+
+impl Compiled {
+    /// Loads the package as if it stood where its stylesheet does.
+    pub fn load(self) -> Result<Package> {
+        Package::from_bytes(self.bytes, &self.location)
     }
 }
