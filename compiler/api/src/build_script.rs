@@ -17,10 +17,11 @@ impl Compiler {
     /// # Ok::<(), xslc_compiler::CompileError>(())
     /// ```
     pub fn build(&self, stylesheet: impl AsRef<Path>, name: &str) -> Result<(), CompileError> {
-        let failure = |error| internal::error(error, None);
-        let folder = std::env::var_os("OUT_DIR")
-            .ok_or_else(|| failure(xslc_model::Error::usage("OUT_DIR is not set: `build` is for build scripts")))?;
+        let folder = std::env::var_os("OUT_DIR").ok_or_else(|| {
+            internal::error(xslc_model::Error::usage("OUT_DIR is not set: `build` is for build scripts"))
+        })?;
         let (compiler, host) = self.clone().portable(self.is_portable.unwrap_or(true)).prepare()?;
+        host.record_reads();
         let compiled = Compiled::of(compiler.compile(&Stylesheet::from_path(stylesheet)).map_err(CompileError::of)?);
 
         // An embedded folder is watched itself, so that a new file in it is noticed.
@@ -29,10 +30,13 @@ impl Compiler {
         }
         println!("cargo::rerun-if-env-changed=XML_CATALOG_FILES");
         for warning in compiled.warnings() {
-            warning.to_string().lines().for_each(|line| println!("cargo::warning={line}"));
+            for line in warning.to_string().lines() {
+                println!("cargo::warning={line}");
+            }
         }
         let target = Path::new(&folder).join(format!("{name}.xslp"));
-        let unwritable = |cause| failure(xslc_model::Error::write(format_args!("{}: {cause}", target.display())));
+        let unwritable =
+            |cause| internal::error(xslc_model::Error::write(format_args!("{}: {cause}", target.display())));
         Ok(std::fs::write(&target, compiled.as_bytes()).map_err(unwritable)?)
     }
 }

@@ -19,6 +19,9 @@
 mod build_script;
 mod compiler;
 mod outcome;
+#[cfg(feature = "unstable")]
+#[doc(hidden)]
+pub mod unstable;
 
 pub use compiler::{Compiler, Streamability};
 pub use outcome::{CompileError, Compiled};

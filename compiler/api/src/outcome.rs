@@ -1,11 +1,14 @@
 //! What compiling gives.
 
 use std::fmt;
-use xslc_runtime::{Error, Package, internal};
+use xslc_runtime::internal::{self, Rendering};
+use xslc_runtime::{Error, Package};
 use xslc_xslt::Report;
 
-fn as_error(report: &Report) -> Error {
-    internal::error(report.error.clone(), Some(report.to_string()))
+pub(crate) fn as_error(report: &Report) -> Error {
+    let rendering =
+        Rendering { plain: report.to_string(), coloured: report.coloured().into(), is_warning: report.is_warning };
+    internal::rendered_error(report.error.clone(), rendering)
 }
 
 /// The bytes of a package, with the compiler's warnings.
@@ -46,28 +49,35 @@ impl fmt::Debug for Compiled {
 
 /// All that is wrong with a stylesheet. It is displayed with the lines concerned.
 #[derive(Clone)]
-pub struct CompileError(Vec<Error>);
+pub struct CompileError {
+    /// The errors, and then the warnings.
+    pub(crate) reports: Vec<Error>,
+    error_count: usize,
+}
 
 impl CompileError {
     pub(crate) fn of(failure: xslc_xslt::CompileError) -> CompileError {
-        CompileError(failure.reports().iter().filter(|report| !report.is_warning).map(as_error).collect())
+        let reports = failure.reports();
+        let error_count = reports.iter().filter(|report| !report.is_warning).count();
+        CompileError { reports: reports.iter().map(as_error).collect(), error_count }
     }
 
     /// There is at least one.
     pub fn errors(&self) -> &[Error] {
-        &self.0
+        &self.reports[..self.error_count]
     }
 }
 
 impl From<Error> for CompileError {
     fn from(error: Error) -> CompileError {
-        CompileError(vec![error])
+        CompileError { reports: vec![error], error_count: 1 }
     }
 }
 
 impl fmt::Display for CompileError {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(&self.0.iter().map(Error::to_string).collect::<Vec<_>>().join("\n\n"))
+        let texts: Vec<String> = self.errors().iter().map(Error::to_string).collect();
+        f.write_str(&texts.join("\n\n"))
     }
 }
 

@@ -4,10 +4,10 @@ use crate::saxon::SaxonArguments;
 use crate::xsltproc::XsltprocArguments;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
-use std::sync::Arc;
-use xslc_model::{Atomic, Host, QName, Result, Sequence};
-use xslc_xslt::{Compiler, Streamability, TracedRun};
-use xslrun::{CommonArguments, RunArguments, parse_assignment, parse_name};
+use xslc_compiler::unstable::TracedRun;
+use xslc_compiler::{Compiler, Streamability};
+use xslc_runtime::{Access, Result, Source};
+use xslrun::{Assignment, CommonArguments, RunArguments, parameter_values, parse_assignment, parse_name};
 
 const EXAMPLES: &str = "Examples:
   xslc build docbook.xsl -o docbook.xslp
@@ -133,10 +133,10 @@ pub struct CompileArguments {
     pub stylesheet: PathBuf,
     /// A static parameter, as untyped text
     #[arg(long, value_name = "NAME=TEXT", value_parser = parse_assignment, help_heading = "Compilation")]
-    static_param: Vec<(QName, String)>,
+    static_param: Vec<Assignment>,
     /// A static parameter, as an expression
     #[arg(long, value_name = "NAME=XPATH", value_parser = parse_assignment, help_heading = "Compilation")]
-    static_param_xpath: Vec<(QName, String)>,
+    static_param_xpath: Vec<Assignment>,
     /// A library for xsl:use-package, as source or compiled
     #[arg(long, value_name = "FILE", help_heading = "Compilation")]
     lib: Vec<PathBuf>,
@@ -164,25 +164,35 @@ pub struct CompileArguments {
 }
 
 impl CompileArguments {
-    pub fn compiler(&self, host: Arc<dyn Host>) -> Result<Compiler> {
+    pub fn source(&self) -> Source {
+        Source::path(&self.stylesheet)
+    }
+
+    pub fn compiler(&self, access: &Access) -> Result<Compiler> {
         let level = match self.streamability {
             Level::Strict => Streamability::Strict,
             Level::Extended => Streamability::Extended,
             Level::Off => Streamability::Off,
         };
-        let mut compiler = Compiler::new(host.clone())
+        let mut compiler = Compiler::new()
+            .access(access)
             .streamability(level)
             .portable(self.portable)
             .optimise(self.optimisation > 0)
-            .extensions(self.extensions);
-        for (name, text) in &self.static_param {
-            compiler = compiler.static_parameter(name.clone(), Sequence::one(Atomic::Untyped(text.into())));
+            .syntax_extensions(self.extensions);
+        for (name, value) in parameter_values(&self.static_param, &self.static_param_xpath, access)? {
+            compiler = compiler.static_parameter(&name, value);
         }
-        for (name, xpath) in &self.static_param_xpath {
-            compiler = compiler.static_parameter(name.clone(), xslrun::evaluate(xpath, &host)?);
+        for library in &self.lib {
+            compiler = compiler.library(library);
         }
-        let compiler = self.embed.iter().fold(self.lib.iter().fold(compiler, Compiler::library), Compiler::embed);
-        Ok(self.embed_from_run.iter().fold(compiler, Compiler::embed_from_run))
+        for path in &self.embed {
+            compiler = compiler.embed(path);
+        }
+        for source in &self.embed_from_run {
+            compiler = compiler.embed_from_run(source);
+        }
+        Ok(compiler)
     }
 }
 
@@ -191,13 +201,13 @@ impl CompileArguments {
 pub struct TraceArguments {
     /// A stylesheet parameter, as untyped text
     #[arg(long, value_name = "NAME=TEXT", value_parser = parse_assignment, requires = "embed_from_run")]
-    param: Vec<(QName, String)>,
+    param: Vec<Assignment>,
     /// A stylesheet parameter, as an expression
     #[arg(long, value_name = "NAME=XPATH", value_parser = parse_assignment, requires = "embed_from_run")]
-    param_xpath: Vec<(QName, String)>,
+    param_xpath: Vec<Assignment>,
     /// Start at this named template
     #[arg(long, value_name = "NAME", value_parser = parse_name, requires = "embed_from_run")]
-    template: Option<QName>,
+    template: Option<String>,
     /// Start in this mode
     #[arg(long, value_name = "NAME", conflicts_with = "template", requires = "embed_from_run")]
     mode: Option<String>,
@@ -207,15 +217,12 @@ pub struct TraceArguments {
 }
 
 impl TraceArguments {
-    pub fn traced_run(&self, host: Arc<dyn Host>) -> Result<TracedRun> {
-        let mut parameters = Vec::new();
-        for (name, text) in &self.param {
-            parameters.push((name.clone(), Sequence::one(Atomic::Untyped(text.into()))));
-        }
-        for (name, xpath) in &self.param_xpath {
-            parameters.push((name.clone(), xslrun::evaluate(xpath, &host)?));
-        }
-        let entry = xslrun::entry_point(self.template.as_ref(), self.mode.as_deref())?;
-        Ok(TracedRun { entry, parameters, expands_xinclude: self.xinclude })
+    pub fn traced_run(&self, access: &Access) -> Result<TracedRun> {
+        Ok(TracedRun {
+            template: self.template.clone(),
+            mode: self.mode.clone(),
+            parameters: parameter_values(&self.param, &self.param_xpath, access)?,
+            expands_xinclude: self.xinclude,
+        })
     }
 }

@@ -1,7 +1,7 @@
 //! Dependency files, in the syntax that both Make and Ninja read.
 
 use std::path::{Component, Path, PathBuf};
-use xslc_model::{Error, Result};
+use xslc_runtime::{Error, Result};
 
 /// Make has no escape for these that Ninja reads too. With one of them it would misread the rule, and say nothing.
 const UNWRITABLE: &[u8] = b"\n\r\t=;|";

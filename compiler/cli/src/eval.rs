@@ -2,31 +2,19 @@
 
 use std::io::Write;
 use std::path::Path;
-use std::sync::Arc;
-use xslc_model::{Error, Host, Item, NodeKind, Result, Sequence};
-use xslc_xml::{OutputParameters, serialize_to_string};
-
-/// Atomic values and text are shown as they are, and all else as the adaptive method writes it.
-fn shown(item: &Item) -> Result<String> {
-    if item.as_atomic().is_some() || item.as_node().is_some_and(|node| node.kind() == NodeKind::Text) {
-        return item.string_value().map(String::from);
-    }
-    let mut parameters = OutputParameters::default();
-    parameters.set("method", "adaptive")?;
-    parameters.set("omit-xml-declaration", "yes")?;
-    serialize_to_string(&parameters, &Sequence::from(item.clone()))
-}
+use xslc_runtime::{Access, Error, Node, Result, Value};
 
 /// Writes one item a line.
-pub fn eval(xpath: &str, source: Option<&Path>, is_json: bool, xinclude: bool, host: Arc<dyn Host>) -> Result<()> {
-    let context_item = match source {
-        Some(path) if is_json => xslrun::read_json(path, &*host)?.into_first(),
-        Some(path) => Some(xslrun::xml_source(path).parse(&*host, xinclude)?.into()),
+pub fn eval(xpath: &str, source: Option<&Path>, is_json: bool, expands_xinclude: bool, access: &Access) -> Result<()> {
+    let context_item = match source.map(xslrun::source) {
+        Some(source) if is_json => Value::parse_json(source, access)?.single(),
+        Some(source) if expands_xinclude => Some(Node::parse_with_xinclude(source, access)?.into()),
+        Some(source) => Some(Node::parse_with(source, access)?.into()),
         None => None,
     };
     let mut out = std::io::BufWriter::new(std::io::stdout().lock());
-    for item in xslc_engine::evaluate_xpath(xpath, context_item, host)?.iter() {
-        writeln!(out, "{}", shown(&item)?).map_err(Error::write)?;
+    for item in Value::evaluate(xpath, context_item, access)?.iter() {
+        writeln!(out, "{}", item.to_display()?).map_err(Error::write)?;
     }
     out.flush().map_err(Error::write)
 }

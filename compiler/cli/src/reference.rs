@@ -1,13 +1,12 @@
 //! Shell completions and man pages. Those of `xslrun` are made here too, so that it stays small.
 
 use crate::Arguments;
-use crate::files::stage;
 use clap::{Command, CommandFactory};
 use clap_complete::Shell;
 use std::io::Write;
 use std::path::Path;
-use xslc_host::LocalHost;
-use xslc_model::{Error, Result};
+use xslc_runtime::unstable::Files;
+use xslc_runtime::{Error, Result};
 
 fn programs() -> [Command; 2] {
     [Arguments::command(), xslrun::Arguments::command()].map(|program| program.disable_help_subcommand(true))
@@ -22,24 +21,29 @@ pub fn write_completions(shell: Shell) -> Result<()> {
     std::io::stdout().write_all(&script).map_err(Error::write)
 }
 
-fn stage_man_page(command: &Command, folder: &Path, host: &LocalHost) -> Result<()> {
+fn stage_man_page(command: &Command, folder: &Path, files: &Files) -> Result<()> {
     // The examples get a section of their own, in which lines are kept.
     let examples = command.get_after_help().map(ToString::to_string).unwrap_or_default();
     let source = concat!("xslc ", env!("CARGO_PKG_VERSION"));
-    let (page, mut roff) = (clap_mangen::Man::new(command.clone().after_help(None::<&str>)).source(source), Vec::new());
+    let page = clap_mangen::Man::new(command.clone().after_help(None::<&str>)).source(source);
+    let mut roff = Vec::new();
     page.render(&mut roff).map_err(Error::write)?;
-    let lines =
-        examples.lines().skip(1).map(|line| format!("\\&{}\n", line.trim().replace('-', "\\-").replace('\'', "\\(aq")));
-    roff.extend(format!(".SH EXAMPLES\n.nf\n{}.fi\n", String::from_iter(lines)).bytes());
-    stage(host, &folder.join(page.get_filename()), &roff)
+    roff.extend(b".SH EXAMPLES\n.nf\n");
+    for line in examples.lines().skip(1) {
+        let escaped = line.trim().replace('-', "\\-").replace('\'', "\\(aq");
+        roff.extend(format!("\\&{escaped}\n").bytes());
+    }
+    roff.extend(b".fi\n");
+    files.stage(&folder.join(page.get_filename()), &roff)
 }
 
-pub fn stage_man_pages(folder: &Path, host: &LocalHost) -> Result<()> {
-    programs().into_iter().try_for_each(|mut program| {
+pub fn stage_man_pages(folder: &Path, files: &Files) -> Result<()> {
+    for mut program in programs() {
         program.build();
-        [&program]
-            .into_iter()
-            .chain(program.get_subcommands())
-            .try_for_each(|command| stage_man_page(command, folder, host))
-    })
+        stage_man_page(&program, folder, files)?;
+        for command in program.get_subcommands() {
+            stage_man_page(command, folder, files)?;
+        }
+    }
+    Ok(())
 }

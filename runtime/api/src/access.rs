@@ -1,5 +1,6 @@
 //! What may be read and written, and where references lead.
 
+use crate::files::Files;
 use std::io::{self, Read};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -56,6 +57,10 @@ pub struct Request<'a> {
 pub struct Access {
     pub(crate) options: HostOptions,
     pub(crate) resolver: Option<Arc<Resolver>>,
+    /// Files that outlive one run. They were made with their own options, so `options` is then not used.
+    pub(crate) files: Option<Files>,
+    /// Whether the message that ends a run is written out, although the error repeats it.
+    pub(crate) reports_termination: bool,
 }
 
 impl Default for Access {
@@ -67,7 +72,8 @@ impl Default for Access {
 impl Access {
     /// The sandbox.
     pub fn new() -> Access {
-        Access { options: HostOptions { sandbox: true, ..HostOptions::default() }, resolver: None }
+        let options = HostOptions { sandbox: true, ..HostOptions::default() };
+        Access { options, resolver: None, files: None, reports_termination: false }
     }
 
     /// With `false`, reading is as on the command line: the stylesheet may read any local file and the environment,

@@ -1,19 +1,17 @@
 //! Stopping a run from outside it.
 
 use crate::{Error, Result};
-use std::sync::mpsc::{self, RecvTimeoutError, Sender};
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, Weak};
-use std::time::Duration;
 
 /// Stops one run, and remembers why.
 #[derive(Debug, Default)]
-pub(crate) struct Brake {
+pub(crate) struct StopSignal {
     pub flag: xslc_engine::Cancellation,
     cause: OnceLock<Error>,
 }
 
-impl Brake {
-    fn pull(&self, cause: Error) {
+impl StopSignal {
+    pub fn raise(&self, cause: Error) {
         self.cause.get_or_init(|| cause);
         self.flag.cancel();
     }
@@ -21,27 +19,12 @@ impl Brake {
     pub fn check(&self) -> Result<()> {
         self.cause.get().cloned().map_or(Ok(()), Err)
     }
-
-    /// Dropping what this gives ends the timer. A thread of its own, unlike a shared one, is still there after `fork`.
-    pub fn pull_after(self: &Arc<Self>, limit: Duration) -> Result<Sender<()>> {
-        let limit_error = |message| Error::of(xslc_model::Error::limit(message));
-        let (brake, (guard, ended)) = (self.clone(), mpsc::channel());
-        let wait = move || {
-            if ended.recv_timeout(limit) == Err(RecvTimeoutError::Timeout) {
-                brake.pull(limit_error(format!("the run is over the time limit of {} seconds", limit.as_secs_f64())));
-            }
-        };
-        let spawned = std::thread::Builder::new().spawn(wait);
-        spawned
-            .map(|_| guard)
-            .map_err(|cause| limit_error(format!("cannot start the thread for a time limit: {cause}")))
-    }
 }
 
 #[derive(Debug, Default)]
 struct State {
     is_cancelled: bool,
-    runs: Vec<Weak<Brake>>,
+    runs: Vec<Weak<StopSignal>>,
 }
 
 /// Stops the runs that were [given it](crate::Transformation::cancellation), from any thread. Clones are one and the same.
@@ -64,7 +47,9 @@ impl Cancellation {
     pub fn cancel(&self) {
         let mut state = self.state();
         state.is_cancelled = true;
-        state.runs.drain(..).filter_map(|run| run.upgrade()).for_each(|brake| brake.pull(Error::cancelled()));
+        for signal in state.runs.drain(..).filter_map(|run| run.upgrade()) {
+            signal.raise(Error::cancelled());
+        }
     }
 
     /// Whether [`cancel`](Self::cancel) has been called.
@@ -72,12 +57,12 @@ impl Cancellation {
         self.state().is_cancelled
     }
 
-    pub(crate) fn watch(&self, brake: &Arc<Brake>) {
+    pub(crate) fn watch(&self, signal: &Arc<StopSignal>) {
         let mut state = self.state();
         if state.is_cancelled {
-            return brake.pull(Error::cancelled());
+            return signal.raise(Error::cancelled());
         }
         state.runs.retain(|run| run.strong_count() > 0);
-        state.runs.push(Arc::downgrade(brake));
+        state.runs.push(Arc::downgrade(signal));
     }
 }

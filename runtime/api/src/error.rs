@@ -41,17 +41,60 @@ pub struct Location<'a> {
     pub column: Option<u32>,
 }
 
+impl<'a> Location<'a> {
+    pub(crate) fn of(place: &'a model::Location) -> Location<'a> {
+        Location {
+            uri: Some(place.uri.as_str()).filter(|uri| !uri.is_empty()),
+            line: Some(place.line).filter(|line| *line != 0),
+            column: Some(place.column).filter(|column| *column != 0),
+        }
+    }
+}
+
+/// As `file:line:column`, as far as they are known.
+impl fmt::Display for Location<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let place = model::Location {
+            uri: self.uri.unwrap_or_default().into(),
+            line: self.line.unwrap_or(0),
+            column: self.column.unwrap_or(0),
+        };
+        place.fmt(f)
+    }
+}
+
+/// A template, function or global variable that was being evaluated when an error came.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct StackFrame<'a> {
+    /// What it is, in words for people.
+    pub description: &'a str,
+    /// Its place in the stylesheet.
+    pub location: Location<'a>,
+}
+
+/// How the compiler shows a static error or a warning, with the lines of its stylesheet.
+#[derive(Clone)]
+#[doc(hidden)]
+pub struct Rendering {
+    pub plain: String,
+    pub coloured: String,
+    pub is_warning: bool,
+}
+
 /// A failure. It is displayed as the commands show it, with its place, a hint and the calls that led there.
 #[derive(Clone)]
 pub struct Error {
     pub(crate) inner: model::Error,
     kind: ErrorKind,
-    /// A static error with the lines of its stylesheet.
-    pub(crate) rendered: Option<String>,
+    /// The hint of `inner`, in the words of the libraries.
+    pub(crate) hint: Option<String>,
+    pub(crate) rendering: Option<Box<Rendering>>,
 }
 
 /// Hints name options of the commands, for which the libraries have settings.
-const SETTINGS: [(&str, &str); 7] = [
+const SETTINGS: [(&str, &str); 8] = [
+    ("--in-place", "in_place"),
     ("add --allow-read", "set `allow_read` to"),
     ("add --allow-write", "set `allow_write` to"),
     ("--catalog", "the catalog setting"),
@@ -60,6 +103,14 @@ const SETTINGS: [(&str, &str); 7] = [
     ("--info", "xslrun --info"),
     ("--embed`", "embed`"),
 ];
+
+fn in_words_of_libraries(hint: &str) -> String {
+    let mut hint = hint.to_owned();
+    for (option, setting) in SETTINGS {
+        hint = hint.replace(option, setting);
+    }
+    hint
+}
 
 impl Error {
     /// A dynamic error, for an extension function to return. The code is a local name or `Q{uri}local`.
@@ -72,9 +123,8 @@ impl Error {
         names::parse(code).map_or_else(|wrong| wrong, |code| Error::of(model::Error::named(code, message)))
     }
 
-    pub(crate) fn of(mut inner: model::Error) -> Error {
-        let reword = |hint| SETTINGS.iter().fold(hint, |hint: String, (option, name)| hint.replace(option, name));
-        inner.hint = inner.hint.take().map(reword);
+    pub(crate) fn of(inner: model::Error) -> Error {
+        let hint = inner.hint.as_deref().map(in_words_of_libraries);
         let kind = match inner.kind {
             model::ErrorKind::Static => ErrorKind::Static,
             model::ErrorKind::Usage => ErrorKind::Usage,
@@ -84,11 +134,19 @@ impl Error {
             model::ErrorKind::Write => ErrorKind::Write,
             _ => ErrorKind::Dynamic,
         };
-        Error { inner, kind, rendered: None }
+        Error { inner, kind, hint, rendering: None }
     }
 
-    pub(crate) fn usage(message: impl Into<String>) -> Error {
+    pub(crate) fn mistake(message: impl Into<String>) -> Error {
         Error::of(model::Error::usage(message))
+    }
+
+    /// A static error in an expression that the caller gave is the caller's mistake, and not the stylesheet's.
+    pub(crate) fn blame_caller_for_expression(self) -> Error {
+        if self.kind == ErrorKind::Static && self.location().uri == Some("expression") {
+            return Error::of(self.inner.with_kind(model::ErrorKind::Usage));
+        }
+        self
     }
 
     pub(crate) fn cancelled() -> Error {
@@ -112,26 +170,30 @@ impl Error {
 
     /// What might be done about it.
     pub fn hint(&self) -> Option<&str> {
-        self.inner.hint.as_deref()
+        self.hint.as_deref()
     }
 
     /// As much of the place as is known.
     pub fn location(&self) -> Location<'_> {
-        let at = self.inner.location.as_ref();
-        Location {
-            uri: at.map(|at| at.uri.as_str()).filter(|uri| !uri.is_empty()),
-            line: at.map(|at| at.line).filter(|line| *line != 0),
-            column: at.map(|at| at.column).filter(|column| *column != 0),
-        }
+        let unknown = Location { uri: None, line: None, column: None };
+        self.inner.location.as_ref().map_or(unknown, Location::of)
+    }
+
+    /// The calls that led to it, innermost first.
+    pub fn stack(&self) -> impl Iterator<Item = StackFrame<'_>> {
+        let frames = self.inner.stack.iter();
+        frames.map(|frame| StackFrame { description: &frame.description, location: Location::of(&frame.location) })
     }
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match &self.rendered {
-            Some(text) => f.write_str(text),
-            None => self.inner.fmt(f),
+        if let Some(rendering) = &self.rendering {
+            return f.write_str(&rendering.plain);
         }
+        let mut shown = self.inner.clone();
+        shown.hint.clone_from(&self.hint);
+        shown.fmt(f)
     }
 }
 

@@ -23,9 +23,10 @@ impl Heartbeat {
         Heartbeat { interval, handler: Box::new(handler), last: Mutex::new(None) }
     }
 
-    /// Starts the first interval, on the thread of the run.
-    pub fn start(&mut self) {
-        self.last = Mutex::new(Some(Beat { thread: thread::current().id(), time: Instant::now() }));
+    /// Starts the first interval, on the thread of the run. The later runs of a batch go on counting from there.
+    pub fn start(&self) {
+        let mut last = self.last.lock().unwrap_or_else(PoisonError::into_inner);
+        last.get_or_insert_with(|| Beat { thread: thread::current().id(), time: Instant::now() });
     }
 
     pub fn beat_if_due(&self) {

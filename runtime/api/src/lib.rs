@@ -14,27 +14,40 @@
 #![warn(missing_docs)]
 
 mod access;
+mod batch;
 mod cancellation;
 mod delivery;
 mod error;
+mod execution;
+mod files;
 mod heartbeat;
 mod host;
 #[doc(hidden)]
 pub mod internal;
+mod limits;
+mod measurement;
 mod message;
 mod names;
 mod node;
+mod options;
 mod package;
+mod parsing;
+mod result_file;
 mod source;
 mod transformation;
+#[cfg(feature = "unstable")]
+#[doc(hidden)]
+pub mod unstable;
 mod value;
 
 pub use access::{Access, Purpose, Request};
 pub use cancellation::Cancellation;
-pub use error::{Error, ErrorKind, Location, Result};
+pub use error::{Error, ErrorKind, Location, Result, StackFrame};
+pub use limits::XmlLimit;
+pub use measurement::{ComponentTime, Profile, Statistics};
 pub use message::{Message, MessageKind};
 pub use node::{Node, NodeKind};
-pub use package::Package;
+pub use package::{Package, PackageInfo};
 pub use source::Source;
-pub use transformation::{Transformation, XmlLimit};
+pub use transformation::Transformation;
 pub use value::{Item, Value};

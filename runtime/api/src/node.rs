@@ -1,7 +1,5 @@
 //! Trees in memory.
 
-use crate::host::{Callbacks, CallerHost};
-use crate::source::Content;
 use crate::{Access, Error, Result, Source, names};
 use xslc_model as model;
 use xslc_xml::{OutputParameters, serialize_to_string};
@@ -42,14 +40,7 @@ impl Node {
 
     /// As [`parse`](Self::parse), with other access for its DTD and entities.
     pub fn parse_with(source: Source, access: &Access) -> Result<Node> {
-        match &source.content {
-            Content::Item(model::Item::Node(node)) => Ok(Node(node.clone())),
-            Content::Item(other) => Err(Error::usage(format!("{} is not an XML document", other.describe()))),
-            _ => {
-                let host = CallerHost::new(access.clone(), Callbacks::default(), "");
-                source.for_engine().parse(&host, false).map(Node).map_err(Error::of)
-            }
-        }
+        crate::parsing::parse_xml(source, access, false)
     }
 
     /// Its kind.
@@ -97,8 +88,14 @@ impl Node {
 
     /// Unindented XML with no declaration. An attribute or namespace node gives `SENR0001`.
     pub fn to_xml(&self) -> Result<String> {
-        let mut parameters = OutputParameters::default();
-        let set = parameters.set("method", "xml").and_then(|()| parameters.set("omit-xml-declaration", "yes"));
-        set.and_then(|()| serialize_to_string(&parameters, &model::Sequence::one(self.0.clone()))).map_err(Error::of)
+        serialize(self.0.clone().into(), "xml").map_err(Error::of)
     }
+}
+
+/// One item by this output method, with no declaration.
+pub(crate) fn serialize(item: model::Item, method: &str) -> model::Result<String> {
+    let mut parameters = OutputParameters::default();
+    parameters.set("method", method)?;
+    parameters.set("omit-xml-declaration", "yes")?;
+    serialize_to_string(&parameters, &item.into())
 }

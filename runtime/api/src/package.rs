@@ -11,8 +11,32 @@ use xslc_host::{HostOptions, LocalHost};
 #[derive(Clone)]
 pub struct Package(pub(crate) xslc_engine::Package);
 
+/// What a package says of itself. A name is a local name or `Q{uri}local`, and names are sorted.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PackageInfo {
+    /// The version of the package format.
+    pub format: u32,
+    /// The version of the compiler that wrote it.
+    pub compiler: String,
+    /// Whether its relative URIs resolve from wherever it is loaded.
+    pub portable: bool,
+    /// How many templates, functions, variables and the like it has.
+    pub components: u32,
+    /// The templates that a run can start at.
+    pub templates: Vec<String>,
+    /// The modes that a run can start in.
+    pub modes: Vec<String>,
+    /// The functions that a run can call, each as `name#arity`.
+    pub functions: Vec<String>,
+    /// The stylesheet parameters that a run can set.
+    pub parameters: Vec<String>,
+    /// The URIs of the embedded files. That of the principal module is empty.
+    pub resources: Vec<String>,
+}
+
 impl Package {
-    /// Maps a package file into memory. Replace such a file by renaming another over it, never in place.
+    /// Reads a package file.
     pub fn load(path: impl AsRef<Path>) -> Result<Package> {
         xslc_engine::Package::load(path).map(Package).map_err(Error::of)
     }
@@ -41,8 +65,26 @@ impl Package {
     /// Writes its file. An earlier one is replaced by renaming, so processes that have it loaded go on.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         let host = LocalHost::new(HostOptions::default());
-        let write = |mut file: Box<dyn Write + Send>| file.write_all(self.as_bytes()).map_err(xslc_model::Error::write);
-        host.create_principal(path.as_ref()).and_then(write).and_then(|()| host.commit()).map_err(Error::of)
+        let mut file = host.create_principal(path.as_ref()).map_err(Error::of)?;
+        file.write_all(self.as_bytes()).map_err(|cause| Error::of(xslc_model::Error::write(cause)))?;
+        drop(file);
+        host.commit().map_err(Error::of)
+    }
+
+    /// Its entry points, parameters and embedded files.
+    pub fn info(&self) -> Result<PackageInfo> {
+        let info = self.0.info().map_err(Error::of)?;
+        Ok(PackageInfo {
+            format: info.format,
+            compiler: info.compiler,
+            portable: info.portable,
+            components: info.components,
+            templates: info.templates,
+            modes: info.modes,
+            functions: info.functions,
+            parameters: info.parameters,
+            resources: info.resources,
+        })
     }
 
     /// Where it stands, as [`from_bytes_at`](Self::from_bytes_at) takes it.

@@ -1,37 +1,11 @@
 //! The settings of one run.
 
-use crate::heartbeat::Heartbeat;
-use crate::host::Callbacks;
-use crate::{Access, Cancellation, Error, Message, Package, Result, Source, Value, names};
+use crate::options::{RunOptions, check_output_property};
+use crate::{Access, Error, Message, Package, Result, Source, Value, names};
 use std::io::{self, Write};
-use std::time::Duration;
-use xslc_engine::{self as engine, EntryPoint};
+use std::sync::Arc;
+use xslc_engine::EntryPoint;
 use xslc_model::QName;
-use xslc_xml::{OutputParameters, XmlLimits};
-
-/// A bound on what a document may cost.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum XmlLimit {
-    /// Elements within elements; 50,000 by default.
-    Depth,
-    /// Bytes in a name or namespace URI; 50,000 by default.
-    NameLength,
-    /// Attributes of one element; 10,000 by default.
-    Attributes,
-    /// Namespaces in scope; 1,000 by default.
-    Namespaces,
-    /// Bytes in one tag, comment, processing instruction or DTD file; 256 MiB by default.
-    MarkupLength,
-    /// Entities within entities, and inclusions within inclusions; 64 by default.
-    EntityDepth,
-    /// Bytes that entities, default attributes and repeated inclusions may add to any document; 16 MiB by default.
-    GrowthAllowance,
-    /// Further bytes that they may add for each byte read; 50 by default.
-    GrowthFactor,
-}
-
-type Setting = Box<dyn FnOnce(engine::Transformation) -> engine::Transformation + Send>;
 
 /// One run of a package: set it up, then call one of the `run_to` methods.
 ///
@@ -42,38 +16,20 @@ type Setting = Box<dyn FnOnce(engine::Transformation) -> engine::Transformation 
 #[must_use]
 pub struct Transformation {
     pub(crate) package: Package,
-    /// They wait for the run, because its host is not known until then.
-    pub(crate) settings: Vec<Setting>,
+    pub(crate) options: RunOptions,
+    pub(crate) source: Option<Source>,
+    pub(crate) context: Option<Source>,
+    /// The first wrong name or setting.
     pub(crate) mistake: Option<Error>,
-    pub(crate) access: Access,
-    pub(crate) callbacks: Callbacks,
-    pub(crate) base_output_uri: Option<String>,
-    pub(crate) xml_limits: XmlLimits,
-    pub(crate) timeout: Option<Duration>,
-    pub(crate) cancellations: Vec<Cancellation>,
 }
 
 impl Transformation {
     pub(crate) fn new(package: &Package) -> Transformation {
-        Transformation {
-            package: package.clone(),
-            settings: Vec::new(),
-            mistake: None,
-            access: Access::new(),
-            callbacks: Callbacks::default(),
-            base_output_uri: None,
-            xml_limits: XmlLimits::default(),
-            timeout: None,
-            cancellations: Vec::new(),
-        }
+        Transformation::with_options(package, RunOptions::default())
     }
 
-    pub(crate) fn set(
-        mut self,
-        setting: impl FnOnce(engine::Transformation) -> engine::Transformation + Send + 'static,
-    ) -> Self {
-        self.settings.push(Box::new(setting));
-        self
+    pub(crate) fn with_options(package: &Package, options: RunOptions) -> Transformation {
+        Transformation { package: package.clone(), options, source: None, context: None, mistake: None }
     }
 
     pub(crate) fn refuse(mut self, mistake: Error) -> Self {
@@ -81,104 +37,137 @@ impl Transformation {
         self
     }
 
-    fn set_named(
-        self,
-        name: &str,
-        setting: impl FnOnce(engine::Transformation, QName) -> engine::Transformation + Send + 'static,
-    ) -> Self {
+    fn set_named(mut self, name: &str, set: impl FnOnce(&mut RunOptions, QName)) -> Self {
         match names::parse(name) {
-            Ok(name) => self.set(|run| setting(run, name)),
-            Err(mistake) => self.refuse(mistake),
+            Ok(name) => set(&mut self.options, name),
+            Err(mistake) => return self.refuse(mistake),
         }
+        self
     }
 
     /// The initial match selection and, unless it is streamed, the global context item.
-    pub fn source(self, source: impl Into<Source>) -> Self {
-        let source = source.into().for_engine();
-        self.set(|run| run.source(source))
+    pub fn source(mut self, source: impl Into<Source>) -> Self {
+        self.source = Some(source.into());
+        self
     }
 
     /// A global context item other than the source.
-    pub fn context(self, context: impl Into<Source>) -> Self {
-        let context = context.into().for_engine();
-        self.set(|run| run.context(context))
+    pub fn context(mut self, context: impl Into<Source>) -> Self {
+        self.context = Some(context.into());
+        self
+    }
+
+    /// Reads the source as JSON, as `fn:parse-json` does. With `null`, the initial match selection is empty.
+    pub fn json(mut self, on: bool) -> Self {
+        self.options.reads_json = on;
+        self
+    }
+
+    /// The initial match selection as an XPath expression, with the source as its context item. The source is then
+    /// not streamed.
+    #[cfg(feature = "evaluate")]
+    pub fn select(mut self, xpath: &str) -> Self {
+        self.options.selection = Some(xpath.into());
+        self
+    }
+
+    /// Feeds the result to another package, without serializing it. There may be several, in order.
+    ///
+    /// The entry point and its parameters are for the first package, and output properties for the last. Stylesheet
+    /// parameters and all other settings hold for each.
+    pub fn then(mut self, package: &Package) -> Self {
+        self.options.later_packages.push(package.clone());
+        self
     }
 
     /// Expands XInclude in the source.
-    pub fn xinclude(self, on: bool) -> Self {
-        self.set(move |run| run.xinclude(on))
+    pub fn xinclude(mut self, on: bool) -> Self {
+        self.options.expands_xinclude = on;
+        self
     }
 
     /// Starts by applying templates in this mode, which may also be `#unnamed` or `#default`.
-    pub fn initial_mode(self, name: &str) -> Self {
-        match name {
-            "#default" => self.set(|run| run.entry(EntryPoint::DefaultMode)),
-            "#unnamed" => self.set(|run| run.entry(EntryPoint::UnnamedMode)),
-            _ => self.set_named(name, |run, name| run.entry(EntryPoint::Mode(name))),
+    pub fn initial_mode(mut self, name: &str) -> Self {
+        match names::parse_mode(name) {
+            Ok(entry) => self.options.entry = entry,
+            Err(mistake) => return self.refuse(mistake),
         }
+        self
     }
 
     /// Starts by calling a named template.
     pub fn initial_template(self, name: &str) -> Self {
-        self.set_named(name, |run, name| run.entry(EntryPoint::Template(name)))
+        self.set_named(name, |options, name| options.entry = EntryPoint::Template(name))
     }
 
     /// Starts by calling a public function of the stylesheet.
     pub fn initial_function(self, name: &str, arguments: impl IntoIterator<Item = Value>) -> Self {
         let arguments = arguments.into_iter().map(|argument| argument.0).collect();
-        self.set_named(name, |run, name| run.entry(EntryPoint::Function(name, arguments)))
+        self.set_named(name, |options, name| options.entry = EntryPoint::Function(name, arguments))
     }
 
     /// Sets a stylesheet parameter. One that the stylesheet does not declare is ignored.
     pub fn parameter(self, name: &str, value: impl Into<Value>) -> Self {
-        let value = value.into().0;
-        self.set_named(name, |run, name| run.parameter(name, value))
+        self.set_named(name, |options, name| options.parameters.push((name, value.into().0)))
     }
 
     /// Passes a parameter to the initial template or mode.
     pub fn template_parameter(self, name: &str, value: impl Into<Value>) -> Self {
-        let value = value.into().0;
-        self.set_named(name, |run, name| run.template_parameter(name, value))
+        self.set_named(name, |options, name| options.template_parameters.push((name, value.into().0)))
     }
 
     /// Passes a tunnel parameter to the initial template or mode.
     pub fn tunnel_parameter(self, name: &str, value: impl Into<Value>) -> Self {
-        let value = value.into().0;
-        self.set_named(name, |run, name| run.tunnel_parameter(name, value))
+        self.set_named(name, |options, name| options.tunnel_parameters.push((name, value.into().0)))
     }
 
     /// Overrides a serialization parameter of the principal result, such as `indent`.
-    pub fn output_property(self, name: &str, value: &str) -> Self {
-        if let Err(mistake) = OutputParameters::default().set(name, value) {
-            return self.refuse(Error::usage(mistake.message.clone()));
+    pub fn output_property(mut self, name: &str, value: &str) -> Self {
+        if let Err(mistake) = check_output_property(name, value) {
+            return self.refuse(mistake);
         }
-        let (name, value) = (name.to_owned(), value.to_owned());
-        self.set(move |run| run.output_property(&name, &value))
+        self.options.output_properties.push((name.into(), value.into()));
+        self
+    }
+
+    /// Writes every result as unindented UTF-8 XML with no declaration, whatever the stylesheet asks for.
+    pub fn plain_xml(mut self, on: bool) -> Self {
+        self.options.writes_plain_xml = on;
+        self
+    }
+
+    /// Whether a result that the caller did not name may replace the file of its source. Unless this is called, a
+    /// [batch](Self::run_batch) refuses that, and a single run allows it.
+    pub fn in_place(mut self, on: bool) -> Self {
+        self.options.may_replace_source = Some(on);
+        self
     }
 
     /// The absolute URI that secondary results are relative to. By default it is the file of
     /// [`run_to_file`](Self::run_to_file), or else the current folder.
     pub fn base_output_uri(mut self, uri: &str) -> Self {
         if !xslc_model::uri::is_absolute(uri) {
-            return self.refuse(Error::usage(format!("the base output URI \"{uri}\" is not absolute")));
+            return self.refuse(Error::mistake(format!("the base output URI \"{uri}\" is not absolute")));
         }
-        self.base_output_uri = Some(uri.into());
+        self.options.base_output_uri = Some(uri.into());
         self
     }
 
     /// Turns `xsl:assert` on.
-    pub fn assertions(self, on: bool) -> Self {
-        self.set(move |run| run.assertions(on))
+    pub fn assertions(mut self, on: bool) -> Self {
+        self.options.checks_assertions = on;
+        self
     }
 
     /// Checks the rest of a streamed source even when the result no longer needs it.
-    pub fn read_all(self, on: bool) -> Self {
-        self.set(move |run| run.read_all(on))
+    pub fn read_all(mut self, on: bool) -> Self {
+        self.options.reads_all = on;
+        self
     }
 
     /// Replaces the sandbox that a run starts in.
     pub fn access(mut self, access: &Access) -> Self {
-        self.access = access.clone();
+        self.options.access = access.clone();
         self
     }
 
@@ -193,7 +182,7 @@ impl Transformation {
         body: impl Fn(&[Value]) -> Result<Value> + Send + Sync + 'static,
     ) -> Self {
         match names::parse_function(name) {
-            Ok(name) => self.callbacks.add_function(name, arity, body),
+            Ok(name) => self.options.callbacks.add_function(name, arity, body),
             Err(mistake) => return self.refuse(mistake),
         }
         self
@@ -201,7 +190,7 @@ impl Transformation {
 
     /// Takes the messages, traces and warnings, which otherwise go to standard error.
     pub fn on_message(mut self, handler: impl Fn(Message) + Send + Sync + 'static) -> Self {
-        self.callbacks.on_message = Some(Box::new(handler));
+        self.options.callbacks.on_message = Some(Arc::new(handler));
         self
     }
 
@@ -213,48 +202,7 @@ impl Transformation {
         mut self,
         handler: impl Fn(&str) -> io::Result<Box<dyn Write + Send>> + Send + Sync + 'static,
     ) -> Self {
-        self.callbacks.on_result = Some(Box::new(handler));
-        self
-    }
-
-    /// How deeply templates and functions may call each other; 250,000 by default. Tail calls do not count.
-    pub fn max_depth(self, calls: u32) -> Self {
-        self.set(move |run| run.max_depth(calls))
-    }
-
-    /// Changes a limit on the documents that the run reads.
-    pub fn xml_limit(mut self, limit: XmlLimit, value: usize) -> Self {
-        let limits = &mut self.xml_limits;
-        match limit {
-            XmlLimit::Depth => limits.depth = value,
-            XmlLimit::NameLength => limits.name_length = value,
-            XmlLimit::Attributes => limits.attributes = value,
-            XmlLimit::Namespaces => limits.namespaces = value,
-            XmlLimit::MarkupLength => limits.markup_length = value,
-            XmlLimit::EntityDepth => limits.entity_depth = value,
-            XmlLimit::GrowthAllowance => limits.growth_allowance = value as u64,
-            XmlLimit::GrowthFactor => limits.growth_factor = value as u64,
-        }
-        self
-    }
-
-    /// Ends the run with [`ErrorKind::Limit`](crate::ErrorKind::Limit) after this time, at the same points as a
-    /// [`Cancellation`] does.
-    pub fn timeout(mut self, limit: Duration) -> Self {
-        self.timeout = Some(limit);
-        self
-    }
-
-    /// Calls `handler` on the run's own thread whenever `interval` has passed, at the points where a [`Cancellation`]
-    /// acts. It can show progress, or look for a reason to cancel.
-    pub fn on_interval(mut self, interval: Duration, handler: impl Fn() + Send + Sync + 'static) -> Self {
-        self.callbacks.heartbeat = Some(Heartbeat::new(interval, handler));
-        self
-    }
-
-    /// Lets this cancellation stop the run. There may be several.
-    pub fn cancellation(mut self, cancellation: &Cancellation) -> Self {
-        self.cancellations.push(cancellation.clone());
+        self.options.callbacks.on_result = Some(Arc::new(handler));
         self
     }
 }

@@ -34,7 +34,7 @@ impl Item {
     /// An `untypedAtomic` adapts to the type that a parameter declares, as text on the command line does.
     pub fn atomic(type_name: &str, text: &str) -> Result<Item> {
         let target = AtomicType::from_local_name(type_name)
-            .ok_or_else(|| Error::usage(format!("there is no atomic type `xs:{type_name}`")))?;
+            .ok_or_else(|| Error::mistake(format!("there is no atomic type `xs:{type_name}`")))?;
         match target {
             AtomicType::QName => Ok(Item(crate::names::parse(text)?.into())),
             _ => Atomic::parse(text, target).map(|value| Item(value.into())).map_err(Error::of),
@@ -45,9 +45,10 @@ impl Item {
     pub fn map(entries: impl IntoIterator<Item = (Item, Value)>) -> Result<Item> {
         let entry = |(key, value): (Item, Value)| match key.0 {
             model::Item::Atomic(key) => Ok((key, value.0)),
-            other => Err(Error::usage(format!("{} cannot be the key of a map", other.describe()))),
+            other => Err(Error::mistake(format!("{} cannot be the key of a map", other.describe()))),
         };
-        entries.into_iter().map(entry).collect::<Result<model::Map>>().map(|map| Item(map.into()))
+        let map: model::Map = entries.into_iter().map(entry).collect::<Result<_>>()?;
+        Ok(Item(map.into()))
     }
 
     /// An array.

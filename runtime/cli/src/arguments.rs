@@ -1,14 +1,18 @@
 //! The command line of `xslrun`.
 
-use crate::ErrorFormat;
+use crate::{ErrorFormat, signals, terminal};
 use clap::{Args, Parser};
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
-use xslc_host::HostOptions;
-use xslc_model::{Namespaces, QName, lexical, ns};
+use xslc_runtime::{Access, unstable};
 
-type Assignment = (QName, String);
+/// `NAME=TEXT` or `NAME=XPATH`.
+#[derive(Clone, Debug)]
+pub struct Assignment {
+    pub name: String,
+    pub value: String,
+}
 
 const EXAMPLES: &str = "Examples:
   xslrun docbook.xslp guide.xml -o guide.html
@@ -31,7 +35,10 @@ pub struct Arguments {
 impl Arguments {
     /// `PACKAGE SOURCE [-o FILE]`, without clap, whose table of options takes a twentieth of a small run to build.
     pub fn plain(words: &[OsString]) -> Option<Arguments> {
-        let path = |word: &OsString| word.as_encoded_bytes().first().filter(|it| **it != b'-').map(|_| word.into());
+        let path = |word: &OsString| {
+            let is_plain = word.as_encoded_bytes().first().is_some_and(|first| *first != b'-');
+            is_plain.then(|| PathBuf::from(word))
+        };
         let (package, source, output) = match words {
             [_, package, source] => (package, source, None),
             [_, package, source, flag, output] if flag == "-o" => (package, source, Some(path(output)?)),
@@ -43,25 +50,22 @@ impl Arguments {
 }
 
 /// A local name, or `Q{uri}local`.
-pub fn parse_name(text: &str) -> Result<QName, String> {
-    let namespaces: Namespaces = [("xsl", ns::XSL)].into_iter().collect();
-    lexical::resolve_eqname(text, &namespaces, "")
-        .map_err(|_| format!("`{text}` is not a local name, or `Q{{uri}}local`"))
+pub fn parse_name(text: &str) -> Result<String, String> {
+    unstable::canonical_name(text).map_err(|error| error.message().to_owned())?;
+    Ok(text.into())
 }
 
 /// `NAME=VALUE`. The URI in a name may hold `=`.
 pub fn parse_assignment(text: &str) -> Result<Assignment, String> {
     let after_uri = text.find('}').filter(|_| text.starts_with("Q{")).unwrap_or(0);
     let sign = text[after_uri..].find('=').ok_or("expected NAME=VALUE")? + after_uri;
-    Ok((parse_name(&text[..sign])?, text[sign + 1..].to_owned()))
+    Ok(Assignment { name: parse_name(&text[..sign])?, value: text[sign + 1..].into() })
 }
 
-pub fn parse_property(text: &str) -> Result<(String, String), String> {
+pub fn parse_property(text: &str) -> Result<Assignment, String> {
     let (name, value) = text.split_once('=').ok_or("expected NAME=VALUE")?;
-    if name != "build-tree" {
-        xslc_xml::OutputParameters::default().set(name, value).map_err(|error| error.message.clone())?;
-    }
-    Ok((name.to_owned(), value.to_owned()))
+    unstable::check_output_property(name, value).map_err(|error| error.message().to_owned())?;
+    Ok(Assignment { name: name.into(), value: value.into() })
 }
 
 fn parse_seconds(text: &str) -> Result<Duration, String> {
@@ -70,13 +74,14 @@ fn parse_seconds(text: &str) -> Result<Duration, String> {
 }
 
 fn parse_size(text: &str) -> Result<u64, String> {
-    let (number, unit) = text.split_at(text.find(|c: char| c.is_ascii_alphabetic()).unwrap_or(text.len()));
-    let shift = ["", "k", "m", "g", "t"]
-        .iter()
-        .position(|known| *known == unit.to_ascii_lowercase().trim_end_matches(['i', 'b']));
-    let size =
-        number.trim().parse::<f64>().ok().zip(shift).map(|(number, shift)| number * (1u64 << (10 * shift)) as f64);
-    size.filter(|size| *size >= 1.0).map(|size| size as u64).ok_or_else(|| "expected a size such as 512M or 2G".into())
+    const EXPECTED: &str = "expected a size such as 512M or 2G";
+    let unit_start = text.find(|c: char| c.is_ascii_alphabetic()).unwrap_or(text.len());
+    let number: f64 = text[..unit_start].trim().parse().map_err(|_| EXPECTED)?;
+    let unit = text[unit_start..].to_ascii_lowercase();
+    let unit = unit.trim_end_matches(['i', 'b']);
+    let power = ["", "k", "m", "g", "t"].iter().position(|known| *known == unit).ok_or(EXPECTED)?;
+    let size = number * (1u64 << (10 * power)) as f64;
+    if size >= 1.0 { Ok(size as u64) } else { Err(EXPECTED.into()) }
 }
 
 #[derive(Args, Clone, Debug, Default)]
@@ -90,13 +95,13 @@ pub struct RunArguments {
 
     /// Start at this named template
     #[arg(long, value_name = "NAME", value_parser = parse_name, group = "entry", help_heading = "Entry point")]
-    pub template: Option<QName>,
+    pub template: Option<String>,
     /// Start in this mode, or in #unnamed or #default
     #[arg(long, value_name = "NAME", group = "entry", help_heading = "Entry point")]
     pub mode: Option<String>,
     /// Call this function
     #[arg(long, value_name = "NAME", value_parser = parse_name, group = "entry", help_heading = "Entry point")]
-    pub function: Option<QName>,
+    pub function: Option<String>,
     /// An argument of the function
     #[arg(long, value_name = "XPATH", requires = "function", allow_hyphen_values = true, help_heading = "Entry point")]
     pub arg: Vec<String>,
@@ -134,7 +139,7 @@ pub struct RunArguments {
 
     /// Override a serialization parameter
     #[arg(long, value_name = "NAME=VALUE", value_parser = parse_property, help_heading = "Output")]
-    pub output_property: Vec<(String, String)>,
+    pub output_property: Vec<Assignment>,
     /// Write every result as unindented UTF-8 XML with no declaration
     #[arg(long, help_heading = "Output")]
     pub plain_xml: bool,
@@ -198,11 +203,22 @@ pub struct CommonArguments {
 }
 
 impl CommonArguments {
-    pub fn host_options(&self) -> HostOptions {
-        let (catalogs, allow_read, allow_write) =
-            (self.catalog.clone(), self.allow_read.clone(), self.allow_write.clone());
-        let report = Some(crate::terminal::report as fn(_, &str));
-        HostOptions { catalogs, allow_read, allow_write, sandbox: self.sandbox, report, ..HostOptions::default() }
+    pub fn access(&self) -> Access {
+        self.access_from(Access::new())
+    }
+
+    /// Adds the options to `access`, whose own catalogs then come first.
+    pub fn access_from(&self, mut access: Access) -> Access {
+        for file in &self.catalog {
+            access = access.catalog(file);
+        }
+        for folder in &self.allow_read {
+            access = access.allow_read(folder);
+        }
+        for folder in &self.allow_write {
+            access = access.allow_write(folder);
+        }
+        access.sandbox(self.sandbox).report_to(terminal::report).before_result(signals::clean_up_on_signal)
     }
 }
 

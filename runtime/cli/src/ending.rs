@@ -5,7 +5,7 @@ use std::cell::Cell;
 use std::panic::PanicHookInfo;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
-use xslc_model::Error;
+use xslc_runtime::{Error, unstable};
 
 static IS_ENDING: AtomicBool = AtomicBool::new(false);
 static FORMAT: OnceLock<ErrorFormat> = OnceLock::new();
@@ -36,7 +36,7 @@ pub(crate) fn give_way() {
 /// Removes what is unfinished, and shows what was measured of it.
 pub(crate) fn wind_up() {
     claim();
-    xslc_host::discard_all_pending();
+    unstable::discard_all_pending();
     terminal::remove_bar();
     statistics::show_profile();
 }
@@ -50,8 +50,8 @@ pub(crate) fn stop(error: &Error) -> ! {
 /// As [`stop`], for a thread that may hold the locks of the progress bar or the profile.
 fn stop_at_once(error: impl FnOnce() -> Error) -> ! {
     claim();
-    if !xslc_host::is_changing_results() {
-        xslc_host::discard_all_pending();
+    if !unstable::is_changing_results() {
+        unstable::discard_all_pending();
     }
     terminal::forget_bar();
     exit(FORMAT.get().copied().unwrap_or_default().fail(&error()))
@@ -69,20 +69,25 @@ fn out_of_memory() -> Error {
 
 fn on_exhaustion() {
     // That work needs only a few small blocks, which the allocator has in reserve.
-    if !xslc_host::is_changing_results() {
+    if !unstable::is_changing_results() {
         stop_at_once(out_of_memory);
     }
 }
 
+/// Libraries panic when they cannot map a stack, and give the system's error only as text.
+fn system_error_in(message: &str) -> Option<std::io::Error> {
+    let (_, rest) = message.rsplit_once("(os error ")?;
+    let code = rest.split(')').next()?.parse().ok()?;
+    Some(std::io::Error::from_raw_os_error(code))
+}
+
 fn on_panic(panic: &PanicHookInfo) {
     let cause = panic.payload_as_str().unwrap_or_default();
-    // Libraries panic when they cannot map a stack, and give the system's error only as text.
-    let code = cause.rsplit_once("(os error ").and_then(|(_, rest)| rest.split(')').next()?.parse().ok());
-    if code.is_some_and(|code| std::io::Error::from_raw_os_error(code).kind() == std::io::ErrorKind::OutOfMemory) {
+    if system_error_in(cause).is_some_and(|error| error.kind() == std::io::ErrorKind::OutOfMemory) {
         stop_at_once(out_of_memory);
     }
     let place = panic.location().map(ToString::to_string).unwrap_or_default();
-    stop_at_once(|| Error::new("XSLC0009", format!("internal error at {place}: {cause}")))
+    stop_at_once(|| Error::internal(format!("internal error at {place}: {cause}")))
 }
 
 /// Runs a command, which gives its exit status, so that it ends with a result or an error and leaves no partial file.
@@ -92,7 +97,7 @@ pub fn run_command(command: impl FnOnce() -> u8) -> ! {
     if signals::is_file_size_limited() {
         signals::clean_up_on_signal();
     }
-    exit(xslc_model::stack::with_stack_for_main(command))
+    exit(unstable::with_stack_for_main(command))
 }
 
 /// Sets the form of the errors that stop the process from outside the run.

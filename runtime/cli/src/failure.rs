@@ -1,9 +1,10 @@
 //! How errors are shown, and the exit status that each gives.
 
-use crate::terminal::{print, print_diagnostic};
+use crate::terminal::{has_colour, print, print_diagnostic};
 use serde_json::json;
 use std::ffi::OsString;
-use xslc_model::{Error, ErrorKind, Location, uri};
+use xslc_runtime::unstable::uri;
+use xslc_runtime::{Error, ErrorKind, Location, StackFrame};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
 pub enum ErrorFormat {
@@ -13,46 +14,70 @@ pub enum ErrorFormat {
     Json,
 }
 
-pub fn exit_status(error: &Error) -> u8 {
-    match error.kind {
+pub fn exit_status(error: &(impl Clone + Into<Error>)) -> u8 {
+    let error: Error = error.clone().into();
+    match error.kind() {
         ErrorKind::Usage => 2,
         ErrorKind::Static => 3,
         ErrorKind::Damage => 4,
-        ErrorKind::Limit | ErrorKind::Denied => 5,
+        ErrorKind::Limit | ErrorKind::Cancelled | ErrorKind::Denied => 5,
         _ => 1,
     }
 }
 
-fn to_json(error: &Error, severity: &str) -> serde_json::Value {
-    let file = |at: &Location| uri::for_display(&at.uri).into_owned();
-    let known = |number: u32| Some(number).filter(|number| *number != 0);
-    let frame = |it: &xslc_model::StackFrame| json!({"in": it.description, "file": file(&it.location), "line": it.location.line, "column": it.location.column});
-    let at = error.location.as_ref();
+/// Standard input and strings have an empty name.
+fn file_name(location: Location) -> String {
+    uri::for_display(location.uri.unwrap_or_default()).into_owned()
+}
+
+fn frame_to_json(frame: StackFrame) -> serde_json::Value {
     json!({
-        "severity": severity,
-        "code": error.display_code(),
-        "message": error.message,
-        "file": at.map(file),
-        "line": at.and_then(|at| known(at.line)),
-        "column": at.and_then(|at| known(at.column)),
-        "hint": error.hint,
-        "stack": error.stack.iter().map(frame).collect::<Vec<_>>(),
+        "in": frame.description,
+        "file": file_name(frame.location),
+        "line": frame.location.line.unwrap_or(0),
+        "column": frame.location.column.unwrap_or(0),
     })
 }
 
+fn to_json(error: &Error) -> serde_json::Value {
+    let location = error.location();
+    let has_place = location.uri.is_some() || location.line.is_some();
+    json!({
+        "severity": if error.is_warning() { "warning" } else { "error" },
+        "code": error.code_as_written(),
+        "message": error.message(),
+        "file": has_place.then(|| file_name(location)),
+        "line": location.line,
+        "column": location.column,
+        "hint": error.hint(),
+        "stack": error.stack().map(frame_to_json).collect::<Vec<_>>(),
+    })
+}
+
+fn to_text(error: &Error) -> String {
+    match error.coloured() {
+        Some(coloured) if has_colour() => coloured.into(),
+        _ => error.to_string(),
+    }
+}
+
 impl ErrorFormat {
-    /// `text` is the form for people.
-    pub fn show(self, error: &Error, is_warning: bool, text: &dyn std::fmt::Display) {
-        crate::ending::give_way();
-        match self {
-            ErrorFormat::Text => print_diagnostic(&text.to_string()),
-            ErrorFormat::Json => print(to_json(error, if is_warning { "warning" } else { "error" })),
+    /// Shows errors and warnings. As text, several are parted by empty lines.
+    pub fn show(self, reports: &[Error]) {
+        let gap = if reports.len() > 1 { "\n" } else { "" };
+        for report in reports {
+            crate::ending::give_way();
+            let report = report.clone().in_words_of_commands();
+            match self {
+                ErrorFormat::Text => print_diagnostic(&(to_text(&report) + gap)),
+                ErrorFormat::Json => print(to_json(&report)),
+            }
         }
     }
 
     /// Shows an error, and gives its exit status.
     pub fn fail(self, error: &Error) -> u8 {
-        self.show(error, false, error);
+        self.show(std::slice::from_ref(error));
         exit_status(error)
     }
 }

@@ -2,32 +2,35 @@
 
 use crate::RunArguments;
 use std::io::Write;
-use xslc_engine::Package;
-use xslc_model::{Error, Result};
+use xslc_runtime::{Error, Package, Result};
+
+fn section(title: &str, names: &[String]) -> String {
+    if names.is_empty() {
+        return format!("{title}: none\n");
+    }
+    let lines: String = names.iter().map(|name| format!("  {name}\n")).collect();
+    format!("{title}:\n{lines}")
+}
 
 fn describe(package: &Package) -> Result<String> {
-    let info = package.info()?;
-    let portable = if info.portable { "yes" } else { "no" };
-    let mut text = format!(
-        "format: {}\ncompiler: xslc {}\nportable: {portable}\ncomponents: {}\n",
-        info.format, info.compiler, info.components
-    );
-    let resources = info
-        .resources
-        .into_iter()
-        .map(|uri| if uri.is_empty() { "(the principal module)".into() } else { uri })
-        .collect();
-    for (title, names) in [
-        ("templates", info.templates),
-        ("modes", info.modes),
-        ("functions", info.functions),
-        ("parameters", info.parameters),
-        ("resources", resources),
-    ] {
-        text += &format!("{title}:{}\n", if names.is_empty() { " none" } else { "" });
-        text.extend(names.iter().map(|name| format!("  {name}\n")));
+    let mut info = package.info()?;
+    for uri in &mut info.resources {
+        if uri.is_empty() {
+            *uri = "(the principal module)".into();
+        }
     }
-    Ok(text)
+    let parts = [
+        format!("format: {}\n", info.format),
+        format!("compiler: xslc {}\n", info.compiler),
+        format!("portable: {}\n", if info.portable { "yes" } else { "no" }),
+        format!("components: {}\n", info.components),
+        section("templates", &info.templates),
+        section("modes", &info.modes),
+        section("functions", &info.functions),
+        section("parameters", &info.parameters),
+        section("resources", &info.resources),
+    ];
+    Ok(parts.concat())
 }
 
 pub(crate) fn inspect(package: &Package, arguments: &RunArguments) -> Result<()> {

@@ -1,7 +1,7 @@
 //! `xslrun`: runs a package.
 
 use std::time::Instant;
-use xslc_engine::Package;
+use xslc_runtime::Package;
 use xslrun::{Arguments, Setting};
 
 #[global_allocator]
@@ -17,10 +17,9 @@ fn run() -> u8 {
     let Arguments { package, run, common } = Arguments::plain(&words).unwrap_or_else(|| xslrun::parse_or_exit(words));
     xslrun::report_in(common.error_format);
     xslrun::enforce_limits(&run);
-    let finished = Package::load(package).and_then(|package| {
-        // This copy spares freeing all that was loaded.
-        std::mem::forget(package.clone());
-        xslrun::run(package, &run, &Setting::new(&common, started))
+    let finished = Package::map(package).and_then(|package| {
+        package.never_free();
+        xslrun::run(package.transformation(), &run, &Setting::new(&common, started))
     });
     finished.map_or_else(|error| common.error_format.fail(&error), |finished| finished.status)
 }

@@ -28,7 +28,9 @@ fn listen(listening: std::sync::mpsc::Sender<()>) {
         match signal {
             // The write that went over `ulimit -f` fails, and the run reports that.
             SIGXFSZ => {}
-            SIGXCPU => crate::ending::stop(&xslc_model::Error::limit("the run is over the system's limit on CPU time")),
+            SIGXCPU => {
+                crate::ending::stop(&xslc_runtime::Error::limit("the run is over the system's limit on CPU time"))
+            }
             _ => {
                 crate::ending::wind_up();
                 signal_hook::low_level::emulate_default_handler(signal).ok();

@@ -1,11 +1,11 @@
 //! Standard error: colour and a progress bar, where it is a terminal.
 
 use indicatif::{ProgressBar, ProgressStyle};
-use std::io::{IsTerminal, Read, Write};
+use std::io::{IsTerminal, Write};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::{Duration, Instant};
-use xslc_host::Remark;
+use xslc_runtime::unstable::Remark;
 
 /// Work that is done sooner shows no bar.
 const PATIENCE: Duration = Duration::from_millis(500);
@@ -20,22 +20,31 @@ fn is_capable() -> bool {
     std::io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
 }
 
-pub fn has_colour() -> bool {
+pub(crate) fn has_colour() -> bool {
     is_capable() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
 }
 
 /// Writes a line above the bar. A closed standard error must not stop the run.
 pub fn print(text: impl std::fmt::Display) {
     let write = || drop(std::io::stderr().write_all(format!("{text}\n").as_bytes()));
-    BAR.get().filter(|_| !IS_BAR_FORGOTTEN.load(Ordering::Relaxed)).map_or_else(write, |bar| bar.suspend(write));
+    match BAR.get() {
+        Some(bar) if !IS_BAR_FORGOTTEN.load(Ordering::Relaxed) => bar.suspend(write),
+        _ => write(),
+    }
 }
 
 /// Colours the `error[CODE]` or `warning[CODE]` that a text starts with, unless it has its colours already.
 pub(crate) fn print_diagnostic(text: &str) {
-    let colour = [("error[", RED), ("warning[", YELLOW)].into_iter().find(|(start, _)| text.starts_with(start));
-    match colour.filter(|_| has_colour()).zip(text.split_once("]:")) {
-        Some(((_, colour), (heading, rest))) => print(format_args!("{colour}{heading}]{PLAIN}:{rest}")),
-        None => print(text),
+    let colour = if text.starts_with("error[") {
+        RED
+    } else if text.starts_with("warning[") {
+        YELLOW
+    } else {
+        return print(text);
+    };
+    match text.split_once("]:") {
+        Some((heading, rest)) if has_colour() => print(format_args!("{colour}{heading}]{PLAIN}:{rest}")),
+        _ => print(text),
     }
 }
 
@@ -44,7 +53,9 @@ pub(crate) fn report(remark: Remark, text: &str) {
 }
 
 pub(crate) fn remove_bar() {
-    BAR.get().inspect(|bar| bar.finish_and_clear());
+    if let Some(bar) = BAR.get() {
+        bar.finish_and_clear();
+    }
 }
 
 /// From now on lines are written with no regard to the bar, whose lock this thread may hold.
@@ -89,14 +100,5 @@ impl Progress {
         // Otherwise all that came before would count as done in no time.
         bar.reset_eta();
         bar.with_elapsed(self.started.elapsed())
-    }
-}
-
-/// Counts the bytes that are read.
-pub(crate) struct Watched<R>(pub R, pub Progress);
-
-impl<R: Read> Read for Watched<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> std::io::Result<usize> {
-        self.0.read(buffer).inspect(|count| self.1.advance(*count as u64))
     }
 }

@@ -1,36 +1,33 @@
-//! `--timeout` and `--max-memory`. A thread of their own stops the process, whatever the run is doing.
+//! `--timeout` and `--max-memory`. A thread of their own stops the process, whatever the run is doing: also while it
+//! compiles, matches a regular expression or waits for input, where the limits of a library's run cannot act.
 
+use crate::RunArguments;
 use crate::ending::stop;
-use crate::statistics::memory;
 use std::time::{Duration, Instant};
-use xslc_model::Error;
+use xslc_runtime::Error;
+use xslc_runtime::unstable::{Breach, Limits, resident_memory};
 
-/// Short enough that a run cannot fill many megabytes between two looks.
-const MEMORY_INTERVAL: Duration = Duration::from_millis(1);
-
-fn wait_for_breach(timeout: Option<Duration>, max_memory: Option<u64>) -> Error {
+fn wait_for_breach(limits: Limits, interval: Duration) -> Error {
     let started = Instant::now();
     loop {
-        if let Some(limit) = max_memory.filter(|limit| memory("VmRSS:").is_some_and(|used| used > *limit)) {
-            return Error::limit(format!("the run is over the memory limit of {limit} bytes"))
-                .with_hint("raise `--max-memory`, or stream the source");
+        if let Some(breach) = limits.breach(started.elapsed()) {
+            return breach.to_error().with_hint(match breach {
+                Breach::Memory(_) => "raise `--max-memory`, or stream the source",
+                Breach::Time(_) => "raise `--timeout`",
+            });
         }
-        if let Some(limit) = timeout.filter(|limit| started.elapsed() >= *limit) {
-            return Error::limit(format!("the run is over the time limit of {} seconds", limit.as_secs_f64()))
-                .with_hint("raise `--timeout`");
-        }
-        std::thread::sleep(timeout.filter(|_| max_memory.is_none()).unwrap_or(MEMORY_INTERVAL));
+        std::thread::sleep(interval);
     }
 }
 
-pub(crate) fn start(timeout: Option<Duration>, max_memory: Option<u64>) {
-    if timeout.is_none() && max_memory.is_none() {
-        return;
-    }
-    if max_memory.is_some() && memory("VmRSS:").is_none() {
+/// Starts to enforce `--timeout` and `--max-memory`.
+pub fn enforce_limits(arguments: &RunArguments) {
+    let limits = Limits { time: arguments.timeout, memory: arguments.max_memory };
+    let Some(interval) = limits.interval() else { return };
+    if limits.memory.is_some() && resident_memory().is_none() {
         stop(&Error::usage("`--max-memory` needs `/proc`, which this system does not have"));
     }
-    if let Err(cause) = std::thread::Builder::new().spawn(move || stop(&wait_for_breach(timeout, max_memory))) {
+    if let Err(cause) = std::thread::Builder::new().spawn(move || stop(&wait_for_breach(limits, interval))) {
         stop(&Error::limit(format!("cannot start the thread that enforces the limits: {cause}")));
     }
 }

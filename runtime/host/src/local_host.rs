@@ -62,6 +62,13 @@ impl LocalHost {
         Ok(Box::new(self.results.create(path)?))
     }
 
+    /// Calls [`HostOptions::before_result`].
+    pub fn prepare_for_result(&self) {
+        if let Some(prepare) = self.options.before_result {
+            prepare();
+        }
+    }
+
     /// The file that a URI names, if the policy lets a result be written there.
     pub fn writable_path(&self, uri: &str) -> Result<PathBuf> {
         let Some(path) = uri::to_path(&absolute(uri)) else {
@@ -177,18 +184,23 @@ impl Host for LocalHost {
         let folder = absolute(folder);
         let top = uri::to_path(&folder).ok_or_else(|| remote(&folder))?;
         policy::readable(&self.options, &top, Purpose::Data)?;
-        let (mut waiting, mut files) = (vec![top], Vec::new());
+        let mut waiting = vec![top];
+        let mut files = Vec::new();
         while let Some(path) = waiting.pop() {
             let failure = |cause| unreadable(&uri::from_path(&path), cause);
             self.note_read(&path);
             for entry in fs::read_dir(&path).map_err(failure)? {
                 let entry = entry.map_err(failure)?;
-                let (kind, path) = (entry.file_type().map_err(failure)?, entry.path());
+                let kind = entry.file_type().map_err(failure)?;
+                let path = entry.path();
                 // Links to folders are not followed, so there are no cycles.
                 if kind.is_dir() && recurse {
                     waiting.push(path);
                 } else if kind.is_file() || (kind.is_symlink() && path.is_file()) {
-                    files.extend(Some(uri::from_path(&path)).filter(|uri| !uri.ends_with(TEMPORARY_SUFFIX)));
+                    let file = uri::from_path(&path);
+                    if !file.ends_with(TEMPORARY_SUFFIX) {
+                        files.push(file);
+                    }
                 }
             }
         }
@@ -205,13 +217,13 @@ impl Host for LocalHost {
     fn create(&self, uri: &str) -> Result<Box<dyn Write + Send>> {
         let path = self.writable_path(uri)?;
         self.has_secondary_results.store(true, Ordering::Relaxed);
-        self.options.before_result.inspect(|prepare| prepare());
+        self.prepare_for_result();
         self.create_principal(&path)
     }
 
     fn append(&self, uri: &str) -> Result<Box<dyn Write + Send>> {
         let path = self.writable_path(uri)?;
-        self.options.before_result.inspect(|prepare| prepare());
+        self.prepare_for_result();
         Ok(Box::new(self.results.append(&path)?))
     }
 

@@ -35,7 +35,9 @@ fn roots(options: &HostOptions) -> Roots {
     let to_uri = |name: &str| if uri::is_absolute(name) { name.into() } else { uri::from_path(name.as_ref()) };
     uris.extend(listed.iter().flat_map(|list| list.split_whitespace()).map(to_uri));
     let named = uris.len();
-    uris.extend(listed.is_none().then(|| SYSTEM_CATALOG.into()));
+    if listed.is_none() {
+        uris.push(SYSTEM_CATALOG.into());
+    }
     Roots { uris, named }
 }
 

@@ -36,7 +36,7 @@ pub struct HostOptions {
     pub read_log: Option<ReadLog>,
     /// The time of every run, in place of the clock's.
     pub fixed_time: Option<Instant>,
-    /// Called before each secondary result is begun.
+    /// Called before each secondary result is begun, and before much of a principal one is written.
     pub before_result: Option<fn()>,
     /// Takes each message, trace and warning, which otherwise go to standard error.
     pub report: Option<fn(Remark, &str)>,

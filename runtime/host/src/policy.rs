@@ -10,7 +10,8 @@ const MOST_LINKS: usize = 40;
 /// Where a path leads, whether or not anything is there. `None` if its links go round in a circle.
 pub(crate) fn real_path(path: &Path) -> Option<PathBuf> {
     path.canonicalize().ok().or_else(|| {
-        let (mut real, mut links_left) = (PathBuf::new(), MOST_LINKS);
+        let mut real = PathBuf::new();
+        let mut links_left = MOST_LINKS;
         follow(&std::path::absolute(path).ok()?, &mut real, &mut links_left)?;
         Some(real)
     })

@@ -73,7 +73,9 @@ impl Pending {
         for (target, file) in std::mem::take(&mut self.files) {
             fs::remove_file(temporary(Path::new(&target), file.serial)).ok();
         }
-        self.folders.drain(..).rev().for_each(|folder| drop(fs::remove_dir(folder)));
+        for folder in self.folders.drain(..).rev() {
+            fs::remove_dir(folder).ok();
+        }
     }
 
     fn make_folders(&mut self, target: &Path) -> io::Result<()> {
@@ -175,7 +177,9 @@ impl Results {
         }
         let target = real_path(path).ok_or_else(|| io::Error::other("too many levels of symbolic links"))?;
         let file = change(self.pending(), |pending| pending.begin(target, spelling_of(path)))?;
-        earlier.map_or(Ok(()), |metadata| file.set_permissions(metadata.permissions()))?;
+        if let Some(metadata) = earlier {
+            file.set_permissions(metadata.permissions())?;
+        }
         Ok(file)
     }
 

@@ -2,18 +2,15 @@
 
 mod options;
 
-use crate::files::stage;
-use crate::{loading, show};
-use clap::{Args, CommandFactory};
+use clap::{Args, Command};
 use options::{Options, Parameter, ParameterValue, ReportTo, Stripping};
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::path::Path;
 use std::time::Instant;
-use xslc_engine::{Package, Profile, StylesheetParameter};
-use xslc_host::{HostOptions, LocalHost};
-use xslc_model::{Atomic, Error, Host, Sequence, uri};
-use xslc_xslt::{CompileError, Compiler, Report, Streamability, Stylesheet};
-use xslrun::{CommonArguments, RunArguments, Setting};
+use xslc_compiler::unstable::{Loaded, associated_stylesheet, into_warning};
+use xslc_compiler::{CompileError, Compiler, Streamability};
+use xslc_runtime::unstable::{Files, StylesheetParameter, uri};
+use xslc_runtime::{Access, Error, Item, Node, Package, Profile, Source, Transformation};
+use xslrun::{Assignment, CommonArguments, RunArguments, Setting};
 
 /// Saxon has one status for every failure.
 const FAILED: u8 = 2;
@@ -33,56 +30,57 @@ pub struct SaxonArguments {
 /// A package, with the compiler that made it.
 struct Built {
     package: Package,
-    warnings: Vec<Report>,
+    warnings: Vec<Error>,
     compiler: Compiler,
 }
 
 struct Session {
     options: Options,
     setting: Setting,
-    host: Arc<LocalHost>,
+    /// What the compiler reads, and what the command itself writes.
+    files: Files,
+    /// Leads to `files`.
+    compiler_access: Access,
+    profile: Option<Profile>,
 }
 
 impl Session {
     fn new(options: Options, common: &CommonArguments) -> Session {
-        let mut setting = Setting::new(common, Instant::now());
-        setting.host = HostOptions {
-            catalogs: [&options.catalogs[..], &common.catalog].concat(),
-            trust_documents: true,
-            write_anywhere: !common.sandbox && !options.is_sandboxed,
-            hides_environment: options.is_sandboxed,
-            fixed_time: options.now,
-            ..setting.host
-        };
-        setting.documents.xinclude = options.expands_xinclude;
-        setting.documents.default_attributes = !options.omits_default_attributes;
-        setting.documents.keep_ignorable_whitespace = options.stripping == Stripping::None;
-        setting.profile = match options.profile {
+        let mut access = Access::new()
+            .trust_documents()
+            .write_anywhere(!common.sandbox && !options.is_sandboxed)
+            .hide_environment(options.is_sandboxed)
+            .fixed_time(options.now);
+        for catalog in &options.catalogs {
+            access = access.catalog(catalog);
+        }
+        let setting = Setting { access: common.access_from(access), ..Setting::new(common, Instant::now()) };
+        let profile = match options.profile {
             Some(ReportTo::StandardError) => Some(xslrun::start_profile()),
-            Some(ReportTo::File(_)) => Some(Profile::default()),
+            Some(ReportTo::File(_)) => Some(Profile::new()),
             None => None,
         };
-        let host = Arc::new(LocalHost::new(setting.host.clone()));
-        host.record_reads();
-        Session { options, setting, host }
+        let files = Files::recording(&setting.access);
+        let compiler_access = setting.access.through(&files);
+        Session { options, setting, files, compiler_access, profile }
     }
 
-    fn stylesheet(&self) -> Result<Stylesheet, Error> {
+    fn stylesheet_uri(&self) -> Result<String, Error> {
         match (&self.options.stylesheet, &self.options.source) {
             (Some(_), _) if self.options.uses_associated_stylesheet => Err(Error::usage("give -a or -xsl, not both")),
-            (Some(name), _) if options::is_uri(name) => Ok(Stylesheet::Uri(name.clone())),
-            (Some(name), _) if name == "-" => Ok(Stylesheet::from_path("/dev/stdin")),
-            (Some(name), _) => Ok(Stylesheet::from_path(name)),
+            (Some(name), _) if options::is_uri(name) => Ok(name.clone()),
+            (Some(name), _) if name == "-" => Ok(uri::from_path("/dev/stdin".as_ref())),
+            (Some(name), _) => Ok(uri::from_path(name.as_ref())),
             (None, Some(source)) if self.options.uses_associated_stylesheet && source.is_file() => {
-                Stylesheet::associated_with(&xslrun::xml_source(source).parse(&*self.host, false)?)
+                associated_stylesheet(&Node::parse_with(xslrun::source(source), &self.compiler_access)?)
             }
             (None, _) => Err(Error::usage("there is no stylesheet: give -xsl:FILE, or -a with a source file")),
         }
     }
 
     fn compiler(&self, static_parameters: &[&Parameter]) -> Result<Compiler, Error> {
-        let host: Arc<dyn Host> = self.host.clone();
-        let mut compiler = Compiler::new(host.clone())
+        let mut compiler = Compiler::new()
+            .access(&self.compiler_access)
             .xinclude(self.options.expands_xinclude)
             .strip_all_whitespace(self.options.stripping == Stripping::All)
             .optimise(!self.options.is_unoptimised)
@@ -92,21 +90,21 @@ impl Session {
         }
         for Parameter { name, value } in static_parameters {
             let value = match value {
-                ParameterValue::Text(text) => Sequence::one(Atomic::Untyped(text.into())),
-                ParameterValue::XPath(xpath) => xslrun::evaluate(xpath, &host)?,
+                ParameterValue::Text(text) => Item::untyped(text).into(),
+                ParameterValue::XPath(xpath) => xslrun::evaluate(xpath, &self.compiler_access)?,
             };
-            compiler = compiler.static_parameter(name.clone(), value);
+            compiler = compiler.static_parameter(name, value);
         }
         Ok(compiler)
     }
 
     /// Saxon-EE streams more than the standard's rules allow, and Saxon-HE streams nothing. Neither refuses.
-    fn build_with(&self, stylesheet: &Stylesheet, static_parameters: &[&Parameter]) -> Result<Built, CompileError> {
+    fn build_with(&self, stylesheet_uri: &str, static_parameters: &[&Parameter]) -> Result<Built, CompileError> {
         let build = |compiler: Compiler| {
-            let (package, warnings) = loading::package_for(&compiler, stylesheet, self.host.clone())?;
+            let Loaded { package, warnings } = compiler.load_or_compile(Source::uri(stylesheet_uri))?;
             Ok::<_, CompileError>(Built { package, warnings, compiler })
         };
-        let cannot_stream = |failure: &CompileError| failure.first().has_code("XTSE3430");
+        let cannot_stream = |failure: &CompileError| failure.errors()[0].local_code() == "XTSE3430";
         let compiler = self.compiler(static_parameters)?;
         let extended = match build(compiler.clone()) {
             Err(failure) if cannot_stream(&failure) => build(compiler.clone().streamability(Streamability::Extended)),
@@ -115,9 +113,9 @@ impl Session {
         match extended {
             Err(failure) if cannot_stream(&failure) => {
                 let mut built = build(compiler.streamability(Streamability::Off))?;
-                let mut warning = failure.first().clone();
-                warning.message = format!("the whole source is held in memory, because {}", warning.message);
-                built.warnings.push(Report::warning(warning));
+                let cause = &failure.errors()[0];
+                let message = format!("the whole source is held in memory, because {}", cause.message());
+                built.warnings.push(into_warning(cause, message));
                 Ok(built)
             }
             other => other,
@@ -126,11 +124,11 @@ impl Session {
 
     /// Saxon takes static parameters like any others. Giving them all to the compiler would make each new value a
     /// new entry in the cache, so a build without any shows first which are needed.
-    fn build(&self, stylesheet: &Stylesheet) -> Result<Built, CompileError> {
+    fn build(&self, stylesheet_uri: &str) -> Result<Built, CompileError> {
         let all: Vec<&Parameter> = self.options.parameters.iter().collect();
-        let plain = match self.build_with(stylesheet, &[]) {
+        let plain = match self.build_with(stylesheet_uri, &[]) {
             Ok(plain) => plain,
-            Err(_) if !all.is_empty() => return self.build_with(stylesheet, &all),
+            Err(_) if !all.is_empty() => return self.build_with(stylesheet_uri, &all),
             Err(failure) => return Err(failure),
         };
         let mut has_static = false;
@@ -143,7 +141,7 @@ impl Session {
                 maybe_static.push(parameter);
             }
         }
-        if has_static { self.build_with(stylesheet, &maybe_static) } else { Ok(plain) }
+        if has_static { self.build_with(stylesheet_uri, &maybe_static) } else { Ok(plain) }
     }
 
     fn run_arguments(&self, package: &Package) -> Result<RunArguments, Error> {
@@ -160,15 +158,18 @@ impl Session {
             ..RunArguments::default()
         };
         for Parameter { name, value } in &options.parameters {
+            if package.parameter_kind(name)? == Some(StylesheetParameter::Static) {
+                continue;
+            }
+            let name = name.clone();
             match value {
-                _ if package.parameter_kind(name)? == Some(StylesheetParameter::Static) => {}
-                ParameterValue::Text(text) => run.param.push((name.clone(), text.clone())),
-                ParameterValue::XPath(xpath) => run.param_xpath.push((name.clone(), xpath.clone())),
+                ParameterValue::Text(text) => run.param.push(Assignment { name, value: text.clone() }),
+                ParameterValue::XPath(xpath) => run.param_xpath.push(Assignment { name, value: xpath.clone() }),
             }
         }
         match (&options.source, &options.output) {
             (Some(folder), Some(output)) if folder.is_dir() => {
-                run.sources = self.files_in(folder)?;
+                run.sources = self.files.list(folder)?;
                 run.out_dir = Some(output.clone());
             }
             (Some(folder), None) if folder.is_dir() => return Err(Error::usage("a folder of sources needs -o:FOLDER")),
@@ -184,25 +185,36 @@ impl Session {
         Ok(run)
     }
 
-    fn files_in(&self, folder: &Path) -> Result<Vec<PathBuf>, Error> {
-        Ok(self.host.list(&uri::from_folder(folder), false)?.iter().filter_map(|file| uri::to_path(file)).collect())
+    /// A run with the settings for which `xslrun` has no option.
+    fn transformation(&self, package: &Package, compiler: &Compiler) -> Transformation {
+        let run = compiler
+            .lend_to(package.transformation())
+            .xinclude_in_documents(self.options.expands_xinclude)
+            .default_attributes(!self.options.omits_default_attributes)
+            .keep_ignorable_whitespace(self.options.stripping == Stripping::None);
+        match &self.profile {
+            Some(profile) => run.profile(profile),
+            None => run,
+        }
     }
 
     fn write(&self, path: &Path, bytes: &[u8]) -> Result<(), Error> {
-        stage(&self.host, path, bytes)?;
-        self.host.commit()
+        self.files.stage(path, bytes)?;
+        self.files.commit()
     }
 
     fn run(mut self) -> Result<u8, CompileError> {
-        let stylesheet = self.stylesheet()?;
-        let Built { package, warnings, compiler } = self.build(&stylesheet)?;
+        let stylesheet_uri = self.stylesheet_uri()?;
+        let Built { package, warnings, compiler } = self.build(&stylesheet_uri)?;
         if !self.options.hides_warnings {
-            show(&warnings, self.setting.error_format);
+            self.setting.error_format.show(&warnings);
         }
-        match &self.options.explanation {
-            Some(ReportTo::StandardError) => xslrun::print(compiler.explain(&stylesheet)?),
-            Some(ReportTo::File(path)) => self.write(path, compiler.explain(&stylesheet)?.to_string().as_bytes())?,
-            None => {}
+        if let Some(destination) = &self.options.explanation {
+            let explanation = compiler.explain(Source::uri(stylesheet_uri))?;
+            match destination {
+                ReportTo::StandardError => xslrun::print(explanation),
+                ReportTo::File(path) => self.write(path, explanation.to_string().as_bytes())?,
+            }
         }
         if let Some(path) = &self.options.export {
             self.write(path, package.as_bytes())?;
@@ -213,32 +225,31 @@ impl Session {
         }
 
         let run = self.run_arguments(&package)?;
-        self.setting.compiler = Some(Arc::new(compiler.for_transform()));
         let mut status = 0;
         for runs_left in (0..self.options.repeats.map_or(1, usize::from)).rev() {
             self.setting.is_last_run = runs_left == 0;
-            status = status.max(xslrun::run(package.clone(), &run, &self.setting)?.status);
+            let finished = xslrun::run(self.transformation(&package, &compiler), &run, &self.setting)?;
+            status = status.max(finished.status);
         }
-        if let (Some(ReportTo::File(path)), Some(profile)) = (&self.options.profile, &self.setting.profile) {
+        if let (Some(ReportTo::File(path)), Some(profile)) = (&self.options.profile, &self.profile) {
             self.write(path, format!("{}\n", xslrun::profile_table(profile)).as_bytes())?;
         }
         Ok(status)
     }
 }
 
-fn show_help() {
-    let mut xslc = crate::Arguments::command();
+fn show_help(mut xslc: Command) {
     xslc.build();
     if let Some(command) = xslc.find_subcommand_mut("saxon") {
         command.print_help().ok();
     }
 }
 
-/// Gives the exit status.
-pub fn run(arguments: &SaxonArguments, common: &CommonArguments) -> u8 {
+/// Gives the exit status. `xslc` describes the whole command line, for the help.
+pub fn run(arguments: &SaxonArguments, common: &CommonArguments, xslc: fn() -> Command) -> u8 {
     let outcome = match Options::parse(&arguments.words) {
         Ok(options) if options.shows_help => {
-            show_help();
+            show_help(xslc());
             Ok(0)
         }
         Ok(options) => Session::new(options, common).run(),
@@ -248,7 +259,7 @@ pub fn run(arguments: &SaxonArguments, common: &CommonArguments) -> u8 {
         Ok(0) => 0,
         Ok(_) => FAILED,
         Err(failure) => {
-            show(failure.reports(), common.error_format);
+            common.error_format.show(failure.reports());
             FAILED
         }
     }

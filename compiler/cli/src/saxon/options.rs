@@ -2,8 +2,9 @@
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-use xslc_model::host::Instant;
-use xslc_model::{Atomic, AtomicType, Error, QName, Result, uri};
+use xslc_runtime::unstable::{FixedTime, canonical_name, uri};
+use xslc_runtime::{Error, Result};
+use xslrun::Assignment;
 
 /// Java classes that only turn catalogs on, or name the usual parser. Scripts give them with `-x`, `-y` and `-r`.
 const USUAL_CLASSES: [&str; 4] =
@@ -30,7 +31,7 @@ pub enum ParameterValue {
 }
 
 pub struct Parameter {
-    pub name: QName,
+    pub name: String,
     pub value: ParameterValue,
 }
 
@@ -41,10 +42,10 @@ pub struct Options {
     pub stylesheet: Option<String>,
     pub uses_associated_stylesheet: bool,
     pub output: Option<PathBuf>,
-    pub template: Option<QName>,
+    pub template: Option<String>,
     pub mode: Option<String>,
     pub parameters: Vec<Parameter>,
-    pub output_properties: Vec<(String, String)>,
+    pub output_properties: Vec<Assignment>,
     pub catalogs: Vec<PathBuf>,
     pub libraries: Vec<PathBuf>,
     pub expands_xinclude: bool,
@@ -60,7 +61,7 @@ pub struct Options {
     pub hides_warnings: bool,
     pub threads: Option<NonZeroUsize>,
     pub repeats: Option<NonZeroUsize>,
-    pub now: Option<Instant>,
+    pub now: Option<FixedTime>,
     pub shows_times: bool,
     pub explanation: Option<ReportTo>,
     pub profile: Option<ReportTo>,
@@ -106,16 +107,9 @@ impl<'a> Word<'a> {
         })
     }
 
-    fn instant(&self) -> Result<Instant> {
-        let wrong = || self.wrong("a date and time with a zone, such as 2026-01-31T12:00:00Z");
-        let Ok(Atomic::DateTime(time, _)) = Atomic::parse(self.text()?, AtomicType::DateTimeStamp) else {
-            return Err(wrong());
-        };
-        Ok(Instant {
-            unix_seconds: time.instant(&|| 0).div_euclid(1_000_000_000) as i64,
-            nanoseconds: time.nanosecond,
-            offset_minutes: time.timezone.unwrap_or_default(),
-        })
+    fn instant(&self) -> Result<FixedTime> {
+        FixedTime::parse(self.text()?)
+            .ok_or_else(|| self.wrong("a date and time with a zone, such as 2026-01-31T12:00:00Z"))
     }
 
     fn unsupported(&self, why: &str) -> Error {
@@ -159,8 +153,10 @@ impl Options {
         let mut files = Vec::new();
         for word in words {
             if let Some(option) = word.strip_prefix('-').filter(|option| !option.is_empty()) {
-                let (name, value) = option.split_once(':').map_or((option, None), |(name, value)| (name, Some(value)));
-                options.set(&Word { name, value })?;
+                options.set(&match option.split_once(':') {
+                    Some((name, value)) => Word { name, value: Some(value) },
+                    None => Word { name: option, value: None },
+                })?;
             } else if word.contains('=') {
                 options.add_parameter(word)?;
             } else {
@@ -197,7 +193,8 @@ impl Options {
             return Ok(());
         }
         let assignment = word.strip_prefix(['+', '?']).unwrap_or(word);
-        let (name, text) = xslrun::parse_assignment(&expanded(assignment)).map_err(Error::usage)?;
+        let Assignment { name, value: text } = xslrun::parse_assignment(&expanded(assignment)).map_err(Error::usage)?;
+        let name = canonical_name(&name)?;
         let value = match word.chars().next() {
             Some('+') => ParameterValue::XPath(documents_at(&text)),
             Some('?') => ParameterValue::XPath(text),

@@ -1,6 +1,5 @@
 //! What `--version` and `--dumpextensions` print.
 
-use std::collections::BTreeSet;
 use std::io::{Result, Write};
 
 /// Build scripts look for the lines of the libraries, so these give the releases that xslc acts as.
@@ -13,10 +12,8 @@ pub fn write_version(out: &mut dyn Write) -> Result<()> {
 }
 
 pub fn write_extension_functions(out: &mut dyn Write) -> Result<()> {
-    let is_extension = |uri: &str| !uri.starts_with("http://www.w3.org/") && !uri.contains("xslc");
-    let names = xslc_functions::all().map(|builtin| builtin.qname()).filter(|name| is_extension(name.uri()));
     writeln!(out, "Registered Extension Functions:")?;
-    for name in BTreeSet::from_iter(names.map(|name| format!("{{{}}}{}", name.uri(), name.local()))) {
+    for name in xslc_compiler::unstable::libxslt::extension_functions() {
         writeln!(out, "{name}")?;
     }
     Ok(())

@@ -4,8 +4,9 @@ use clap::{ArgAction, Args, Command};
 use std::ffi::{OsStr, OsString};
 use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
-use xslc_model::{Error, Result, uri};
-use xslc_xml::XmlLimits;
+use xslc_compiler::unstable::libxslt::{Settings, uri_of};
+use xslc_runtime::unstable::uri;
+use xslc_runtime::{Error, Result};
 
 pub const NAME: &str = "xsltproc";
 
@@ -109,22 +110,31 @@ pub struct XsltprocArguments {
 }
 
 impl XsltprocArguments {
-    pub fn takes_all_as_version_1(&self) -> bool {
+    fn takes_all_as_version_1(&self) -> bool {
         self.as_xslt_1 || std::env::var_os("XSLC_AS_XSLT_1").is_some_and(|value| !value.is_empty() && value != "0")
     }
 
-    pub fn limits(&self) -> XmlLimits {
-        let mut limits = XmlLimits::default();
-        if self.huge {
-            limits.depth = usize::MAX;
-            limits.name_length = usize::MAX;
-            limits.attributes = usize::MAX;
-            limits.markup_length = usize::MAX;
-        } else if let Some(depth @ 1..) = self.maxparserdepth {
-            // libxml2 does not count the root element.
-            limits.depth = depth.saturating_add(1);
+    pub fn settings(&self) -> Settings {
+        Settings {
+            sgml_catalogs: if self.catalogs { sgml_catalogs() } else { Vec::new() },
+            search_path: self.path.iter().flat_map(|list| split_paths(list)).collect(),
+            last_file: self.files.last().cloned(),
+            traces_loading: self.load_trace || self.verbose,
+            base_output_uri: self.output_uri().unwrap_or_else(|| uri::from_folder(".".as_ref())),
+            writable_folder: self.writesubtree.clone(),
+            forbids_files: self.nowrite,
+            forbids_folders: self.nomkdir,
+            reads_html: self.html,
+            encoding: self.encoding.clone(),
+            expands_xinclude: self.xinclude,
+            loads_dtd: !self.novalid,
+            supplies_default_attributes: !self.novalid && !self.nodtdattr,
+            allows_huge_documents: self.huge,
+            max_parser_depth: self.maxparserdepth,
+            expands_xinclude_in_stylesheets: self.xincludestyle,
+            takes_all_as_version_1: self.takes_all_as_version_1(),
+            random_seed: self.seed_rand.map(i64::cast_unsigned),
         }
-        limits
     }
 
     /// How often each source is transformed.
@@ -140,20 +150,18 @@ impl XsltprocArguments {
     pub fn output_uri(&self) -> Option<String> {
         self.output.as_deref().filter(|path| path.as_os_str() != "-").map(uri_of)
     }
-
-    pub fn base_output_uri(&self) -> String {
-        self.output_uri().unwrap_or_else(|| uri::from_folder(".".as_ref()))
-    }
 }
 
-/// A file may be given by its path or by a URI.
-pub fn uri_of(file: &Path) -> String {
-    let is_uri = |text: &&str| uri::scheme(text).is_some_and(|it| it == "urn" || text[it.len()..].starts_with(":/"));
-    file.to_str().filter(is_uri).map_or_else(|| uri::from_path(file), String::from)
+fn sgml_catalogs() -> Vec<PathBuf> {
+    let list = std::env::var_os("SGML_CATALOG_FILES");
+    if list.is_none() {
+        xslrun::print("warning: --catalogs is given, but SGML_CATALOG_FILES is not set");
+    }
+    split_paths(&list.unwrap_or_default())
 }
 
 /// Paths that are parted as in `PATH`, or by spaces.
-pub fn split_paths(list: &OsStr) -> Vec<PathBuf> {
+fn split_paths(list: &OsStr) -> Vec<PathBuf> {
     let split_at_spaces = |path: PathBuf| match path.to_str() {
         // xsltproc would split this too, and then find nothing.
         Some(text) if !path.exists() => text.split_whitespace().map(PathBuf::from).collect(),
@@ -173,7 +181,8 @@ pub fn own_arguments(line: &[OsString]) -> Option<&[OsString]> {
 
 /// A command line for `xslc`, in which each long option has two dashes. Fails on an option that `command` lacks.
 pub fn with_two_dashes(arguments: &[OsString], command: &Command) -> Result<Vec<OsString>> {
-    let (mut line, mut arguments) = (vec!["xslc".into(), NAME.into()], arguments.iter());
+    let mut line = vec!["xslc".into(), NAME.into()];
+    let mut arguments = arguments.iter();
     while let Some(argument) = arguments.next() {
         let text = argument.to_string_lossy();
         let Some(name) = text.strip_prefix("--").or(text.strip_prefix('-')).filter(|_| text != "-") else {
@@ -189,7 +198,8 @@ pub fn with_two_dashes(arguments: &[OsString], command: &Command) -> Result<Vec<
             return Err(Error::usage(format!("the option {text} is not supported")).with_hint(hint));
         };
         line.push(format!("--{long}").into());
-        line.extend(arguments.by_ref().take(option.get_num_args().map_or(0, |range| range.min_values())).cloned());
+        let value_count = option.get_num_args().map_or(0, |range| range.min_values());
+        line.extend(arguments.by_ref().take(value_count).cloned());
     }
     Ok(line)
 }

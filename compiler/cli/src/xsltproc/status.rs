@@ -1,7 +1,10 @@
 //! The exit statuses of xsltproc. Wrong usage of an option is 2, as in our own commands.
 
-use xslc_model::{Error, ErrorKind};
-use xslc_xslt::CompileError;
+use xslc_compiler::CompileError;
+use xslc_runtime::{Error, ErrorKind};
+
+/// How the codes of errors in expressions start.
+const EXPRESSION_CODES: [&str; 6] = ["XP", "FO", "XTTE", "XTDE1425", "XTDE3160", "XTDE0640"];
 
 #[derive(Clone, Copy)]
 pub enum Status {
@@ -16,26 +19,27 @@ pub enum Status {
     NotWritten = 11,
 }
 
-pub struct Failure(pub Status, pub CompileError);
+pub struct Failure {
+    pub status: Status,
+    pub cause: CompileError,
+}
 
 impl Status {
     pub fn with(self, cause: impl Into<CompileError>) -> Failure {
-        Failure(self, cause.into())
+        Failure { status: self, cause: cause.into() }
     }
 
     /// libxslt stops at a message, a limit or an error in an expression, and fails at an error in an instruction.
     /// With `-o`, all that xsltproc tells is that the file was not written.
     pub fn of_run(error: &Error, has_output_file: bool) -> Status {
-        let is_in_expression = ["XP", "FO", "XTTE", "XTDE1425", "XTDE3160", "XTDE0640"]
-            .iter()
-            .any(|it| error.code.local().starts_with(it));
-        let is_in_source = error.has_code("FODC0002") && error.origin.is_none() && error.stack.is_empty();
-        match error.kind {
-            _ if is_in_source => Status::UnreadableSource,
+        let code = error.local_code();
+        let is_in_expression = EXPRESSION_CODES.iter().any(|start| code.starts_with(start));
+        match error.kind() {
+            _ if error.is_in_source() => Status::UnreadableSource,
             _ if has_output_file => Status::NotWritten,
             ErrorKind::Write => Status::NotWritten,
             ErrorKind::Limit | ErrorKind::Static => Status::Stopped,
-            _ if is_in_expression || error.has_code("XTMM9000") => Status::Stopped,
+            _ if is_in_expression || code == "XTMM9000" => Status::Stopped,
             _ => Status::Failed,
         }
     }

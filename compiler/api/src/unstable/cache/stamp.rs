@@ -10,7 +10,8 @@ const SETTLING_TIME: Duration = Duration::from_secs(3);
 /// It holds the time of the last change of status, which no program can set back.
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
 pub(super) struct Stamp {
-    file: [u64; 2],
+    device: u64,
+    inode: u64,
     size: u64,
     changed: SystemTime,
 }
@@ -21,7 +22,8 @@ impl Stamp {
         use std::os::unix::fs::MetadataExt;
         let age = Duration::new(metadata.ctime().try_into().ok()?, metadata.ctime_nsec().try_into().ok()?);
         Some(Stamp {
-            file: [metadata.dev(), metadata.ino()],
+            device: metadata.dev(),
+            inode: metadata.ino(),
             size: metadata.len(),
             changed: SystemTime::UNIX_EPOCH + age,
         })

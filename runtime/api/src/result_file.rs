@@ -1,6 +1,5 @@
 //! The file of one result.
 
-use crate::signals;
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -10,10 +9,16 @@ use xslc_host::LocalHost;
 const SMALL_RESULT: usize = 32 << 10;
 
 /// It is made at the first write or flush, so not at all if there is no result.
+#[doc(hidden)]
 pub struct ResultFile {
     host: Arc<LocalHost>,
     path: PathBuf,
     file: Option<Box<dyn Write + Send>>,
+}
+
+/// The engine says again that a write has failed, so only the cause is kept.
+fn cause_of(error: xslc_model::Error) -> io::Error {
+    io::Error::other(error.message.trim_start_matches("cannot write the result: ").to_owned())
 }
 
 impl ResultFile {
@@ -22,19 +27,18 @@ impl ResultFile {
     }
 
     fn file(&mut self) -> io::Result<&mut (dyn Write + Send)> {
-        match &mut self.file {
-            Some(file) => Ok(file),
-            none => Ok(none.insert(self.host.create_principal(&self.path).map_err(|error| {
-                io::Error::other(error.message.trim_start_matches("cannot write the result: ").to_owned())
-            })?)),
-        }
+        let file = match self.file.take() {
+            Some(file) => file,
+            None => self.host.create_principal(&self.path).map_err(cause_of)?,
+        };
+        Ok(self.file.insert(file))
     }
 }
 
 impl Write for ResultFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         if bytes.len() > SMALL_RESULT {
-            signals::clean_up_on_signal();
+            self.host.prepare_for_result();
         }
         self.file()?.write(bytes)
     }

@@ -1,7 +1,7 @@
 //! The outside world, with xsltproc's access and its way of reporting.
 
-use super::arguments::{XsltprocArguments, split_paths, uri_of};
 use super::gzip::Unpacking;
+use super::settings::{Settings, uri_of};
 use std::collections::HashSet;
 use std::io::{Read, Write};
 use std::path::PathBuf;
@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use xslc_host::{HostOptions, LocalHost};
 use xslc_model::host::{Instant, Message, Request, Resource, STANDARD_OUTPUT};
 use xslc_model::{Error, Host, Result, uri};
-use xslrun::CommonArguments;
+use xslc_runtime::internal::ResultFile;
 
 enum Naming {
     Relative,
@@ -28,28 +28,20 @@ pub struct XsltprocHost {
     traced: Option<Mutex<HashSet<String>>>,
 }
 
-fn sgml_catalogs() -> Vec<PathBuf> {
-    let list = std::env::var_os("SGML_CATALOG_FILES");
-    if list.is_none() {
-        xslrun::print("warning: --catalogs is given, but SGML_CATALOG_FILES is not set");
-    }
-    split_paths(&list.unwrap_or_default())
-}
-
 impl XsltprocHost {
-    pub fn new(arguments: &XsltprocArguments, common: &CommonArguments) -> XsltprocHost {
-        let mut options = HostOptions {
-            sgml_catalogs: if arguments.catalogs { sgml_catalogs() } else { Vec::new() },
-            search_path: arguments.path.iter().flat_map(|list| split_paths(list)).collect(),
+    pub fn new(settings: &Settings, common: &HostOptions) -> XsltprocHost {
+        // With `--sandbox` alone, results stay where they would under `xslc run`.
+        let beside_output = || uri::to_path(&uri::resolve(".", &settings.base_output_uri));
+        let options = HostOptions {
+            sgml_catalogs: settings.sgml_catalogs.clone(),
+            search_path: settings.search_path.clone(),
             trust_documents: true,
             libxml2_catalogs: true,
-            write_anywhere: arguments.writesubtree.is_none() && !common.sandbox,
-            ..common.host_options()
+            write_anywhere: settings.writable_folder.is_none() && !common.sandbox,
+            output_folder: settings.writable_folder.clone().or_else(beside_output),
+            ..common.clone()
         };
-        // With `--sandbox` alone, results stay where they would under `xslc run`.
-        let beside_output = || uri::to_path(&uri::resolve(".", &arguments.base_output_uri()));
-        options.output_folder = arguments.writesubtree.clone().or_else(beside_output);
-        let naming = match arguments.files.last() {
+        let naming = match &settings.last_file {
             Some(file) if file.is_absolute() => Naming::Absolute,
             Some(file) if file.as_os_str() == uri_of(file).as_str() => Naming::Uri,
             _ => Naming::Relative,
@@ -57,10 +49,20 @@ impl XsltprocHost {
         XsltprocHost {
             naming,
             files: Arc::new(LocalHost::new(options)),
-            forbids_files: arguments.nowrite,
-            forbids_folders: arguments.nomkdir,
-            limits_unpacking: !arguments.huge,
-            traced: (arguments.load_trace || arguments.verbose).then(Mutex::default),
+            forbids_files: settings.forbids_files,
+            forbids_folders: settings.forbids_folders,
+            limits_unpacking: !settings.allows_huge_documents,
+            traced: settings.traces_loading.then(Mutex::default),
+        }
+    }
+
+    /// With `--load-trace`, reports a resource the first time that it is read.
+    fn trace_loading(&self, found: &str, public_id: Option<&str>) {
+        let Some(traced) = &self.traced else { return };
+        let is_new = traced.lock().unwrap_or_else(PoisonError::into_inner).insert(found.into());
+        if is_new {
+            let id = public_id.unwrap_or("(null)");
+            self.files.trace(&format!("Loaded URL=\"{}\" ID=\"{id}\"", uri::for_display(found)));
         }
     }
 
@@ -84,12 +86,7 @@ impl XsltprocHost {
 impl Host for XsltprocHost {
     fn open(&self, request: &Request) -> Result<Resource> {
         let resource = self.files.open(request)?;
-        let is_new =
-            |seen: &Mutex<HashSet<_>>| seen.lock().unwrap_or_else(PoisonError::into_inner).insert(resource.uri.clone());
-        if self.traced.as_ref().is_some_and(is_new) {
-            let (file, id) = (uri::for_display(&resource.uri), request.public_id.unwrap_or("(null)"));
-            xslrun::print(format_args!("Loaded URL=\"{file}\" ID=\"{id}\""));
-        }
+        self.trace_loading(&resource.uri, request.public_id);
         Ok(Resource { reader: self.unpacking(resource.reader), ..resource })
     }
 
@@ -107,8 +104,8 @@ impl Host for XsltprocHost {
             return Ok(Box::new(std::io::stdout()));
         }
         let path = self.writable_path(uri)?;
-        xslrun::clean_up_on_signal();
-        Ok(Box::new(xslrun::ResultFile::new(self.files.clone(), path)))
+        self.files.prepare_for_result();
+        Ok(Box::new(ResultFile::new(self.files.clone(), path)))
     }
 
     fn append(&self, uri: &str) -> Result<Box<dyn Write + Send>> {
@@ -116,7 +113,6 @@ impl Host for XsltprocHost {
             return self.create(uri);
         }
         self.writable_path(uri)?;
-        xslrun::clean_up_on_signal();
         self.files.append(uri)
     }
 
@@ -140,7 +136,7 @@ impl Host for XsltprocHost {
     fn message(&self, message: &Message) {
         let text = message.content.string_value();
         if !text.is_empty() {
-            xslrun::print(text.strip_suffix('\n').unwrap_or(text));
+            self.files.trace(text.strip_suffix('\n').unwrap_or(text));
         }
     }
 

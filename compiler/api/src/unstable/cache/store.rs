@@ -31,12 +31,15 @@ pub(super) struct Description {
     pub warnings: Vec<Warning>,
 }
 
-/// An entry's file, and the length of the package at its start.
-pub(super) struct PackageBytes(Mmap, usize);
+/// The package at the start of an entry's file.
+pub(super) struct PackageBytes {
+    file: Mmap,
+    length: usize,
+}
 
 impl AsRef<[u8]> for PackageBytes {
     fn as_ref(&self) -> &[u8] {
-        &self.0[..self.1]
+        &self.file[..self.length]
     }
 }
 
@@ -77,7 +80,7 @@ impl Store {
         let length = usize::try_from(u64::from_le_bytes(*length)).ok()?;
         let description = serde_json::from_slice(content.get(length..)?).ok()?;
         note_use(&path).ok();
-        Some(Entry { package: PackageBytes(bytes, length), description })
+        Some(Entry { package: PackageBytes { file: bytes, length }, description })
     }
 
     pub fn keep(&self, key: &blake3::Hash, package: &[u8], description: &Description) -> io::Result<()> {
@@ -93,7 +96,10 @@ impl Store {
         folder.recursive(true).create(&self.0)?;
         let partial = self.path(format_args!("{key}.{}", std::process::id()));
         let written = File::create_new(&partial)?.write_all(&bytes).and_then(|()| fs::rename(&partial, self.path(key)));
-        written.inspect_err(|_| drop(fs::remove_file(&partial)))?;
+        if written.is_err() {
+            fs::remove_file(&partial).ok();
+            return written;
+        }
         self.trim()
     }
 

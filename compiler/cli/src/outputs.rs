@@ -1,34 +1,21 @@
-//! The files that `xslc` writes itself: packages, dependency files and pages.
+//! Puts the files that `xslc` has staged in place, with their dependency file.
 
 use crate::arguments::CompileArguments;
 use crate::depfile::Rule;
 use std::fs::File;
-use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
-use xslc_host::LocalHost;
-use xslc_model::{Error, Result};
+use xslc_runtime::unstable::Files;
+use xslc_runtime::{Error, Result};
 
 fn is_same_file(first: &Path, second: &Path) -> bool {
     first.canonicalize().is_ok_and(|first| second.canonicalize().is_ok_and(|second| first == second))
 }
 
-/// The file gets its name when the host commits. It may not replace one that was read, or another that is staged.
-pub fn stage(host: &LocalHost, path: &Path, bytes: &[u8]) -> Result<()> {
-    if path.is_file() && host.files_read().iter().any(|read| is_same_file(read, path)) {
-        return Err(Error::usage(format!("the output would replace {}, which it is made from", path.display())));
-    }
-    if host.will_replace(path) {
-        return Err(Error::usage(format!("two outputs would both be written to {}", path.display())));
-    }
-    let mut file = host.create_principal(path)?;
-    file.write_all(bytes).and_then(|()| file.flush()).map_err(Error::write)
-}
-
 /// Commits what is staged, with the dependency file if one is asked for. With no targets, it names the package that
 /// `xslc build` would write.
-pub fn commit_with_depfile(host: &LocalHost, compile: &CompileArguments, mut targets: Vec<PathBuf>) -> Result<()> {
-    let Some(depfile) = &compile.depfile else { return host.commit() };
+pub fn commit_with_depfile(files: &Files, compile: &CompileArguments, mut targets: Vec<PathBuf>) -> Result<()> {
+    let Some(depfile) = &compile.depfile else { return files.commit() };
     if targets.iter().any(|target| is_same_file(target, depfile)) {
         return Err(Error::usage(format!("two outputs would both be written to {}", depfile.display())));
     }
@@ -36,11 +23,11 @@ pub fn commit_with_depfile(host: &LocalHost, compile: &CompileArguments, mut tar
     if targets.is_empty() {
         targets.push(compile.stylesheet.with_extension("xslp"));
     }
-    let mut prerequisites = host.files_read();
+    let mut prerequisites = files.files_read();
     prerequisites.retain(|path| can_be_watched(path) && !targets.iter().any(|target| is_same_file(target, path)));
     let lists_folders = prerequisites.iter().any(|path| path.is_dir());
-    stage(host, depfile, &Rule { targets, prerequisites }.to_bytes(&compile.stylesheet)?)?;
-    host.commit()?;
+    files.stage(depfile, &Rule { targets, prerequisites }.to_bytes(&compile.stylesheet)?)?;
+    files.commit()?;
     if lists_folders {
         // Putting a file in place changes its folder, which would leave the file out of date for ever.
         for target in written {

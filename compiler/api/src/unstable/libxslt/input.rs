@@ -1,13 +1,13 @@
 //! A file that the command line names.
 
-use super::arguments::uri_of;
 use super::host::XsltprocHost;
 use super::html;
+use super::settings::uri_of;
 use std::io::Read;
 use std::path::Path;
-use xslc_engine::Source;
 use xslc_model::host::{Purpose, Request};
 use xslc_model::{Host, Node, Result, TreeBuilder, uri};
+use xslc_runtime::Source;
 use xslc_xml::{ParseOptions, Parser, TextReader, XmlLimits, decode_xml_as, read_failure};
 use xslc_xslt::Stylesheet;
 
@@ -34,7 +34,7 @@ impl Input {
     }
 
     pub fn into_source(self) -> Source {
-        Source::from_reader(self.reader, Some(&self.uri))
+        Source::reader(self.reader).base_uri(self.uri)
     }
 
     fn bytes(&mut self) -> Result<Vec<u8>> {
@@ -54,37 +54,37 @@ impl Input {
     }
 
     pub fn read_html(mut self, encoding: Option<&str>, limits: XmlLimits) -> Result<Node> {
-        let named = |mut error: xslc_model::Error, uri: &str| {
-            error.message = format!("in {}: {}", uri::for_display(uri), error.message);
-            error.with_code("FODC0002")
-        };
         let bytes = self.bytes()?;
         let tree = html::decode(&bytes, encoding).and_then(|text| html::parse(&text, &self.uri, limits));
-        tree.map_err(|error| named(error, &self.uri))
+        tree.map_err(|error| error.within(uri::for_display(&self.uri)).with_code("FODC0002"))
     }
 }
 
 impl Document {
-    pub fn to_source(&self) -> Source {
-        Source::from_text(&self.text, Some(&self.uri))
+    pub(super) fn to_source(&self) -> Source {
+        Source::text(&self.text).base_uri(&self.uri)
     }
 
-    pub fn parse(&self, host: &dyn Host, options: &ParseOptions) -> Result<Node> {
+    pub(super) fn parse(&self, host: &dyn Host, options: &ParseOptions) -> Result<Node> {
         let mut builder = TreeBuilder::for_document(self.uri.as_str().into());
         Parser::from_text(&self.text, Some(&self.uri), host, options).run(&mut builder)?;
         builder.build()
     }
 
     /// The stylesheet that it names, if it is a source with an `xml-stylesheet` instruction.
-    pub fn associated_stylesheet(&self, host: &dyn Host, options: &ParseOptions) -> Result<Option<Stylesheet>> {
-        let tree = self.text.contains("<?xml-stylesheet").then(|| self.parse(host, options)).transpose()?;
-        Ok(tree.and_then(|tree| Stylesheet::associated_with(&tree).ok()))
+    pub(super) fn associated_stylesheet(&self, host: &dyn Host, options: &ParseOptions) -> Result<Option<Source>> {
+        if !self.text.contains("<?xml-stylesheet") {
+            return Ok(None);
+        }
+        match Stylesheet::associated_with(&self.parse(host, options)?) {
+            Ok(Stylesheet::Uri(uri)) => Ok(Some(Source::uri(uri))),
+            _ => Ok(None),
+        }
     }
 
-    pub fn to_stylesheet(&self) -> Stylesheet {
-        match uri::to_path(&self.uri).is_some_and(|path| path.is_file()) {
-            true => Stylesheet::Uri(self.uri.clone()),
-            false => Stylesheet::Text { text: self.text.clone(), base_uri: Some(self.uri.clone()) },
-        }
+    /// A file is given by its URI, so that the cache can keep its package.
+    pub fn to_stylesheet(&self) -> Source {
+        let is_file = uri::to_path(&self.uri).is_some_and(|path| path.is_file());
+        if is_file { Source::uri(&self.uri) } else { self.to_source() }
     }
 }

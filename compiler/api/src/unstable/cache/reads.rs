@@ -60,8 +60,13 @@ impl Read {
     }
 
     pub fn is_unchanged(&self, host: &dyn Host) -> bool {
-        let (uri, written, public_id) = (&self.uri, &self.written, self.public_id.as_deref());
-        let open = || host.open(&Request { uri, written, public_id, purpose: Purpose::Stylesheet });
+        let request = Request {
+            uri: &self.uri,
+            written: &self.written,
+            public_id: self.public_id.as_deref(),
+            purpose: Purpose::Stylesheet,
+        };
+        let open = || host.open(&request);
         let Some(found) = &self.found else { return open().is_err() };
         let Some(metadata) = file_at(&found.uri) else { return false };
         let Some(resource) = open().ok().filter(|resource| resource.uri == found.uri) else { return false };
@@ -109,9 +114,12 @@ impl Host for Recorder {
         }
         let outcome = self.host.open(request).and_then(content);
         let found = outcome.as_ref().ok().and_then(|(uri, bytes)| Found::new(uri, bytes));
-        let (uri, written, public_id) =
-            (request.uri.into(), request.written.into(), request.public_id.map(String::from));
-        let read = Read { uri, written, public_id, found };
+        let read = Read {
+            uri: request.uri.into(),
+            written: request.written.into(),
+            public_id: request.public_id.map(String::from),
+            found,
+        };
         match &mut *self.record() {
             record if outcome.is_ok() && read.found.is_none() => *record = None,
             Some(record) if !record.reads.contains(&read) => record.reads.push(read),
