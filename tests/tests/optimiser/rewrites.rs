@@ -80,7 +80,7 @@ fn each_rewrite_gives_its_tree_and_keeps_the_result() {
 
 #[test]
 fn each_rewrite_has_a_case() {
-    let table = include_str!("../../../compiler/xpath/src/optimise/mod.rs").split("rewrites![").skip(1);
+    let table = include_str!("../../../compiler/xpath/src/optimise/rewrites.rs").split("rewrites![").skip(1);
     let listed = table.flat_map(|list| list[..list.find(']').unwrap()].split(','));
     let names: Vec<_> = listed.filter_map(|rewrite| Some(rewrite.trim().split_once("::")?.1)).collect();
     let missing: Vec<_> = names.iter().filter(|name| !CASES.iter().any(|case| case.0 == **name)).collect();

@@ -1,4 +1,4 @@
-//! Rewrites of conditionals, connectives and comparisons (XPath 3.1 §3.7, §3.8, §3.14).
+//! Rewrites of conditionals, connectives and comparisons (XPath 3.1 §3.7, §3.8, §3.12).
 
 use super::optimiser::{Optimiser, when};
 use super::paths;

@@ -15,7 +15,7 @@ pub(super) fn defer_late_errors(body: &mut Expr, lifted: &HashSet<Slot>) {
 
 /// Whether a node may take only the first items of an operand. `is_left_early` says the same of the node itself.
 fn may_leave_early(expr: &Expr, index: usize, is_left_early: bool) -> bool {
-    let is_input = index == 0;
+    let is_input = index == Expr::INPUT;
     match expr.op {
         Op::DocumentOrder | Op::Reverse | Op::Union | Op::Intersect | Op::Except => false,
         Op::Some(_) | Op::Every(_) | Op::ItemAt | Op::Filter | Op::Iterate if is_input => true,

@@ -1,7 +1,5 @@
 //! The state that the rewrites of one body share, and the walk that applies them.
 
-use super::rewrites::rewrites_for;
-use super::{deferral, sharing};
 use crate::tree::Locals;
 use crate::typing::{Pass, Typer};
 use crate::{Expr, Span};
@@ -14,7 +12,15 @@ pub struct Applied {
     pub name: &'static str,
 }
 
+pub(super) struct Rewrite {
+    pub name: &'static str,
+    /// Gives `None`, and leaves the node as it is, if the rewrite does not fit.
+    pub apply: fn(&mut Optimiser, &mut Expr) -> Option<()>,
+}
+
 pub(super) struct Optimiser<'a> {
+    /// The rewrites that may fit a node, in the order in which they are tried.
+    pub rewrites_for: fn(&Op) -> &'static [Rewrite],
     pub typer: Typer<'a>,
     pub locals: &'a mut Locals,
     /// Variables that stand for a literal or for another variable.
@@ -26,27 +32,6 @@ pub(super) struct Optimiser<'a> {
     /// The variables whose values may emit a message when they are first read.
     pub variables_with_messages: HashSet<Slot>,
     pub applied: Vec<Applied>,
-}
-
-/// Rewrites a checked body. Nodes that stream are left as the analysis saw them.
-pub fn optimise<'a>(body: &mut Expr, typer: Typer<'a>, locals: &'a mut Locals, streamed: bool) -> Vec<Applied> {
-    let mut optimiser = Optimiser {
-        typer,
-        locals,
-        aliases: HashMap::new(),
-        streamed,
-        lifted_and_failing_late: HashSet::new(),
-        variables_with_messages: HashSet::new(),
-        applied: Vec::new(),
-    };
-    optimiser.walk(body);
-    if !streamed {
-        sharing::share_subexpressions(&mut optimiser, body);
-    }
-    if !optimiser.applied.is_empty() {
-        deferral::defer_late_errors(body, &optimiser.lifted_and_failing_late);
-    }
-    optimiser.applied
 }
 
 /// Lets a rewrite give up with `?`.
@@ -89,7 +74,7 @@ impl Optimiser<'_> {
     /// Applies the first rewrite that fits.
     fn rewrite_once(&mut self, expr: &mut Expr) -> Option<Applied> {
         let span = expr.span;
-        for rewrite in rewrites_for(&expr.op) {
+        for rewrite in (self.rewrites_for)(&expr.op) {
             if (rewrite.apply)(self, expr).is_some() {
                 return Some(Applied { span, name: rewrite.name });
             }

@@ -1,18 +1,13 @@
 //! Which rewrites are tried on which kind of node.
 
-use super::optimiser::Optimiser;
+use super::optimiser::Rewrite;
 use super::{conditions, constants, indexes, loops, paths, strings, variables};
-use crate::Expr;
 use xslc_format::tree::Op;
 
-pub(super) struct Rewrite {
-    pub name: &'static str,
-    /// Gives `None`, and leaves the node as it is, if the rewrite does not fit.
-    pub apply: fn(&mut Optimiser, &mut Expr) -> Option<()>,
-}
-
 macro_rules! rewrites {
-    ($($module:ident::$rewrite:ident),*) => { &[$(Rewrite { name: stringify!($rewrite), apply: $module::$rewrite }),*] };
+    ($($module:ident::$rewrite:ident),*) => {
+        &[$(Rewrite { name: stringify!($rewrite), apply: $module::$rewrite }),*]
+    };
 }
 
 /// The rewrites that may fit a node, in the order in which they are tried.

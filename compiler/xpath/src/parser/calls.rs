@@ -4,7 +4,7 @@ use super::scanner::RawName;
 use super::{Parse, Parser};
 use crate::{Diagnostic, Expr, Span, Written};
 use std::sync::Arc;
-use xslc_format::tree::{CallSite, CastTarget, ComponentId, Evaluator, Op};
+use xslc_format::tree::{CallSite, CastTarget, ComponentId, Evaluator, Op, operand};
 use xslc_functions::{Builtin, BuiltinFunction, Reads};
 use xslc_model::{QName, ns};
 
@@ -96,7 +96,7 @@ impl Parser<'_> {
         let name = self.resolve(raw, ns::FN);
         arguments.extend(self.arguments()?);
         if arguments.iter().any(Expr::is_absent) {
-            arguments.insert(0, self.reference(&name, arguments.len(), raw.span));
+            arguments.insert(operand::CallDynamic::function, self.reference(&name, arguments.len(), raw.span));
             return Ok(self.node(Op::CallDynamic, arguments, start));
         }
         let span = self.since(start);
@@ -108,7 +108,7 @@ impl Parser<'_> {
                 Op::CallFunction(id, CallSite::Nested)
             }
             Some(Callee::Extension) => {
-                arguments.insert(0, self.reference(&name, arguments.len(), raw.span));
+                arguments.insert(operand::CallDynamic::function, self.reference(&name, arguments.len(), raw.span));
                 Op::CallDynamic
             }
             None => {

@@ -88,8 +88,8 @@ impl Parser<'_> {
     /// `A | B | C | D` → `(A | B) | (C | D)`
     fn balance_union(&self, chain: &mut Chain) {
         if !chain.united.is_empty() {
-            let mut operands = std::mem::take(&mut chain.united);
-            operands.insert(0, chain.left.take());
+            let mut operands = vec![chain.left.take()];
+            operands.append(&mut chain.united);
             chain.left = self.union_of(operands);
         }
     }

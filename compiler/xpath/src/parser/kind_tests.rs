@@ -1,4 +1,4 @@
-//! Kind tests (XPath 3.1 §2.5.5.2 to §2.5.5.6).
+//! Kind tests (XPath 3.1 §2.5.5).
 
 use super::{Parse, Parser};
 use crate::Diagnostic;

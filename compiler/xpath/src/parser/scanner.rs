@@ -1,4 +1,5 @@
-//! Tokens (XPath 3.1 Appendix A.2). XPath has no reserved words, so the parser asks for the token that it could use next.
+//! Tokens (XPath 3.1 Appendix A.2). XPath has no reserved words, so the parser asks for the token that it could use
+//! next.
 
 use super::{Parse, Parser};
 use crate::{Diagnostic, Span};

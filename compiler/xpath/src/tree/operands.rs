@@ -11,6 +11,9 @@ const WRONG_VIEW: &str = "a node is viewed as one of another kind";
 const NO_INPUT: &str = "a node without operands has no input";
 
 impl Expr {
+    /// The index of a node's [input](Expr::input).
+    pub const INPUT: usize = 0;
+
     /// Its operands by name, if it is of the view's kind.
     pub fn try_view<'e, V: View<Iter<'e, Expr>>>(&'e self) -> Option<V> {
         if V::fits(&self.op) { V::from_operands(self.operands.iter()) } else { None }

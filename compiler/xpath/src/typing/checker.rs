@@ -7,8 +7,7 @@ use crate::{Diagnostic, Expr, Span, Written};
 use hashbrown::HashSet;
 use xslc_format::tree::{NodeUse, Op, Slot, Traits, operand, view};
 use xslc_functions::Builtin;
-use xslc_model::atomic::{arithmetic_type, may_cast, may_compare};
-use xslc_model::{Arithmetic, AtomicType, Axis, Cardinality, ItemType, KindSet, NodeKind, NodeTest, SequenceType};
+use xslc_model::{AtomicType, Axis, Cardinality, ItemType, KindSet, NodeKind, NodeTest, SequenceType};
 
 pub(super) struct Checker<'a> {
     pub(super) typer: Typer<'a>,
@@ -118,7 +117,8 @@ impl Checker<'_> {
     }
 
     fn step(&mut self, expr: &Expr) {
-        let (Op::Step(axis, test), ItemType::Node(origin)) = (&expr.op, self.typer.focus()) else { return };
+        let Op::Step(axis, test) = &expr.op else { return };
+        let ItemType::Node(origin) = self.typer.focus() else { return };
         let wrong_name = *axis == Axis::Itself && !overlap(&ItemType::Node(test.clone()), self.typer.focus());
         // In a pattern, `document-node()` with no axis matches the document itself.
         let may_match_document = expr.written == Written::Abbreviated && test.kinds == KindSet::of(NodeKind::Document);
@@ -127,69 +127,6 @@ impl Checker<'_> {
             let message =
                 format!("this step never selects anything: the {} axis of {origin} has no {test}", axis.name());
             self.diagnostics.push(Diagnostic::warning("XPST0005", expr.span, message));
-        }
-    }
-
-    fn convert_operands(&mut self, expr: &mut Expr, item: ItemType, operator: &str) {
-        let required = SequenceType::new(item, Cardinality::OPTIONAL);
-        let is_compatible = expr.is_compatible();
-        for operand in &mut expr.operands {
-            if is_compatible && expr.op == Op::Range {
-                self.first_item(operand);
-            }
-            self.convert(operand, &required, "XPTY0004", &|| format!("an operand of {operator}"));
-        }
-    }
-
-    fn arithmetic(&mut self, expr: &mut Expr) {
-        if expr.is_compatible() {
-            if !is_on_numbers(expr) {
-                return self.atomize_operands(expr);
-            }
-            expr.scope = None;
-            for operand in &mut expr.operands {
-                if !operand.is_one(AtomicType::Double) {
-                    self.typer.wrap(operand, Op::FirstNumber);
-                }
-            }
-        }
-        self.atomize_operands(expr);
-        if let Op::Arithmetic(op) = expr.op
-            && let Some((left, right)) = certain_types(expr)
-            && arithmetic_type(op, left, right).is_none()
-        {
-            let message = format!("`{}` is not defined for {left} and {right}", op.symbol());
-            self.type_error("XPTY0004", expr.span, &expr.operands, message);
-        }
-    }
-
-    fn atomize_operands(&mut self, expr: &mut Expr) {
-        for operand in &mut expr.operands {
-            self.atomize(operand);
-        }
-    }
-
-    fn comparison(&mut self, expr: &mut Expr) {
-        self.atomize_operands(expr);
-        let Some(op) = expr.comparison() else { return };
-        let Some((left, right)) = certain_types(expr) else { return };
-        let adapts = matches!(expr.op, Op::GeneralCompare(_))
-            && [left, right].iter().any(|it| matches!(it, AtomicType::Untyped | AtomicType::AnyAtomic));
-        if !adapts && !may_compare(op, left, right) {
-            let message = format!("{left} and {right} cannot be compared in this way");
-            self.type_error("XPTY0004", expr.span, &expr.operands, message);
-        }
-    }
-
-    fn cast(&mut self, expr: &mut Expr) {
-        self.atomize_operands(expr);
-        if let Op::Cast(to) = expr.op
-            && let Some(from) = certain_type(expr.input())
-            && !matches!(from, AtomicType::AnyAtomic | AtomicType::Numeric)
-            && !may_cast(from, to.atomic_type)
-        {
-            let message = format!("{from} cannot be cast to {}", to.atomic_type);
-            self.type_error("XPTY0004", expr.span, &expr.operands, message);
         }
     }
 
@@ -255,36 +192,5 @@ impl Checker<'_> {
             let error = Diagnostic::error("XPTY0004", span, format!("{} has no field `{key}`", containers.ty.item));
             self.diagnostics.push(error.with_suggestion(key, fields.iter().map(|(name, _)| name.to_string())));
         }
-    }
-}
-
-/// The atomic type of an operand that cannot be empty.
-fn certain_type(operand: &Expr) -> Option<AtomicType> {
-    operand.atomic_type().filter(|it| !operand.ty.cardinality.allows_empty() && *it != AtomicType::Error)
-}
-
-fn certain_types(operator: &Expr) -> Option<(AtomicType, AtomicType)> {
-    let view::Binary { left, right } = operator.try_view()?;
-    certain_type(left).zip(certain_type(right))
-}
-
-fn converts_to_number(operand: &Expr) -> bool {
-    match operand.atomic_type() {
-        _ if operand.gives_nodes() => true,
-        Some(own) => {
-            own.is_numeric()
-                || matches!(own.primitive(), AtomicType::String | AtomicType::Untyped | AtomicType::Boolean)
-        }
-        None => false,
-    }
-}
-
-/// Dates and durations keep their types even in XPath 1.0 compatibility mode, so the choice between their
-/// arithmetic and that of numbers may have to wait for the values.
-fn is_on_numbers(operator: &Expr) -> bool {
-    match operator.op {
-        Op::Arithmetic(Arithmetic::Add | Arithmetic::Subtract) => operator.operands.iter().any(converts_to_number),
-        Op::Arithmetic(Arithmetic::Multiply | Arithmetic::Divide) => operator.operands.iter().all(converts_to_number),
-        _ => true,
     }
 }

@@ -1,4 +1,4 @@
-//! The type and traits of a node, from those of its operands.
+//! The type and traits of a node, from those of its operands (XPath 3.1 §2.2.3.1).
 
 use super::Typer;
 use super::calls::numeric_base;

@@ -1,4 +1,4 @@
-//! Unions, intersections and atomization of static types.
+//! Unions, intersections and atomization of static types (XPath 3.1 §2.5.6).
 
 use std::sync::Arc;
 use xslc_model::{AtomicType, Cardinality, ItemType, KindSet, NameTest, NodeKind, NodeTest, SequenceType};

@@ -7,6 +7,7 @@ mod conversion;
 mod evidence;
 mod inference;
 pub mod lattice;
+mod operators;
 mod order;
 mod typer;
 

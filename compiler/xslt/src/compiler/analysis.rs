@@ -80,7 +80,8 @@ impl<'c> Analysis<'c> {
 
         let static_parameters = if users.is_empty() { &options.static_parameters[..] } else { &[] };
         let transform_compiler = Arc::new(self.compiler.for_transform());
-        let mut modules = modules::load(root, &options, static_parameters, transform_compiler, &mut sources, errors);
+        let statics = modules::Statics::new(options.host.clone(), static_parameters, transform_compiler, errors);
+        let mut modules = modules::load(root, &options, statics, &mut sources, errors);
         if options.libxslt_habits {
             libxslt::adapt_modules(&mut modules, implied_parameters);
         }

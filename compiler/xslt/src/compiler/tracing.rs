@@ -43,9 +43,11 @@ impl Host for Recorder {
         }
         Ok(resource)
     }
+
     fn list(&self, folder: &str, recurse: bool) -> Result<Vec<String>> {
         self.compiler.options.host.list(folder, recurse)
     }
+
     fn describe(&self, uri: &str) -> Option<FileFacts> {
         self.compiler.options.host.describe(uri)
     }
@@ -53,21 +55,27 @@ impl Host for Recorder {
     fn create(&self, _: &str) -> Result<Box<dyn Write + Send>> {
         Ok(Box::new(std::io::sink()))
     }
+
     fn append(&self, uri: &str) -> Result<Box<dyn Write + Send>> {
         self.create(uri)
     }
+
     fn now(&self) -> Instant {
         self.compiler.options.host.now()
     }
+
     fn environment(&self) -> Vec<(String, String)> {
         self.compiler.options.host.environment()
     }
+
     fn message(&self, message: &Message) {
         self.compiler.options.host.message(message);
     }
+
     fn trace(&self, text: &str) {
         self.compiler.options.host.trace(text);
     }
+
     fn warn(&self, warning: &Error) {
         self.compiler.options.host.warn(warning);
     }

@@ -1,4 +1,4 @@
-//! The compiler as a run borrows it, for `fn:transform` (Functions and Operators 3.1 §14.7).
+//! The compiler as a run borrows it, for `fn:transform` (Functions and Operators 3.1 §16.3.2).
 
 use super::Compiler;
 use crate::input::Stylesheet;

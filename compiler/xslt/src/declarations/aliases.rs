@@ -19,11 +19,8 @@ impl PackageBuilder<'_> {
         }
         let uri = element.namespaces.uri(prefix).filter(|_| !prefix.is_empty());
         if uri.is_none() {
-            self.errors.report(
-                "XTSE0812",
-                element.span_of(attribute),
-                format!("the prefix `{prefix}` is not declared"),
-            );
+            let message = format!("the prefix `{prefix}` is not declared");
+            self.errors.report("XTSE0812", element.span_of(attribute), message);
         }
         Some(NamespaceAlias { prefix: prefix.into(), uri: uri?.into() })
     }
@@ -39,11 +36,8 @@ impl PackageBuilder<'_> {
             let highest = *precedences.entry(from.uri.clone()).or_insert(declaration.precedence);
             let prevailing = self.scope.namespace_aliases.entry(from.uri).or_insert_with(|| to.clone());
             if highest == declaration.precedence && prevailing.uri != to.uri {
-                self.errors.report(
-                    "XTSE0810",
-                    declaration.element.span,
-                    "another alias of the same precedence gives this namespace another target",
-                );
+                let message = "another alias of the same precedence gives this namespace another target";
+                self.errors.report("XTSE0810", declaration.element.span, message);
             }
         }
     }
@@ -58,11 +52,8 @@ impl PackageBuilder<'_> {
             self.declarations.iter().map(|declaration| declaration.element).filter(is_alias).collect();
         if !self.scope.options.extensions {
             for element in pending.iter().filter(|element| [ns::XSL, ns::XSLC].contains(&element.name.uri())) {
-                self.errors.report(
-                    "XTSE0010",
-                    element.span,
-                    "a type alias is not standard XSLT, and needs `--extensions`",
-                );
+                let message = "a type alias is not standard XSLT, and needs `--extensions`";
+                self.errors.report("XTSE0010", element.span, message);
             }
             return;
         }

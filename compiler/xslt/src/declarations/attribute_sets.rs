@@ -16,21 +16,15 @@ pub(super) fn attribute_set(body: &mut BodyCompiler, task: &Task, name: QName) -
         if element.is("streamable") != task.contract.is_streamable
             || element.token("visibility") != last.token("visibility")
         {
-            body.errors.report(
-                "XTSE0020",
-                element.span,
-                "all declarations of an attribute set must agree in `streamable` and `visibility`",
-            );
+            let message = "all declarations of an attribute set must agree in `streamable` and `visibility`";
+            body.errors.report("XTSE0020", element.span, message);
         }
         parts.extend(body.attribute_sets(element));
         let silent = Errors::default();
         let used = BodyCompiler::new(body.scope, &silent).used_attribute_sets(element);
         if let Some(other) = used.iter().find(|other| task.contract.is_streamable && !other.contract.is_streamable) {
-            body.errors.report(
-                "XTSE0730",
-                element.span_of("use-attribute-sets"),
-                format!("a streamable attribute set cannot use `{}`, which is not", other.name),
-            );
+            let message = format!("a streamable attribute set cannot use `{}`, which is not", other.name);
+            body.errors.report("XTSE0730", element.span_of("use-attribute-sets"), message);
         }
         parts.extend(body.content(element).operands);
     }

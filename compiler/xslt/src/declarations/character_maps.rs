@@ -33,11 +33,8 @@ impl PackageBuilder<'_> {
             self.scope.character_maps.insert(name, characters);
         }
         if let Some(Pending { name, element }) = pending.first() {
-            self.errors.report(
-                "XTSE1600",
-                element.span,
-                format!("the character map `{name}` uses itself, or one that does"),
-            );
+            let message = format!("the character map `{name}` uses itself, or one that does");
+            self.errors.report("XTSE1600", element.span, message);
         }
         // They are declared all the same, so that their uses give no more errors.
         for map in pending {

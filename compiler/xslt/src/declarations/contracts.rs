@@ -30,21 +30,15 @@ fn category(body: &BodyCompiler, element: &Element) -> Option<FunctionCategory> 
         "ascent" => FunctionCategory::Ascent,
         other => {
             if other != "unclassified" && !element.resolve(other).is_ok_and(|name| name.has_uri()) {
-                body.errors.report(
-                    "XTSE0020",
-                    element.span_of("streamability"),
-                    format!("\"{other}\" is not a category of streamable function"),
-                );
+                let message = format!("\"{other}\" is not a category of streamable function");
+                body.errors.report("XTSE0020", element.span_of("streamability"), message);
             }
             return None;
         }
     };
     if element.all("param").next().is_none() {
-        body.errors.report(
-            "XTSE3155",
-            element.span_of("streamability"),
-            "a function without parameters cannot be streamable",
-        );
+        let message = "a function without parameters cannot be streamable";
+        body.errors.report("XTSE3155", element.span_of("streamability"), message);
         return None;
     }
     Some(category)

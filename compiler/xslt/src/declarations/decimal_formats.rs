@@ -35,11 +35,8 @@ impl<'a> PackageBuilder<'a> {
         let character = |value: &Str| value.chars().next().unwrap_or_default();
         let zero = character(&format.zero_digit);
         if !xslc_functions::numbering::is_zero_digit(zero) {
-            self.errors.report(
-                "XTSE1295",
-                span,
-                format!("`zero-digit` must be a digit with the value zero, not `{zero}`"),
-            );
+            let message = format!("`zero-digit` must be a digit with the value zero, not `{zero}`");
+            self.errors.report("XTSE1295", span, message);
         }
         let signs = [
             &format.decimal_separator,

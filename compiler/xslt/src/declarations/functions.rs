@@ -17,22 +17,16 @@ fn check_function(body: &BodyCompiler, element: &Element, name: &QName) {
         body.errors.report("XTSE0740", element.span_of("name"), "the name of a function needs a namespace");
     }
     if element.flag("override").zip(element.flag("override-extension-function")).is_some_and(|(old, new)| old != new) {
-        body.errors.report(
-            "XTSE0020",
-            element.span_of("override"),
-            "`override` contradicts `override-extension-function`",
-        );
+        let message = "`override` contradicts `override-extension-function`";
+        body.errors.report("XTSE0020", element.span_of("override"), message);
     }
     for parameter in element.all("param").filter(|_| element.is_xslt) {
         if parameter.has("select") || !parameter.children.is_empty() {
             body.errors.report("XTSE0760", parameter.span, "a parameter of a function cannot have a default value");
         }
         if parameter.flag("required") == Some(false) {
-            body.errors.report(
-                "XTSE0020",
-                parameter.span_of("required"),
-                "a parameter of a function is always required",
-            );
+            let message = "a parameter of a function is always required";
+            body.errors.report("XTSE0020", parameter.span_of("required"), message);
         }
     }
 }

@@ -45,18 +45,12 @@ pub(super) fn key(body: &mut BodyCompiler, declarations: &[SourceDeclaration], n
             body.errors.report("XTSE1205", element.span, "a key needs either a `use` attribute or content");
         }
         if !std::ptr::eq(element, first) && collation_of(body, element) != collation {
-            body.errors.report(
-                "XTSE1220",
-                element.span,
-                format!("the declarations of the key `{name}` have different collations"),
-            );
+            let message = format!("the declarations of the key `{name}` have different collations");
+            body.errors.report("XTSE1220", element.span, message);
         }
         if element.is("composite") != composite {
-            body.errors.report(
-                "XTSE1222",
-                element.span,
-                format!("the declarations of the key `{name}` differ in `composite`"),
-            );
+            let message = format!("the declarations of the key `{name}` differ in `composite`");
+            body.errors.report("XTSE1222", element.span, message);
         }
         let pattern = body.pattern(element, "match");
         let values = body.optional(element, "use").unwrap_or_else(|| body.content(element));

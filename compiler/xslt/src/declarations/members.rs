@@ -78,17 +78,11 @@ impl<'a> PackageBuilder<'a> {
             return None;
         };
         if !matches!(old.visibility, Visibility::Public | Visibility::Abstract) {
-            self.errors.report(
-                "XTSE3060",
-                span,
-                format!("`{name}` is not public in the used package, so it cannot be overridden"),
-            );
+            let message = format!("`{name}` is not public in the used package, so it cannot be overridden");
+            self.errors.report("XTSE3060", span, message);
         } else if let Some(difference) = contracts::incompatibility(contract, &old.contract) {
-            self.errors.report(
-                "XTSE3070",
-                span,
-                format!("`{name}` does not fit the component that it overrides: {difference}"),
-            );
+            let message = format!("`{name}` does not fit the component that it overrides: {difference}");
+            self.errors.report("XTSE3070", span, message);
         }
         let aside = self.reserve(span);
         self.used.definitions.swap(index_of(aside), index_of(old.component));

@@ -1,4 +1,4 @@
-//! The declarations of one XSLT package (XSLT 3.0 §3.7.1). Each kind has a file.
+//! The declarations of one XSLT package (XSLT 3.0 §3.7). Each kind has a file.
 
 mod accumulators;
 mod aliases;

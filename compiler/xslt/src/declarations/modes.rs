@@ -17,6 +17,7 @@ pub(super) enum ModeList {
     /// `None` is the unnamed mode.
     Listed(Vec<Option<QName>>),
 }
+
 pub(super) fn modes_of(element: &Element, errors: &Errors) -> ModeList {
     let default_mode = || element.settings.default_mode.clone();
     let Some(list) = element.attribute("mode") else { return ModeList::Listed(vec![default_mode()]) };

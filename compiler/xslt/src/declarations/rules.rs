@@ -94,11 +94,8 @@ impl PackageBuilder<'_> {
             .map(|name| self.scope.mode(name.as_ref(), declaration.element.span_of("mode"), self.errors))
             .collect();
         if ids.iter().any(|id| self.used.definitions[index_of(*id)].is_linked) {
-            self.errors.report(
-                "XTSE3050",
-                declaration.element.span_of("mode"),
-                "a rule for a mode of a used package belongs in `xsl:override`",
-            );
+            let message = "a rule for a mode of a used package belongs in `xsl:override`";
+            self.errors.report("XTSE3050", declaration.element.span_of("mode"), message);
         }
         ids
     }

@@ -27,11 +27,8 @@ impl PackageBuilder<'_> {
             for test in name_tests(element, list, &element.scope().default_element_namespace, self.errors) {
                 let earlier = seen.insert((test.clone(), declaration.precedence), strips);
                 if earlier == Some(!strips) && !element.is_backwards_compatible() {
-                    self.errors.report(
-                        "XTSE0270",
-                        list.span,
-                        format!("space in `{test}` is both stripped and preserved"),
-                    );
+                    let message = format!("space in `{test}` is both stripped and preserved");
+                    self.errors.report("XTSE0270", list.span, message);
                 }
                 rules.push(SpaceRule { test, strips, precedence: declaration.precedence });
             }

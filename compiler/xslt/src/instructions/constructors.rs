@@ -70,11 +70,8 @@ impl BodyCompiler<'_> {
         for (index, child) in children.iter().enumerate() {
             let is_last = Some(index) == last;
             if child.kind() == "on-empty" && !is_last {
-                self.errors.report(
-                    "XTSE0010",
-                    child.span(),
-                    "`xsl:on-empty` must be the last instruction of its parent",
-                );
+                let message = "`xsl:on-empty` must be the last instruction of its parent";
+                self.errors.report("XTSE0010", child.span(), message);
             }
             let position = if is_last { position } else { Position::Inner };
             parts.push(match child {
@@ -157,11 +154,9 @@ impl BodyCompiler<'_> {
             kind => {
                 if element.is_forwards_compatible() && element.all("fallback").next().is_none() && !is_instruction(kind)
                 {
-                    self.errors.report(
-                        "XTSE0010",
-                        element.span,
-                        format!("XSLT 3.0 has no instruction `{}`, and it has no `xsl:fallback`", element.name),
-                    );
+                    let message =
+                        format!("XSLT 3.0 has no instruction `{}`, and it has no `xsl:fallback`", element.name);
+                    self.errors.report("XTSE0010", element.span, message);
                 }
                 self.fallback(element)
             }

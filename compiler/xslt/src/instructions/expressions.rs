@@ -1,4 +1,4 @@
-//! The attributes that hold expressions, patterns and types (XSLT 3.0 §5.2, §5.4, §5.5).
+//! The attributes that hold expressions, patterns and types (XSLT 3.0 §5.2, §5.5).
 
 use super::BodyCompiler;
 use super::names::VisibleNames;

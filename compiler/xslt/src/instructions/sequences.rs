@@ -65,11 +65,8 @@ impl BodyCompiler<'_> {
         ];
         let given: Vec<_> = methods.into_iter().filter(|(name, _)| element.has(name)).collect();
         let [(name, method)] = given[..] else {
-            self.errors.report(
-                "XTSE1080",
-                element.span,
-                "`xsl:for-each-group` needs exactly one of its four `group-` attributes",
-            );
+            let message = "`xsl:for-each-group` needs exactly one of its four `group-` attributes";
+            self.errors.report("XTSE1080", element.span, message);
             return self.failed(Vec::new(), element.span);
         };
         let population = self.required(element, "select");
@@ -101,11 +98,8 @@ impl BodyCompiler<'_> {
         ];
         let bodies = ["matching-substring", "non-matching-substring"].map(|kind| element.all(kind).next());
         if bodies.iter().all(Option::is_none) {
-            self.errors.report(
-                "XTSE1130",
-                element.span,
-                "`xsl:analyze-string` needs `xsl:matching-substring` or `xsl:non-matching-substring`",
-            );
+            let message = "`xsl:analyze-string` needs `xsl:matching-substring` or `xsl:non-matching-substring`";
+            self.errors.report("XTSE1130", element.span, message);
         }
         for body in bodies {
             operands.push(match body {

@@ -102,11 +102,8 @@ impl BodyCompiler<'_> {
                 self.errors.report("XTSE0580", element.span_of("name"), format!("two parameters are named ${name}"));
             }
             if element.is("static") || (element.is("tunnel") && parent.kind() != "template") {
-                self.errors.report(
-                    "XTSE0020",
-                    element.span,
-                    format!("a parameter of `{}` cannot be static or a tunnel parameter", parent.name),
-                );
+                let message = format!("a parameter of `{}` cannot be static or a tunnel parameter", parent.name);
+                self.errors.report("XTSE0020", element.span, message);
             }
             parameters.push((name, element));
         }

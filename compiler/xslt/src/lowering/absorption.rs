@@ -25,7 +25,7 @@ fn usage(parent: &Expr, index: usize) -> Usage {
 
 /// Whether the content of the nodes of an operand may be read, given whether that of the parent's may.
 pub(crate) fn reads_operand(parent: &Expr, index: usize, parent_is_read: bool) -> bool {
-    let is_input = index == 0;
+    let is_input = index == Expr::INPUT;
     let has_later_consumer = || parent.operands[index + 1..].iter().any(consumes);
     match (usage(parent, index), &parent.op) {
         (Usage::Transmission, Op::Path | Op::Map) if is_input => {

@@ -1,7 +1,7 @@
 //! Stylesheet levels: `xsl:include` and `xsl:import` (XSLT 3.0 §3.11).
 
 use super::reader::read_module;
-use super::statics::StaticVariable;
+use super::statics::Statics;
 use crate::diagnostics::{Errors, Sources};
 use crate::input::{Options, Stylesheet};
 use crate::libxslt;
@@ -9,8 +9,7 @@ use crate::stylesheet::{
     Attribute, Child, Declared, Element, Modules, Settings, grammar, is_declaration, is_exslt_function,
 };
 use std::sync::Arc;
-use xslc_engine::StylesheetCompiler;
-use xslc_model::{Namespaces, QName, Sequence, Str, ns, uri};
+use xslc_model::{Namespaces, QName, Str, ns, uri};
 use xslc_xpath::{Diagnostic, Span};
 
 /// How many modules one package may have. A module counts each time that it is included or imported.
@@ -20,7 +19,7 @@ const MAX_MODULES: usize = 20_000;
 const MAX_CHAIN: usize = MAX_MODULES / 100;
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Precedence {
+struct Precedence {
     own: u32,
     /// The lowest among the levels that this one imports.
     lowest_import: u32,
@@ -40,14 +39,11 @@ struct Ancestor {
 
 pub(super) struct Loader<'a> {
     pub options: &'a Options,
-    /// Compiles what a static expression gives to `fn:transform`.
-    pub transform_compiler: Arc<dyn StylesheetCompiler>,
-    pub static_parameters: &'a [(QName, Sequence)],
     pub sources: &'a mut Sources,
     pub errors: &'a Errors,
-    pub statics: Vec<StaticVariable>,
+    pub statics: Statics<'a>,
     /// For each stylesheet level, its precedence, once it has been read to its end.
-    pub levels: Vec<Option<Precedence>>,
+    levels: Vec<Option<Precedence>>,
     declarations: Vec<Pending>,
     /// The modules being read, the principal one first.
     ancestors: Vec<Ancestor>,
@@ -140,11 +136,8 @@ impl Loader<'_> {
         let Some(own) = root.token("input-type-annotations").filter(|own| *own != "unspecified") else { return };
         let first = self.type_annotations.get_or_insert_with(|| own.into());
         if first != own {
-            self.errors.report(
-                "XTSE0265",
-                root.span_of("input-type-annotations"),
-                "another module asks for the opposite",
-            );
+            let message = "another module asks for the opposite";
+            self.errors.report("XTSE0265", root.span_of("input-type-annotations"), message);
         }
     }
 
@@ -178,7 +171,9 @@ impl Loader<'_> {
             "expose" if root.kind() != "package" => {
                 return self.errors.report("XTSE0010", element.span, "`xsl:expose` belongs in `xsl:package`");
             }
-            "variable" | "param" if element.is("static") => self.declare_static(&element, level),
+            "variable" | "param" if element.is("static") => {
+                self.statics.declare(&element, level, |other| self.levels[other].is_some())
+            }
             _ => {}
         }
         if self.options.libxslt_habits && element.is_backwards_compatible() {
@@ -194,16 +189,16 @@ impl Loader<'_> {
         if let Some(error) = self.refusal_to_read(&module, href.span) {
             return self.errors.add(error);
         }
-        let root =
-            match read_module(&Stylesheet::Uri(module.uri.clone()), Some(href.token()), self.options, self.sources) {
-                Ok(root) => root,
-                Err(error) => {
-                    let place = error.location.as_ref().map(|at| format!("{at}: ")).unwrap_or_default();
-                    let message = format!("cannot read this module: {place}{}", error.message);
-                    let cause = Diagnostic::from_error(&error, href.span);
-                    return self.errors.add(Diagnostic { code: "XTSE0165".into(), message, ..cause });
-                }
-            };
+        let stylesheet = Stylesheet::Uri(module.uri.clone());
+        let root = match read_module(&stylesheet, Some(href.token()), self.options, self.sources) {
+            Ok(root) => root,
+            Err(error) => {
+                let place = error.location.as_ref().map(|at| format!("{at}: ")).unwrap_or_default();
+                let message = format!("cannot read this module: {place}{}", error.message);
+                let cause = Diagnostic::from_error(&error, href.span);
+                return self.errors.add(Diagnostic { code: "XTSE0165".into(), message, ..cause });
+            }
+        };
         let is_imported = module.is_imported;
         self.ancestors.push(module);
         if is_imported {
@@ -220,11 +215,8 @@ impl Loader<'_> {
             let cycle: Vec<_> = self.ancestors[start..].iter().chain([module]).collect();
             let code = if cycle.iter().skip(1).any(|it| it.is_imported) { "XTSE0210" } else { "XTSE0180" };
             let uris: Vec<_> = cycle.iter().map(|it| uri::for_display(&it.uri)).collect();
-            return Some(Diagnostic::error(
-                code,
-                span,
-                format!("a module includes or imports itself: {}", uris.join(" → ")),
-            ));
+            let message = format!("a module includes or imports itself: {}", uris.join(" → "));
+            return Some(Diagnostic::error(code, span, message));
         }
         if self.modules >= MAX_MODULES || self.ancestors.len() >= MAX_CHAIN {
             let message = format!("modules are over the limit of {MAX_MODULES}, or of {MAX_CHAIN} in a chain");
@@ -238,8 +230,7 @@ impl Loader<'_> {
 pub(crate) fn load(
     root: Element,
     options: &Options,
-    static_parameters: &[(QName, Sequence)],
-    transform_compiler: Arc<dyn StylesheetCompiler>,
+    statics: Statics,
     sources: &mut Sources,
     errors: &Errors,
 ) -> Modules {
@@ -247,11 +238,10 @@ pub(crate) fn load(
         sources.module(root.span).map(|module| Ancestor { uri: module.uri.to_string(), is_imported: false });
     let mut loader = Loader {
         options,
-        transform_compiler,
-        static_parameters,
+
         sources,
         errors,
-        statics: Vec::new(),
+        statics,
         levels: Vec::new(),
         declarations: Vec::new(),
         ancestors: Vec::from_iter(principal),
@@ -265,6 +255,5 @@ pub(crate) fn load(
         let Precedence { own: precedence, lowest_import } = loader.levels[level].unwrap_or_default();
         declarations.push(Declared { element, precedence, lowest_import, is_in_principal_level: level == 0, module });
     }
-    let static_values = loader.statics.into_iter().map(|variable| (variable.name, variable.value)).collect();
-    Modules { root, declarations, static_values }
+    Modules { root, declarations, static_values: loader.statics.into_values() }
 }

@@ -10,3 +10,4 @@ mod tree_builder;
 
 pub(crate) use loader::load;
 pub(crate) use reader::read_module;
+pub(crate) use statics::Statics;

@@ -62,7 +62,7 @@ impl Loader<'_> {
             element.attributes.iter().enumerate().find_map(|(index, it)| Some((index, target(it)?)))
         {
             let shadow = element.attributes.remove(index);
-            let value = self.static_template(element, &shadow);
+            let value = self.statics.template(element, &shadow);
             element.attributes.retain(|plain| plain.name != name);
             if let Some(value) = value {
                 element.attributes.push(Attribute { name, value, ..shadow });
@@ -91,7 +91,7 @@ impl Loader<'_> {
             if has_shadows {
                 self.unshadow(element, |name| name == "use-when");
             }
-            if element.standard_attribute("use-when").is_some_and(|test| !self.static_test(element, test)) {
+            if element.standard_attribute("use-when").is_some_and(|test| !self.statics.test(element, test)) {
                 return false;
             }
             if has_shadows {

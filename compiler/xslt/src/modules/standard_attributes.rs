@@ -81,11 +81,8 @@ impl Loader<'_> {
             "extension-element-prefixes" => {
                 let uris = self.namespaces_in(element, attribute);
                 if let Some(reserved) = uris.iter().find(|uri| is_reserved(uri)) {
-                    self.errors.report(
-                        "XTSE0085",
-                        attribute.span,
-                        format!("the namespace \"{reserved}\" is reserved, and cannot hold extensions"),
-                    );
+                    let message = format!("the namespace \"{reserved}\" is reserved, and cannot hold extensions");
+                    self.errors.report("XTSE0085", attribute.span, message);
                 }
                 settings.extension_namespaces.extend(uris);
             }

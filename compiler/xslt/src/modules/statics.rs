@@ -1,18 +1,18 @@
 //! Static expressions and static variables (XSLT 3.0 §9.6, §9.7). The engine evaluates them.
 
-use super::loader::Loader;
+use crate::diagnostics::Errors;
 use crate::stylesheet::value_templates::{Part, split};
 use crate::stylesheet::{Attribute, Element};
 use std::sync::Arc;
-use xslc_engine::{Delivery, Destination, Package, Transformation, static_parameter_key};
-use xslc_model::{Flow, QName, Sequence, SequenceType, StaticContext, Str, conversion};
+use xslc_engine::{Delivery, Destination, Package, StylesheetCompiler, Transformation, static_parameter_key};
+use xslc_model::{Flow, Host, QName, Sequence, SequenceType, StaticContext, Str, conversion};
 use xslc_xpath::parser::{Locals, Parser, Source};
 use xslc_xpath::standalone::{Expression, Library};
 use xslc_xpath::{Diagnostic, Span};
 
-pub(crate) struct StaticVariable {
-    pub name: QName,
-    pub value: Sequence,
+struct StaticVariable {
+    name: QName,
+    value: Sequence,
     is_parameter: bool,
     /// The stylesheet level that declares it.
     level: usize,
@@ -38,10 +38,34 @@ fn joined_text(items: Sequence) -> xslc_model::Result<String> {
     Ok(strings.join(" "))
 }
 
-impl Loader<'_> {
+/// The static variables that have been declared so far, and what evaluates expressions with them.
+pub(crate) struct Statics<'a> {
+    host: Arc<dyn Host>,
+    supplied: &'a [(QName, Sequence)],
+    /// Compiles what a static expression gives to `fn:transform`.
+    transform_compiler: Arc<dyn StylesheetCompiler>,
+    errors: &'a Errors,
+    variables: Vec<StaticVariable>,
+}
+
+impl<'a> Statics<'a> {
+    /// `supplied` are the values for static parameters.
+    pub fn new(
+        host: Arc<dyn Host>,
+        supplied: &'a [(QName, Sequence)],
+        transform_compiler: Arc<dyn StylesheetCompiler>,
+        errors: &'a Errors,
+    ) -> Self {
+        Statics { host, supplied, transform_compiler, errors, variables: Vec::new() }
+    }
+
+    pub(super) fn into_values(self) -> Vec<(QName, Sequence)> {
+        self.variables.into_iter().map(|variable| (variable.name, variable.value)).collect()
+    }
+
     fn expression<'t>(&self, element: &Element, text: &'t str) -> Expression<'t> {
         let scope = StaticContext { backwards_compatible: false, ..(**element.scope()).clone() };
-        let variables = self.statics.iter().map(|variable| variable.name.clone()).collect();
+        let variables = self.variables.iter().map(|variable| variable.name.clone()).collect();
         Expression { scope, variables, library: Library::Static, ..Expression::new(text) }
     }
 
@@ -54,21 +78,21 @@ impl Loader<'_> {
     fn run(&self, bytes: Vec<u8>) -> xslc_model::Result<Sequence> {
         let package = Package::from_bytes(bytes, "")?;
         let mut transformation =
-            Transformation::new(&package, self.options.host.clone()).compiler(self.transform_compiler.clone());
-        for variable in &self.statics {
+            Transformation::new(&package, self.host.clone()).compiler(self.transform_compiler.clone());
+        for variable in &self.variables {
             transformation = transformation.parameter(variable.name.clone(), variable.value.clone());
         }
         let outcome = transformation.run(Destination::Memory(Delivery::Raw))?;
         Ok(outcome.principal.map(|result| result.value).unwrap_or_default())
     }
 
-    pub(super) fn static_test(&self, element: &Element, test: &Attribute) -> bool {
+    pub(super) fn test(&self, element: &Element, test: &Attribute) -> bool {
         let Some(value) = self.evaluate(element, &test.value, test.span) else { return false };
         self.errors.accept(value.effective_boolean(), test.span).unwrap_or(false)
     }
 
     /// The value of a shadow attribute.
-    pub(super) fn static_template(&self, element: &Element, shadow: &Attribute) -> Option<Str> {
+    pub(super) fn template(&self, element: &Element, shadow: &Attribute) -> Option<Str> {
         let names = self.expression(element, "");
         let source = Source { text: &shadow.value, span: shadow.span, offsets: &[] };
         let scope = Arc::new(names.scope.clone());
@@ -106,7 +130,7 @@ impl Loader<'_> {
             }
         };
         let is_parameter = element.kind() == "param";
-        if is_parameter && let Some((_, supplied)) = self.static_parameters.iter().rfind(|(own, _)| own == name) {
+        if is_parameter && let Some((_, supplied)) = self.supplied.iter().rfind(|(own, _)| own == name) {
             return convert(supplied.clone(), "XTTE0590");
         }
         match element.attribute("select") {
@@ -127,20 +151,21 @@ impl Loader<'_> {
         }
     }
 
-    pub(super) fn declare_static(&mut self, element: &Element, level: usize) {
+    /// `is_finished` says whether a stylesheet level has been read to its end.
+    pub(super) fn declare(&mut self, element: &Element, level: usize, is_finished: impl Fn(usize) -> bool) {
         let Some(name) = element.qname("name") else { return };
         let value = self.static_value(element, &name).unwrap_or_default();
         let new = StaticVariable { name, value, is_parameter: element.kind() == "param", level };
-        let Some(old) = self.statics.iter_mut().find(|old| old.name == new.name) else { return self.statics.push(new) };
+        let Some(old) = self.variables.iter_mut().find(|old| old.name == new.name) else {
+            return self.variables.push(new);
+        };
         // A level that is still being read imports this one, or is this one, and so does not have lower precedence.
-        if self.levels[old.level].is_some() {
+        if is_finished(old.level) {
             let key = |it: &StaticVariable| static_parameter_key(&[(it.name.clone(), it.value.clone())]);
             if old.is_parameter != new.is_parameter || key(old).is_none() || key(old) != key(&new) {
-                self.errors.report(
-                    "XTSE3450",
-                    element.span,
-                    format!("${} was already declared static, in another way, by an imported module", new.name),
-                );
+                let message =
+                    format!("${} was already declared static, in another way, by an imported module", new.name);
+                self.errors.report("XTSE3450", element.span, message);
             }
             *old = new;
         }

@@ -165,7 +165,8 @@ impl Receiver for TreeBuilder<'_> {
     }
 
     fn text(&mut self, text: &str) -> Result<()> {
-        let (Some(parent), at) = (self.open.last_mut(), &self.position.span) else { return Ok(()) };
+        let Some(parent) = self.open.last_mut() else { return Ok(()) };
+        let at = &self.position.span;
         let is_ended = std::mem::take(&mut self.is_text_ended);
         match parent.children.last_mut() {
             Some(Child::Text(earlier, span)) if !is_ended => {

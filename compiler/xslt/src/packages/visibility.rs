@@ -27,13 +27,14 @@ pub(crate) struct Selector {
 
 impl Selector {
     pub fn matches(&self, kind: MemberKind, name: &QName) -> bool {
-        let (component, arity) = match kind {
-            MemberKind::Template => ("template", None),
-            MemberKind::Function(arity) => ("function", Some(arity)),
-            MemberKind::Variable => ("variable", None),
-            MemberKind::Mode => ("mode", None),
-            MemberKind::AttributeSet => ("attribute-set", None),
+        let component = match kind {
+            MemberKind::Template => "template",
+            MemberKind::Function(_) => "function",
+            MemberKind::Variable => "variable",
+            MemberKind::Mode => "mode",
+            MemberKind::AttributeSet => "attribute-set",
         };
+        let arity = if let MemberKind::Function(arity) = kind { Some(arity) } else { None };
         [component, "*"].contains(&self.component.as_str())
             && self.name.matches(name)
             && (!self.is_explicit() || self.arity == arity)

@@ -16,14 +16,13 @@ pub(crate) struct Call {
 
 impl Call {
     pub fn of(op: &Op) -> Option<Call> {
-        let (callee, kept_back) = match *op {
-            Op::CallTemplate(id, _) | Op::UseAttributeSet(id) => (Some(id), Traits::NONE),
-            Op::CallFunction(id, _) => (Some(id), Traits::FOCUS | Traits::STATE),
-            Op::ApplyTemplates(mode, _) => (mode, Traits::FOCUS),
-            Op::NextMatch | Op::ApplyImports => (None, Traits::NONE),
+        Some(match *op {
+            Op::CallTemplate(id, _) | Op::UseAttributeSet(id) => Call { callee: Some(id), kept_back: Traits::NONE },
+            Op::CallFunction(id, _) => Call { callee: Some(id), kept_back: Traits::FOCUS | Traits::STATE },
+            Op::ApplyTemplates(mode, _) => Call { callee: mode, kept_back: Traits::FOCUS },
+            Op::NextMatch | Op::ApplyImports => Call { callee: None, kept_back: Traits::NONE },
             _ => return None,
-        };
-        Some(Call { callee, kept_back })
+        })
     }
 }
 

@@ -16,7 +16,7 @@ pub(crate) fn operand_usage(parent: &Expr, index: usize, definitions: &[Definiti
         Op::CallFunction(id, _) => {
             let function = &definitions[index_of(*id)];
             match (&function.streaming, function.signature()) {
-                (Streaming::Function(category), _) if index == 0 => streaming_usage(*category),
+                (Streaming::Function(category), _) if index == Expr::INPUT => streaming_usage(*category),
                 (_, Some(signature)) => type_determined_usage(&signature.parameters[index].item),
                 (_, None) => Usage::Navigation,
             }

@@ -93,17 +93,12 @@ impl Refusal {
                 Account::new("19.8.5", *span, "this streamed value would be read again, or later", hint)
             }
             Refusal::Sideways(axis, span) => {
-                let (label, hint) = match axis.is_reverse() {
-                    true => (
-                        "what precedes a node has been read and dropped",
-                        "carry it forward in an xsl:accumulator, or in a parameter of xsl:iterate",
-                    ),
-                    false => (
-                        "what follows a node has not been read yet",
-                        "go through the parent's children with xsl:iterate or xsl:for-each-group, or copy the parent with `copy-of(.)`",
-                    ),
-                };
-                Account::new("19.8.8.9", *span, label, hint)
+                if axis.is_reverse() {
+                    let hint = "carry it forward in an xsl:accumulator, or in a parameter of xsl:iterate";
+                    return Account::new("19.8.8.9", *span, "what precedes a node has been read and dropped", hint);
+                }
+                let hint = "go through the parent's children with xsl:iterate or xsl:for-each-group, or copy the parent with `copy-of(.)`";
+                Account::new("19.8.8.9", *span, "what follows a node has not been read yet", hint)
             }
             Refusal::DownFromAncestor(span) | Refusal::AncestorContent(span) => {
                 let rule = if matches!(self, Refusal::DownFromAncestor(_)) { "19.8.8.9" } else { "19.8.1" };
@@ -250,23 +245,27 @@ impl Refusal {
 }
 
 fn passed(nodes: Span, callee: &Callee, copy: &str) -> Account {
-    let (rule, receiver, hint) = match callee {
-        Callee::BuiltinFunction(name) => {
-            ("19.8.9", format!("`{name}`"), format!("give it copies, which are all held in memory: {copy}"))
-        }
-        Callee::Function => (
-            "19.8.5.1",
-            "a function".into(),
-            format!("pass {copy}, give the parameter an atomic type, or declare the function's `streamability`"),
-        ),
-        Callee::NamedTemplate => (
-            "19.8.4.9",
-            "a named template".into(),
-            "give the template `<xsl:context-item use=\"absent\"/>`, or call it on a copy".into(),
-        ),
-        Callee::Parameter => {
-            ("19.8.1", "a parameter".into(), format!("pass {copy}, or give the parameter an atomic type with `as`"))
-        }
+    let account = |rule, receiver: &str, hint: &str| {
+        let label = format!("this gives streamed nodes to {receiver}, which may go anywhere from them");
+        Account::new(rule, nodes, label, hint)
     };
-    Account::new(rule, nodes, format!("this gives streamed nodes to {receiver}, which may go anywhere from them"), hint)
+    match callee {
+        Callee::BuiltinFunction(name) => {
+            let hint = format!("give it copies, which are all held in memory: {copy}");
+            account("19.8.9", &format!("`{name}`"), &hint)
+        }
+        Callee::Function => {
+            let hint =
+                format!("pass {copy}, give the parameter an atomic type, or declare the function's `streamability`");
+            account("19.8.5.1", "a function", &hint)
+        }
+        Callee::NamedTemplate => {
+            let hint = "give the template `<xsl:context-item use=\"absent\"/>`, or call it on a copy";
+            account("19.8.4.9", "a named template", hint)
+        }
+        Callee::Parameter => {
+            let hint = format!("pass {copy}, or give the parameter an atomic type with `as`");
+            account("19.8.1", "a parameter", &hint)
+        }
+    }
 }

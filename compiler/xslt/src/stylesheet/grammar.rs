@@ -24,11 +24,8 @@ pub(crate) const NO_SCHEMA: &str = "this needs a schema, and xslc is not schema-
 /// The head of `syntax.txt` explains the letters in `values`.
 fn check_value(element: &Element, attribute: &Attribute, values: &str, errors: &Errors) {
     let bad = |expected: &str| {
-        errors.report(
-            "XTSE0020",
-            attribute.span,
-            format!("`{}` must be {expected}, not \"{}\"", attribute.name, attribute.value),
-        )
+        let message = format!("`{}` must be {expected}, not \"{}\"", attribute.name, attribute.value);
+        errors.report("XTSE0020", attribute.span, message)
     };
     match values.trim_matches(['{', '}']) {
         "" => {}
@@ -69,11 +66,8 @@ pub(crate) fn check_attributes(element: &Element, errors: &Errors) {
             Some(known) => check_value(element, attribute, known.values, errors),
             None if STANDARD_ATTRIBUTES.contains(&written) || element.is_forwards_compatible() => {}
             None => {
-                let error = Diagnostic::error(
-                    "XTSE0090",
-                    attribute.span,
-                    format!("`{}` has no attribute `{written}`", element.name),
-                );
+                let message = format!("`{}` has no attribute `{written}`", element.name);
+                let error = Diagnostic::error("XTSE0090", attribute.span, message);
                 errors.add(error.with_suggestion(written, syntax.attributes.iter().map(|known| known.name.to_owned())));
             }
         }
@@ -112,18 +106,16 @@ fn misplaced(child: &Child, parent: &Element) -> Diagnostic {
     let Child::Element(child) = child else {
         return Diagnostic::error("XTSE0010", child.span(), format!("text is not allowed here in `{}`", parent.name));
     };
+    let refuse_nested =
+        |code| Diagnostic::error(code, child.span, format!("`{}` must be a top-level element", child.name));
     match child.kind() {
         kind if child.is_xslt && !SYNTAX.contains_key(kind) => unknown(child),
-        kind @ ("include" | "import") => Diagnostic::error(
-            if kind == "include" { "XTSE0170" } else { "XTSE0190" },
-            child.span,
-            format!("`{}` must be a top-level element", child.name),
-        ),
-        _ => Diagnostic::error(
-            "XTSE0010",
-            child.span,
-            format!("`{}` is not allowed here in `{}`", child.name, parent.name),
-        ),
+        "include" => refuse_nested("XTSE0170"),
+        "import" => refuse_nested("XTSE0190"),
+        _ => {
+            let message = format!("`{}` is not allowed here in `{}`", child.name, parent.name);
+            Diagnostic::error("XTSE0010", child.span, message)
+        }
     }
 }
 
@@ -173,11 +165,8 @@ fn check_exclusive_select(element: &Element, constructor: &[Child], syntax: &Syn
     let ignores_fallback = syntax.is_instruction && element.kind() != "variable";
     let has_content = constructor.iter().any(|child| !(ignores_fallback && child.kind() == "fallback"));
     if has_content && element.has("select") {
-        errors.report(
-            code,
-            element.span,
-            format!("`{}` cannot have both a `select` attribute and content", element.name),
-        );
+        let message = format!("`{}` cannot have both a `select` attribute and content", element.name);
+        errors.report(code, element.span, message);
     }
 }
 
@@ -219,11 +208,8 @@ pub(crate) fn check_declaration(element: &Element, errors: &Errors) {
             check_content(element, syntax, errors);
         }
         Some(_) => {
-            return errors.report(
-                "XTSE0010",
-                element.span,
-                format!("`{}` cannot be a top-level element", element.name),
-            );
+            let message = format!("`{}` cannot be a top-level element", element.name);
+            return errors.report("XTSE0010", element.span, message);
         }
         None if element.is_xslt && element.kind() != "type-alias" => return errors.add(unknown(element)),
         None => {}
