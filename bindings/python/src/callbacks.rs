@@ -25,17 +25,30 @@ impl Caller {
     }
 
     pub fn call_back<T>(&self, callback: impl FnOnce(Python) -> PyResult<T>) -> io::Result<T> {
-        let is_over = || self.0.is_over.load(Ordering::Relaxed);
         let attached = |py: Python| {
-            let outcome = (!is_over()).then(|| callback(py))?;
-            let stop = |exception| {
-                self.0.exception.set(exception).ok();
-                self.0.is_over.store(true, Ordering::Relaxed);
-                self.0.cancellation.cancel();
-            };
-            outcome.map_err(stop).ok()
+            if self.0.is_over.load(Ordering::Relaxed) {
+                return None;
+            }
+            match callback(py) {
+                Ok(value) => Some(value),
+                Err(exception) => {
+                    self.stop(exception);
+                    None
+                }
+            }
         };
         Python::try_attach(attached).flatten().ok_or_else(|| io::Error::other("the call from Python has ended"))
+    }
+
+    /// For a callback whose result the run has no use for. Its exception stops the work all the same.
+    pub fn notify<T>(&self, callback: impl FnOnce(Python) -> PyResult<T>) {
+        self.call_back(callback).ok();
+    }
+
+    fn stop(&self, exception: PyErr) {
+        self.0.exception.set(exception).ok();
+        self.0.is_over.store(true, Ordering::Relaxed);
+        self.0.cancellation.cancel();
     }
 
     /// Does the work without the GIL.

@@ -23,8 +23,9 @@ fn compiler(options: &Options) -> PyResult<Compiler> {
     let mut compiler = Compiler::new()
         .access(&options.access()?)
         .streamability(streamability)
-        .syntax_extensions(options.take("syntax_extensions")?.unwrap_or(false))
-        .portable(options.take("portable")?.unwrap_or(false));
+        .syntax_extensions(options.flag("syntax_extensions")?)
+        .portable(options.flag("portable")?)
+        .optimise(options.take("optimise")?.unwrap_or(true));
     for (name, object) in options.mapping::<Bound<PyAny>>("static_parameters")? {
         compiler = compiler.static_parameter(&name, values::value(&object, 0)?);
     }
@@ -32,21 +33,32 @@ fn compiler(options: &Options) -> PyResult<Compiler> {
         let (name, arity) = function_reference(&reference)?;
         compiler = compiler.extension_function(name, arity);
     }
-    compiler = options.list::<PathBuf>("libraries")?.into_iter().fold(compiler, Compiler::library);
-    compiler = options.list::<PathBuf>("embed")?.into_iter().fold(compiler, Compiler::embed);
-    Ok(options.list::<PathBuf>("embed_from_run")?.into_iter().fold(compiler, Compiler::embed_from_run))
+    for library in options.list::<PathBuf>("libraries")? {
+        compiler = compiler.library(library);
+    }
+    for path in options.list::<PathBuf>("embed")? {
+        compiler = compiler.embed(path);
+    }
+    for source in options.list::<PathBuf>("embed_from_run")? {
+        compiler = compiler.embed_from_run(source);
+    }
+    Ok(compiler)
 }
 
 /// Compiles a stylesheet. A str is its text; give a file as a pathlib.Path.
 #[pyfunction]
 #[pyo3(signature = (stylesheet, /, **options))]
 pub fn compile(stylesheet: &Bound<PyAny>, options: Option<&Bound<PyDict>>) -> PyResult<Package> {
-    let (py, caller) = (stylesheet.py(), Caller::default());
+    let py = stylesheet.py();
+    let caller = Caller::default();
     let options = Options::new(py, options, &caller)?;
-    let (source, compiler) = (options.source(stylesheet)?, compiler(&options)?);
+    let source = options.source(stylesheet)?;
+    let compiler = compiler(&options)?;
     options.finish()?;
     let compiled = caller.detach(py, || compiler.compile(source))?;
     let compiled = compiled.map_err(|failure| hint_at_path(stylesheet, errors::compile_exception(py, &failure)))?;
-    compiled.warnings().iter().try_for_each(|warning| errors::warn(py, warning))?;
+    for warning in compiled.warnings() {
+        errors::warn(py, warning)?;
+    }
     compiled.into_package().map(Package).map_err(|error| errors::exception(py, &error))
 }

@@ -7,7 +7,7 @@ fn class<'py>(py: Python<'py>, name: &str) -> PyResult<Bound<'py, PyAny>> {
     py.import("xslc._errors")?.getattr(name)
 }
 
-fn instance<'py>(py: Python<'py>, error: &Error) -> PyResult<Bound<'py, PyAny>> {
+pub fn instance<'py>(py: Python<'py>, error: &Error) -> PyResult<Bound<'py, PyAny>> {
     let name = match error.kind() {
         ErrorKind::Dynamic => "DynamicError",
         ErrorKind::Static => "StaticError",
@@ -19,7 +19,8 @@ fn instance<'py>(py: Python<'py>, error: &Error) -> PyResult<Bound<'py, PyAny>> 
         ErrorKind::Write => "WriteError",
         _ => "Error",
     };
-    let (exception, at) = (class(py, name)?.call1((error.code(), error.message()))?, error.location());
+    let exception = class(py, name)?.call1((error.code(), error.message()))?;
+    let at = error.location();
     exception.setattr("uri", at.uri)?;
     exception.setattr("line", at.line)?;
     exception.setattr("column", at.column)?;
@@ -53,6 +54,7 @@ pub fn for_stylesheet(py: Python, exception: PyErr) -> PyResult<Error> {
     if !value.is_instance(&class(py, "DynamicError")?)? {
         return Err(exception);
     }
-    let (code, message) = (value.getattr("code")?.extract::<String>()?, value.getattr("message")?.extract::<String>()?);
+    let code: String = value.getattr("code")?.extract()?;
+    let message: String = value.getattr("message")?.extract()?;
     Ok(Error::new(&code, message))
 }

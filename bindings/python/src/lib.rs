@@ -1,13 +1,16 @@
 //! `xslc._native`, which `xslc/_native.pyi` describes. It uses only the public Rust interface.
 
+mod batch;
 mod callbacks;
 mod compiler;
 mod errors;
+mod measurement;
 mod node;
 mod options;
 mod package;
 mod run;
 mod secondary_results;
+mod settings;
 mod sources;
 mod values;
 
@@ -39,6 +42,7 @@ impl Cancellation {
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<Cancellation>()?;
+    module.add_class::<measurement::Profile>()?;
     module.add_class::<node::Node>()?;
     module.add_class::<package::Package>()?;
     module.add_function(wrap_pyfunction!(compiler::compile, module)?)?;

@@ -69,9 +69,11 @@ impl Node {
 #[pyfunction]
 #[pyo3(signature = (source, /, **options))]
 pub fn parse(source: &Bound<PyAny>, options: Option<&Bound<PyDict>>) -> PyResult<Node> {
-    let (py, caller) = (source.py(), Caller::default());
+    let py = source.py();
+    let caller = Caller::default();
     let options = Options::new(py, options, &caller)?;
-    let (document, access) = (options.source(source)?, options.access()?);
+    let document = options.source(source)?;
+    let access = options.access()?;
     options.finish()?;
     let parsed = caller.detach(py, || xslc_runtime::Node::parse_with(document, &access))?;
     parsed.map(Node).map_err(|error| hint_at_path(source, exception(py, &error)))

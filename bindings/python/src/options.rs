@@ -38,6 +38,11 @@ impl<'py> Options<'py> {
         self.object(name)?.map(|object| Self::extract(name, &object)).transpose()
     }
 
+    /// Off unless it is given.
+    pub fn flag(&self, name: &str) -> PyResult<bool> {
+        Ok(self.take(name)?.unwrap_or(false))
+    }
+
     pub fn list<T: FromPyObjectOwned<'py>>(&self, name: &str) -> PyResult<Vec<T>> {
         let Some(object) = self.object(name)? else { return Ok(Vec::new()) };
         // The characters of "/data" would allow reading "/".
@@ -65,14 +70,22 @@ impl<'py> Options<'py> {
 
     pub fn source(&self, object: &Bound<PyAny>) -> PyResult<Source> {
         let source = sources::source(object, &self.caller)?;
-        Ok(self.take::<String>("base_uri")?.into_iter().fold(source, Source::base_uri))
+        Ok(match self.take::<String>("base_uri")? {
+            Some(uri) => source.base_uri(uri),
+            None => source,
+        })
     }
 
     pub fn access(&self) -> PyResult<Access> {
         let mut access = Access::new().sandbox(self.take("sandbox")?.unwrap_or(true));
-        access = self.list::<PathBuf>("allow_read")?.into_iter().fold(access, Access::allow_read);
-        access = self.list::<PathBuf>("catalogs")?.into_iter().fold(access, Access::catalog);
-        let (Some(resolver), caller) = (self.callable("resolver")?, self.caller.clone()) else { return Ok(access) };
+        for folder in self.list::<PathBuf>("allow_read")? {
+            access = access.allow_read(folder);
+        }
+        for file in self.list::<PathBuf>("catalogs")? {
+            access = access.catalog(file);
+        }
+        let Some(resolver) = self.callable("resolver")? else { return Ok(access) };
+        let caller = self.caller.clone();
         Ok(access.resolver(move |request| {
             let purpose = match request.purpose {
                 Purpose::Stylesheet => "stylesheet",

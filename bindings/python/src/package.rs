@@ -5,7 +5,7 @@ use crate::errors::exception;
 use crate::node::Node;
 use crate::run::Run;
 use crate::sources::{self, wrong_type};
-use crate::values;
+use crate::{batch, values};
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict, PyTuple};
 use std::path::PathBuf;
@@ -80,6 +80,17 @@ impl Package {
         values::tuple(py, &Run::new(py, &self.0, source, options)?.finish(Transformation::run_to_value)?, 0)
     }
 
+    /// Transforms each path to a file of the same stem in the folder. Gives the path or the error of each, in order.
+    #[pyo3(signature = (sources, folder, /, **options))]
+    fn transform_batch<'py>(
+        &self,
+        sources: &Bound<'py, PyAny>,
+        folder: PathBuf,
+        options: Option<&Bound<'py, PyDict>>,
+    ) -> PyResult<Vec<Bound<'py, PyAny>>> {
+        batch::transform(&self.0, sources, &folder, options)
+    }
+
     /// The content of its .xslp file.
     fn to_bytes<'py>(&self, py: Python<'py>) -> Bound<'py, PyBytes> {
         PyBytes::new(py, self.0.as_bytes())
@@ -95,8 +106,10 @@ impl Package {
         py.detach(|| self.0.verify()).map_err(|error| exception(py, &error))
     }
 
-    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyAny>, (Bound<'py, PyBytes>, &str))> {
-        Ok((py.import("xslc")?.getattr("load")?, (self.to_bytes(py), self.0.uri())))
+    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+        let load = py.import("xslc")?.getattr("load")?;
+        let arguments = (self.to_bytes(py), self.0.uri());
+        (load, arguments).into_pyobject(py)
     }
 
     fn __repr__(&self) -> String {

@@ -24,7 +24,10 @@ impl SecondaryResults {
 
     pub fn deliver(self, handler: &Bound<PyAny>) -> PyResult<()> {
         let all = std::mem::take(&mut *self.all());
-        all.into_iter().try_for_each(|(uri, bytes)| handler.call1((uri, PyBytes::new(handler.py(), &bytes))).map(drop))
+        for (uri, bytes) in all {
+            handler.call1((uri, PyBytes::new(handler.py(), &bytes)))?;
+        }
+        Ok(())
     }
 }
 

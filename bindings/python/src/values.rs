@@ -57,7 +57,9 @@ pub fn item(object: &Bound<PyAny>, depth: usize) -> PyResult<Item> {
 pub fn tuple<'py>(py: Python<'py>, value: &Value, depth: usize) -> PyResult<Bound<'py, PyTuple>> {
     // A range takes no room until now, so the list grows in Python, where running out of memory is an exception.
     let items = PyList::empty(py);
-    value.iter().try_for_each(|item| items.append(item_object(py, &item, depth)?))?;
+    for item in value.iter() {
+        items.append(item_object(py, &item, depth)?)?;
+    }
     Ok(items.to_tuple())
 }
 

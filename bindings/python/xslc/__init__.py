@@ -13,13 +13,15 @@ from xslc._errors import (
     UsageError,
     WriteError,
 )
+from xslc._measurement import ComponentTime, Statistics
 from xslc._message import Message
-from xslc._native import Cancellation, Node, Package, __version__, compile, load, parse
+from xslc._native import Cancellation, Node, Package, Profile, __version__, compile, load, parse
 
 __all__ = [
     "Atomic",
     "Cancellation",
     "CancelledError",
+    "ComponentTime",
     "DamageError",
     "DeniedError",
     "DynamicError",
@@ -28,7 +30,9 @@ __all__ = [
     "Message",
     "Node",
     "Package",
+    "Profile",
     "StaticError",
+    "Statistics",
     "StylesheetWarning",
     "UsageError",
     "WriteError",

@@ -1,12 +1,15 @@
 from collections.abc import Callable, Iterable, Mapping
 from os import PathLike
+from pathlib import Path
 from typing import Any, Literal, Protocol, TypeAlias, TypedDict, final
 
 from typing_extensions import Unpack
 
+from xslc._errors import Error
+from xslc._measurement import ComponentTime, Statistics
 from xslc._message import Message
 
-__all__ = ["Cancellation", "Node", "Package", "__version__", "compile", "load", "parse"]
+__all__ = ["Cancellation", "Node", "Package", "Profile", "__version__", "compile", "load", "parse"]
 __version__: str
 
 class _Reader(Protocol):
@@ -24,12 +27,14 @@ _Document: TypeAlias = str | _Bytes | PathLike[str] | _Reader | _TextReader | No
 _Source: TypeAlias = _Document | dict[Any, Any] | list[Any]
 _Purpose: TypeAlias = Literal["stylesheet", "source", "data", "entity", "inclusion"]
 
-class _ReadOptions(TypedDict, total=False):
-    base_uri: str | None
+class _AccessOptions(TypedDict, total=False):
     sandbox: bool
     allow_read: Iterable[_Path]
     catalogs: Iterable[_Path]
     resolver: Callable[[str, _Purpose], _Bytes | _Reader | None] | None
+
+class _ReadOptions(_AccessOptions, total=False):
+    base_uri: str | None
 
 class _CompileOptions(_ReadOptions, total=False):
     static_parameters: Mapping[str, object]
@@ -38,10 +43,11 @@ class _CompileOptions(_ReadOptions, total=False):
     streamability: Literal["strict", "extended", "off"]
     syntax_extensions: bool
     portable: bool
+    optimise: bool
     embed: Iterable[_Path]
     embed_from_run: Iterable[_Path]
 
-class _RunOptions(_ReadOptions, total=False):
+class _Settings(_AccessOptions, total=False):
     template: str | None
     mode: str | None
     function: str | None
@@ -52,6 +58,11 @@ class _RunOptions(_ReadOptions, total=False):
     tunnel_parameters: Mapping[str, object]
     output_properties: Mapping[str, str]
     base_output_uri: str | None
+    then: Iterable[Package]
+    select: str | None
+    json: bool
+    plain_xml: bool
+    in_place: bool | None
     xinclude: bool
     assertions: bool
     read_all: bool
@@ -59,10 +70,22 @@ class _RunOptions(_ReadOptions, total=False):
     allow_compile: bool
     functions: Mapping[str, Callable[..., object]]
     on_message: Callable[[Message], object] | None
-    on_result: Callable[[str, bytes], object] | None
+    on_statistics: Callable[[Statistics], object] | None
+    profile: Profile | None
     timeout: float | None
     max_depth: int | None
+    max_memory: int | None
     cancellation: Cancellation | None
+
+class _RunOptions(_Settings, _ReadOptions, total=False):
+    on_result: Callable[[str, bytes], object] | None
+
+class _BatchOptions(_Settings, total=False):
+    threads: int | None
+
+@final
+class Profile:
+    def components(self) -> list[ComponentTime]: ...
 
 @final
 class Cancellation:
@@ -101,6 +124,9 @@ class Package:
     def transform_to_values(
         self, source: _Source | None = None, /, **options: Unpack[_RunOptions]
     ) -> tuple[Any, ...]: ...
+    def transform_batch(
+        self, sources: Iterable[PathLike[str]], folder: _Path, /, **options: Unpack[_BatchOptions]
+    ) -> list[Path | Error]: ...
     def to_bytes(self) -> bytes: ...
     def save(self, path: _Path) -> None: ...
     def verify(self) -> None: ...
