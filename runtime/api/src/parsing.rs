@@ -36,7 +36,11 @@ pub(crate) fn parse_json(source: Source, host: &dyn Host) -> model::Result<Seque
     };
     let mut bytes = Vec::new();
     if let Err(cause) = reader.read_to_end(&mut bytes) {
-        let name = location.as_deref().map_or("the input".into(), uri::for_display);
+        let name = match (&source.path, &location) {
+            (Some(path), _) => path.to_string_lossy(),
+            (None, Some(location)) => uri::for_display(location),
+            (None, None) => "the input".into(),
+        };
         return Err(error!("FOUT1170", "cannot read {name}: {cause}"));
     }
     let text = xslc_xml::decode_any_text(&bytes, None);

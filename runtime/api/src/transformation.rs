@@ -131,6 +131,7 @@ impl Transformation {
     }
 
     /// Writes every result as unindented UTF-8 XML with no declaration, whatever the stylesheet asks for.
+    /// An [output property](Self::output_property) still applies.
     pub fn plain_xml(mut self, on: bool) -> Self {
         self.options.writes_plain_xml = on;
         self

@@ -7,16 +7,21 @@ use std::time::{Duration, Instant};
 use xslc_runtime::Error;
 use xslc_runtime::unstable::{Breach, Limits, resident_memory};
 
-fn wait_for_breach(limits: Limits, interval: Duration) -> Error {
+/// Returns only if no limit has been passed after so long.
+fn stop_at_breach(limits: Limits, elapsed: Duration) {
+    let Some(breach) = limits.breach(elapsed) else { return };
+    let hint = match breach {
+        Breach::Memory(_) => "raise `--max-memory`, or stream the source",
+        Breach::Time(_) => "raise `--timeout`",
+    };
+    stop(&breach.to_error().with_hint(hint));
+}
+
+fn watch(limits: Limits, interval: Duration) {
     let started = Instant::now();
     loop {
-        if let Some(breach) = limits.breach(started.elapsed()) {
-            return breach.to_error().with_hint(match breach {
-                Breach::Memory(_) => "raise `--max-memory`, or stream the source",
-                Breach::Time(_) => "raise `--timeout`",
-            });
-        }
         std::thread::sleep(interval);
+        stop_at_breach(limits, started.elapsed());
     }
 }
 
@@ -27,7 +32,9 @@ pub fn enforce_limits(arguments: &RunArguments) {
     if limits.memory.is_some() && resident_memory().is_none() {
         stop(&Error::usage("`--max-memory` needs `/proc`, which this system does not have"));
     }
-    if let Err(cause) = std::thread::Builder::new().spawn(move || stop(&wait_for_breach(limits, interval))) {
+    // A short run could end before the thread first looks.
+    stop_at_breach(limits, Duration::ZERO);
+    if let Err(cause) = std::thread::Builder::new().spawn(move || watch(limits, interval)) {
         stop(&Error::limit(format!("cannot start the thread that enforces the limits: {cause}")));
     }
 }
