@@ -45,13 +45,20 @@ fn a_profile_sums_its_runs() {
 }
 
 #[cfg(target_os = "linux")]
+fn memory_in_use() -> u64 {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap();
+    let kilobytes = status.split("VmRSS:").nth(1).unwrap().split_whitespace().next().unwrap();
+    kilobytes.parse::<u64>().unwrap() << 10
+}
+
+#[cfg(target_os = "linux")]
 #[test]
 fn a_run_that_fills_memory_is_stopped() {
     let greedy = package(
         "<xsl:param name='text'/>\
          <xsl:template name='xsl:initial-template'><xsl:sequence select='(1 to 10000) ! ($text || .)'/></xsl:template>",
     );
-    let run = greedy.transformation().parameter("text", "x".repeat(100_000)).max_memory(200 << 20);
+    let run = greedy.transformation().parameter("text", "x".repeat(100_000)).max_memory(memory_in_use() + (16 << 20));
     let error = run.run_to_value().map(drop).unwrap_err();
     assert_eq!(error.kind(), xslc_runtime::ErrorKind::Limit);
     assert!(error.message().contains("memory limit"), "{error}");
