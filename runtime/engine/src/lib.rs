@@ -1,50 +1,29 @@
 //! Loads and runs xslc packages.
+//!
+//! The engine has four layers. Each imports only from those before it:
+//!
+//! 1. `core`: the loaded package, closures, the dynamic context and limits. It knows no construct.
+//! 2. `services`: documents, keys, rules, accumulators, streams and results. Each owns its state.
+//! 3. `constructs`: for each construct of XPath and XSLT, the closure that evaluates it.
+//! 4. `run`: the table from node kind to construct, and the start and end of a run.
 
-mod accumulators;
-mod collector;
-mod context;
-mod copies;
-mod documents;
-#[cfg(feature = "evaluate")]
-mod evaluate;
-mod function_items;
-mod gate;
-mod invoke;
-mod keys;
-mod output;
-mod package;
-mod per_tree;
-mod pointers;
-mod profile;
-mod projection;
-mod resources;
-mod results;
-mod rules;
+mod constructs;
+mod core;
 mod run;
 mod services;
-mod source;
-mod specialise;
-mod stages;
-mod start;
-mod stored_keys;
-mod stream;
-mod transcript;
-mod transform;
-mod transformation;
 
+pub use crate::core::{Cancellation, ComponentTime, MemoryAdvice, Profile};
 #[cfg(feature = "evaluate")]
-pub use evaluate::evaluate_xpath;
-pub use package::{Package, PackageInfo, StylesheetParameter};
-pub use profile::{ComponentTime, Profile, Statistics};
-pub use results::{Delivery, Destination, Outcome, ResultValue};
-pub use source::Source;
-pub use stages::{PackedAs, StylesheetCompiler, StylesheetRequest, StylesheetSource, static_parameter_key};
-pub use transformation::{Cancellation, EntryPoint, Transformation};
+pub use run::evaluate_xpath;
+pub use run::{EntryPoint, Package, PackageInfo, StylesheetParameter, Transformation};
+pub use run::{PackedAs, StylesheetCompiler, StylesheetRequest, StylesheetSource, static_parameter_key};
+pub use run::Source;
+pub use services::results::{Delivery, Destination, Outcome, ResultValue, Statistics};
 
 /// What the compiler needs beyond the public interface.
 #[doc(hidden)]
 pub mod for_compiler {
-    pub use crate::documents::{Stripping, read_document};
-    pub use crate::pointers::path_evaluator;
-    pub use crate::stored_keys::index_keys;
+    pub use crate::core::package::Stripping;
+    pub use crate::run::{index_keys, path_evaluator};
+    pub use crate::services::documents::read_document;
 }
