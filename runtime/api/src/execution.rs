@@ -74,6 +74,7 @@ impl Execution {
             .plain_xml(options.writes_plain_xml)
             .assertions(options.checks_assertions)
             .read_all(options.reads_all)
+            .memory_advice(options.memory_advice)
             .random_seed(options.random_seed);
         if let Some(calls) = options.max_depth {
             stage = stage.max_depth(calls);

@@ -6,7 +6,7 @@ use crate::{Access, Cancellation, Error, Package, Profile, Result, Statistics};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::sync::Arc;
-use xslc_engine::{EntryPoint, StylesheetCompiler};
+use xslc_engine::{EntryPoint, MemoryAdvice, StylesheetCompiler};
 use xslc_model::{QName, Sequence};
 use xslc_xml::{OutputParameters, ParseOptions};
 
@@ -35,6 +35,7 @@ pub struct RunOptions {
     pub random_seed: Option<u64>,
     pub(crate) checks_assertions: bool,
     pub(crate) reads_all: bool,
+    pub(crate) memory_advice: MemoryAdvice,
     pub(crate) access: Access,
     pub(crate) callbacks: Callbacks,
 

@@ -18,7 +18,7 @@ pub use arguments::{
 pub use ending::{exit, report_in, run_command};
 pub use failure::{ErrorFormat, exit_status, parse_or_exit};
 pub use job::{Finished, Setting, run};
-pub use options::{evaluate, parameter_values, source};
+pub use options::{MEMORY_ADVICE, evaluate, parameter_values, source};
 pub use statistics::{profile_table, show_profile, start_profile};
 pub use terminal::print;
 pub use watchdog::enforce_limits;

@@ -3,8 +3,14 @@
 use crate::{Assignment, RunArguments, statistics};
 use std::path::Path;
 use std::time::Instant;
-use xslc_runtime::unstable::{Files, StylesheetParameter};
+use xslc_runtime::unstable::{Files, MemoryAdvice, StylesheetParameter};
 use xslc_runtime::{Access, Error, Item, Package, Result, Source, Transformation, Value};
+
+/// What every run of the commands tells their allocator.
+pub const MEMORY_ADVICE: MemoryAdvice = MemoryAdvice {
+    streaming_starts: xslc_allocator::expect_steady_heap,
+    stack_may_fill: xslc_allocator::prefer_huge_pages,
+};
 
 /// Whether the path stands for standard input or output.
 pub(crate) fn is_dash(path: &Path) -> bool {
@@ -123,6 +129,6 @@ pub(crate) fn apply(
     warn_of_static_parameters(run.package(), arguments, &files)?;
     let run = with_output(run, arguments)?;
     let run = with_parameters(run, arguments, &access)?;
-    let run = with_input(run, arguments);
+    let run = with_input(run, arguments).memory_advice(MEMORY_ADVICE);
     Ok(with_diagnostics(run, arguments, started))
 }

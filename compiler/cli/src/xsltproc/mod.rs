@@ -101,7 +101,7 @@ impl<'a> Session<'a> {
         read: Option<Document>,
     ) -> Result<Transformation, Failure> {
         let mut run = match self.processor.transformation(package, file, read, &self.parameters) {
-            Ok(run) => run,
+            Ok(run) => run.memory_advice(xslrun::MEMORY_ADVICE),
             Err(SetupError::Source(error)) => return Err(Status::UnreadableSource.with(error)),
             Err(SetupError::Parameter(error)) => return Err(failure_of_run(error, self.arguments)),
         };

@@ -11,7 +11,7 @@ pub use crate::files::Files;
 pub use crate::limits::{Breach, Limits, resident_memory};
 pub use crate::options::check_output_property;
 pub use access::FixedTime;
-pub use xslc_engine::StylesheetParameter;
+pub use xslc_engine::{MemoryAdvice, StylesheetParameter};
 pub use xslc_host::{Remark, discard_all_pending, is_changing_results};
 pub use xslc_model::stack::with_stack_for_main;
 pub use xslc_model::uri;

@@ -3,6 +3,7 @@
 use crate::{Package, Result, Source, Transformation};
 use std::path::PathBuf;
 use std::sync::Arc;
+use xslc_engine::MemoryAdvice;
 
 #[doc(hidden)]
 impl Transformation {
@@ -14,6 +15,12 @@ impl Transformation {
     /// Is called when a run that is not part of a batch has succeeded, before its files get their names.
     pub fn before_commit(mut self, prepare: fn()) -> Self {
         self.options.before_commit = Some(prepare);
+        self
+    }
+
+    /// For a program that manages its own memory.
+    pub fn memory_advice(mut self, advice: MemoryAdvice) -> Self {
+        self.options.memory_advice = advice;
         self
     }
 
