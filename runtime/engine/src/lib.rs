@@ -13,11 +13,11 @@ mod run;
 mod services;
 
 pub use crate::core::{Cancellation, ComponentTime, MemoryAdvice, Profile};
+pub use run::Source;
 #[cfg(feature = "evaluate")]
 pub use run::evaluate_xpath;
 pub use run::{EntryPoint, Package, PackageInfo, StylesheetParameter, Transformation};
 pub use run::{PackedAs, StylesheetCompiler, StylesheetRequest, StylesheetSource, static_parameter_key};
-pub use run::Source;
 pub use services::results::{Delivery, Destination, Outcome, ResultValue, Statistics};
 
 /// What the compiler needs beyond the public interface.

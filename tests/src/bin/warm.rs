@@ -4,12 +4,18 @@ use std::fs::File;
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Instant;
-use xslc_engine::{Destination, Package, Source, Transformation};
+use xslc_engine::{Destination, MemoryAdvice, Package, Source, Transformation};
 use xslc_host::{HostOptions, LocalHost};
 use xslc_model::{Error, Host, Result, uri};
 
 #[global_allocator]
 static ALLOCATOR: xslc_allocator::Allocator = xslc_allocator::Allocator;
+
+/// As in the commands.
+const MEMORY_ADVICE: MemoryAdvice = MemoryAdvice {
+    streaming_starts: xslc_allocator::expect_steady_heap,
+    stack_may_fill: xslc_allocator::prefer_huge_pages,
+};
 
 /// The seconds that `count` runs take, each from file to file.
 fn time_runs(package: &Package, source: &Path, output: &Path, count: &str) -> Result<f64> {
@@ -19,6 +25,7 @@ fn time_runs(package: &Package, source: &Path, output: &Path, count: &str) -> Re
     for _ in 0..count {
         let file = File::create(output).map_err(Error::write)?;
         Transformation::new(package, host.clone())
+            .memory_advice(MEMORY_ADVICE)
             .base_output_uri(&uri::from_path(output))
             .source(Source::from_path(source))
             .run(Destination::Writer(Box::new(file)))?;

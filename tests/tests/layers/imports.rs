@@ -17,11 +17,17 @@ struct Module {
     aliases: BTreeMap<String, Names>,
     /// The paths that it uses itself. One that it only passes on with `pub use` is not among them.
     paths: Vec<Names>,
+    /// The types that it gives methods, apart from those of traits.
+    extended_types: Vec<Names>,
 }
 
 fn is_for_tests(attributes: &[syn::Attribute]) -> bool {
     let is_test = |it: &syn::Attribute| it.meta.require_list().is_ok_and(|list| list.tokens.to_string() == "test");
     attributes.iter().any(|attribute| attribute.path().is_ident("cfg") && is_test(attribute))
+}
+
+fn names_in(path: &syn::Path) -> Names {
+    path.segments.iter().map(|segment| segment.ident.to_string()).collect()
 }
 
 impl Module {
@@ -51,11 +57,18 @@ impl Visit<'_> for Module {
         }
     }
 
+    fn visit_item_impl(&mut self, block: &syn::ItemImpl) {
+        if let (None, syn::Type::Path(extended)) = (&block.trait_, &*block.self_ty) {
+            self.extended_types.push(names_in(&extended.path));
+        }
+        visit::visit_item_impl(self, block);
+    }
+
     /// The path in `pub(in crate::a)` imports nothing.
     fn visit_visibility(&mut self, _: &Visibility) {}
 
     fn visit_path(&mut self, path: &syn::Path) {
-        self.paths.push(path.segments.iter().map(|segment| segment.ident.to_string()).collect());
+        self.paths.push(names_in(path));
         visit::visit_path(self, path);
     }
 }
@@ -136,5 +149,17 @@ impl Crate {
             }
         }
         imports
+    }
+
+    /// Each file that adds methods to a type of another.
+    pub fn extensions(&self) -> BTreeSet<Import> {
+        let mut extensions = BTreeSet::new();
+        for (names, module) in &self.modules {
+            let owners = module.extended_types.iter().filter_map(|path| self.resolve(names, path));
+            for owner in owners.filter(|owner| owner != names).filter_map(|owner| self.modules.get(&owner)) {
+                extensions.insert(Import { from: module.file.clone(), to: owner.file.clone() });
+            }
+        }
+        extensions
     }
 }

@@ -50,7 +50,6 @@ fn crate_folders() -> Vec<PathBuf> {
 
 /// `XSLC_CRATE=runtime/xml` looks at one crate.
 #[test]
-#[ignore = "the crates are being put into layers"]
 fn no_folder_is_in_an_import_circle() {
     let wanted = std::env::var("XSLC_CRATE").unwrap_or_default();
     let mut report = String::new();
@@ -62,17 +61,82 @@ fn no_folder_is_in_an_import_circle() {
     assert!(report.is_empty(), "{report}");
 }
 
+fn write(folder: &Path, file: &str, text: &str) {
+    std::fs::create_dir_all(folder_of(&folder.join(file))).unwrap();
+    std::fs::write(folder.join(file), text).unwrap();
+}
+
 #[test]
 fn a_circle_is_found_through_a_re_export_and_a_bare_path() {
     let folder = tempfile::tempdir().unwrap();
-    let write = |file: &str, text: &str| {
-        std::fs::create_dir_all(folder_of(&folder.path().join(file))).unwrap();
-        std::fs::write(folder.path().join(file), text).unwrap();
-    };
+    let write = |file: &str, text: &str| write(folder.path(), file, text);
     write("lib.rs", "mod high; mod low; pub use high::High;");
     write("high/mod.rs", "pub struct High(crate::low::Low);");
     write("low/mod.rs", "pub struct Low;");
     assert_eq!(circles(folder.path()), [""; 0]);
     write("low/mod.rs", "use crate::High; pub struct Low(Box<High>);");
     assert_eq!(circles(folder.path()), ["high/mod.rs imports from low/mod.rs", "low/mod.rs imports from high/mod.rs"]);
+}
+
+/// Each may import only from itself and from those before it.
+const ENGINE_LAYERS: [&str; 4] = ["core", "services", "constructs", "run"];
+
+fn layer_of(file: &Path) -> usize {
+    let layer = ENGINE_LAYERS.iter().position(|layer| file.starts_with(layer));
+    layer.unwrap_or_else(|| panic!("{} is in no layer", file.display()))
+}
+
+fn imports_from_later_layers(src: &Path) -> Vec<String> {
+    let imports = Crate::read(src).imports();
+    let inside = imports.iter().filter(|it| it.from != Path::new("lib.rs"));
+    let forbidden = inside.filter(|it| layer_of(&it.to) > layer_of(&it.from));
+    forbidden.map(|it| format!("{} imports from {}", it.from.display(), it.to.display())).collect()
+}
+
+#[test]
+fn no_layer_of_the_engine_imports_from_a_later_one() {
+    assert_eq!(imports_from_later_layers(&repository().join("runtime/engine/src")), [""; 0]);
+}
+
+#[test]
+fn an_import_from_a_later_layer_is_found() {
+    let folder = tempfile::tempdir().unwrap();
+    write(folder.path(), "lib.rs", "mod core; mod run;");
+    write(folder.path(), "run/mod.rs", "pub struct Start;");
+    write(folder.path(), "core/mod.rs", "pub struct Frame(crate::run::Start);");
+    assert_eq!(imports_from_later_layers(folder.path()), ["core/mod.rs imports from run/mod.rs"]);
+}
+
+/// A method that one layer adds to a type of another could be called from anywhere, with no import to show it.
+#[test]
+fn no_layer_of_the_engine_adds_methods_to_a_type_of_another() {
+    let extensions = Crate::read(&repository().join("runtime/engine/src")).extensions();
+    assert!(!extensions.is_empty(), "the core's context has methods in several files");
+    for Import { from, to } in extensions {
+        assert_eq!(layer_of(&from), layer_of(&to), "{} adds methods to a type of {}", from.display(), to.display());
+    }
+}
+
+/// The crates of this project that a manifest names, apart from those for its tests.
+fn own_dependencies(manifest: &str) -> Vec<&str> {
+    let tables = manifest.split("\n[").filter_map(|table| table.split_once(']'));
+    let used = tables.filter(|(title, _)| title.ends_with("dependencies") && !title.ends_with("dev-dependencies"));
+    let names = used.flat_map(|(_, rows)| rows.lines()).filter_map(|row| row.split([' ', '.']).next());
+    names.filter(|name| name.starts_with("xsl")).collect()
+}
+
+#[test]
+fn the_commands_and_bindings_reach_the_engine_only_through_the_facades() {
+    let is_front_end = |folder: &PathBuf| folder.ends_with("cli") || folder_of(folder).ends_with("bindings");
+    let front_ends: Vec<_> = crate_folders().into_iter().filter(is_front_end).collect();
+    assert!(front_ends.len() >= 3, "{front_ends:?}");
+    for folder in front_ends {
+        let manifest = std::fs::read_to_string(folder.join("Cargo.toml")).unwrap();
+        let dependencies = own_dependencies(&manifest);
+        assert!(dependencies.contains(&"xslc-runtime"), "{}: {dependencies:?}", folder.display());
+        for name in dependencies {
+            let is_allowed = matches!(name, "xslc-runtime" | "xslc-compiler" | "xslrun" | "xslc-allocator");
+            assert!(is_allowed, "{} depends on {name}", folder.display());
+        }
+    }
 }

@@ -2,6 +2,7 @@
 
 use crate::{components, frozen_packages, sections_of};
 use std::collections::HashSet;
+use std::path::PathBuf;
 use std::process::Command;
 use xslc_format::tree::Op;
 
@@ -19,10 +20,23 @@ fn every_frozen_package_is_sound_and_gives_its_result() {
     }
 }
 
+fn unused_kinds<'k>(kinds: &[&'k str], packages: &[PathBuf]) -> Vec<&'k str> {
+    let all = packages.iter().flat_map(|package| components(&sections_of(package)));
+    let used: HashSet<_> = all.flat_map(|(_, it)| it.body.nodes).map(|node| node.op.shape().name).collect();
+    kinds.iter().copied().filter(|kind| !used.contains(kind)).collect()
+}
+
+/// The release of format 1 wrote these. An earlier compiler wrote some of those in `format-1`.
+#[test]
+fn those_of_the_first_release_use_every_node_kind_that_it_had() {
+    let last_kind = Op::KINDS.iter().position(|kind| *kind == "Folded").unwrap();
+    let mut packages = frozen_packages();
+    packages.retain(|package| package.parent().is_some_and(|folder| folder.ends_with("release-1")));
+    assert_eq!(unused_kinds(&Op::KINDS[..=last_kind], &packages), [""; 0]);
+}
+
 #[test]
 fn together_they_use_every_node_kind() {
-    let all = frozen_packages().into_iter().flat_map(|package| components(&sections_of(&package)));
-    let used: HashSet<_> = all.flat_map(|(_, it)| it.body.nodes).map(|node| node.op.shape().name).collect();
-    let unused = Vec::from_iter(Op::KINDS.iter().filter(|kind| !used.contains(*kind)));
+    let unused = unused_kinds(Op::KINDS, &frozen_packages());
     assert!(unused.is_empty(), "add a case that uses {unused:?}, and run fixtures/frozen/freeze");
 }

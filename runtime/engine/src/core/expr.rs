@@ -217,10 +217,7 @@ impl Expr<'_> {
     }
 
     fn is_loop(self) -> bool {
-        matches!(
-            self.op(),
-            Op::Step(..) | Op::Path | Op::Filter | Op::Map | Op::For(_) | Op::ForEach | Op::DeferErrors
-        )
+        matches!(self.op(), Op::Step(..) | Op::Path | Op::Filter | Op::Map | Op::For(_) | Op::ForEach | Op::DeferErrors)
     }
 }
 

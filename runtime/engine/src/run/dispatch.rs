@@ -27,7 +27,11 @@ fn construct_for<E: Entry>(expr: Expr) -> Result<AnyClosure> {
     let consumes = expr.consumes();
     match expr.op() {
         Op::ContextItem | Op::Step(..) | Op::Path | Op::Atomize | Op::Convert(_) | Op::Call(_)
-            if wanted == EntryKind::Text && let Some(closure) = xpath::strings::borrowed(expr) => Ok(closure),
+            if wanted == EntryKind::Text
+                && let Some(closure) = xpath::strings::borrowed(expr) =>
+        {
+            Ok(closure)
+        }
 
         // Literals, sequences and the focus.
         Op::Absent | Op::String(_) | Op::Integer(_) | Op::Double(_) => xpath::primaries::literal::<E>(expr),
@@ -65,10 +69,20 @@ fn construct_for<E: Entry>(expr: Expr) -> Result<AnyClosure> {
         Op::Step(axis, test) => xpath::paths::step(expr, *axis, test, wanted),
         Op::Path if is_pushed => xpath::loops::map::<Push>(expr),
         Op::Path | Op::Filter if let Some(closure) = xpath::paths::along_route(expr, wanted) => Ok(closure),
-        Op::Path if wanted == EntryKind::Boolean && let Some(closure) = xpath::paths::exists(expr) => Ok(closure),
+        Op::Path
+            if wanted == EntryKind::Boolean
+                && let Some(closure) = xpath::paths::exists(expr) =>
+        {
+            Ok(closure)
+        }
         Op::Path | Op::Map => xpath::loops::map::<E::ForLoops>(expr),
         Op::Filter => xpath::filters::filter(expr),
-        Op::ItemAt if wanted == EntryKind::Each && let Some(closure) = xpath::filters::lent_item(expr) => Ok(closure),
+        Op::ItemAt
+            if wanted == EntryKind::Each
+                && let Some(closure) = xpath::filters::lent_item(expr) =>
+        {
+            Ok(closure)
+        }
         Op::ItemAt => xpath::filters::item_at(expr),
         Op::LastItem => xpath::filters::last_item(expr),
         Op::Matches(test) => xpath::paths::matches(test),
@@ -81,7 +95,10 @@ fn construct_for<E: Entry>(expr: Expr) -> Result<AnyClosure> {
         Op::DocumentOrder if expr.posture() == Posture::Roaming => streamed::node_sets::sort_roaming(expr),
         Op::DocumentOrder | Op::StreamOrder => streamed::order::sort(expr),
         Op::Union | Op::Intersect | Op::Except
-            if consumes && expr.is_streamed() && expr.posture() != Posture::Climbing => streamed::node_sets::combine(expr),
+            if consumes && expr.is_streamed() && expr.posture() != Posture::Climbing =>
+        {
+            streamed::node_sets::combine(expr)
+        }
         Op::Union | Op::Intersect | Op::Except => xpath::node_sets::combine(expr),
 
         // What the optimiser keeps for reuse.
@@ -100,7 +117,13 @@ fn construct_for<E: Entry>(expr: Expr) -> Result<AnyClosure> {
         Op::FirstString => Ok(AnyClosure::Text(expr.items()?.compile())),
         Op::FirstNumber => xpath::conversions::first_number(expr),
         Op::Atomize => xpath::conversions::atomize(expr, wanted),
-        Op::Convert(to) if is_pushed && consumes && let Some(closure) = streamed::content::checked(expr, to) => Ok(closure),
+        Op::Convert(to)
+            if is_pushed
+                && consumes
+                && let Some(closure) = streamed::content::checked(expr, to) =>
+        {
+            Ok(closure)
+        }
         Op::Convert(to) | Op::Treat(to) => xpath::conversions::require(expr, to, wanted),
         Op::RequireNodes(purpose) => xpath::conversions::require_nodes(expr, *purpose),
         Op::InstanceOf(required) => xpath::conversions::instance_of(expr, required),
@@ -111,7 +134,9 @@ fn construct_for<E: Entry>(expr: Expr) -> Result<AnyClosure> {
             Some(closure) => Ok(closure),
             None => xpath::builtin_calls::call(expr, Builtin::named(name)),
         },
-        Op::CallFunction(id, _) if let Some(closure) = streamed::function_calls::call::<E::ForLoops>(expr, *id) => Ok(closure),
+        Op::CallFunction(id, _) if let Some(closure) = streamed::function_calls::call::<E::ForLoops>(expr, *id) => {
+            Ok(closure)
+        }
         Op::CallFunction(id, site) => xpath::function_calls::call(expr, *id, *site),
         Op::CallDynamic => xpath::function_calls::dynamic_call(expr),
         Op::BuiltinReference(name, arity) => xpath::function_calls::builtin_reference(expr, name, *arity as usize),
@@ -129,7 +154,13 @@ fn construct_for<E: Entry>(expr: Expr) -> Result<AnyClosure> {
         Op::ComputedElement(children_inherit) => xslt::parent_nodes::computed_element(expr, *children_inherit),
         Op::Attribute(name) => xslt::leaf_nodes::attribute(expr, name),
         Op::ComputedAttribute => xslt::leaf_nodes::computed_attribute(expr),
-        Op::Text(Escaping::Enabled) if is_pushed && consumes && let Some(closure) = streamed::content::value_of(expr) => Ok(closure),
+        Op::Text(Escaping::Enabled)
+            if is_pushed
+                && consumes
+                && let Some(closure) = streamed::content::value_of(expr) =>
+        {
+            Ok(closure)
+        }
         Op::Text(escaping) => xslt::leaf_nodes::text(expr, *escaping),
         Op::Comment => xslt::leaf_nodes::comment(expr),
         Op::ProcessingInstruction => xslt::leaf_nodes::processing_instruction(expr),
@@ -153,7 +184,9 @@ fn construct_for<E: Entry>(expr: Expr) -> Result<AnyClosure> {
         Op::NextIteration(slots) => xslt::repetition::next_iteration(expr, slots),
         Op::Break => xslt::repetition::break_loop::<E::ForLoops>(expr),
         Op::Sort => xslt::sorting::sort(expr),
-        Op::ForEachGroup(method) if streamed::groups::can_stream(expr, *method) => streamed::groups::for_each_group::<E::ForLoops>(expr, *method),
+        Op::ForEachGroup(method) if streamed::groups::can_stream(expr, *method) => {
+            streamed::groups::for_each_group::<E::ForLoops>(expr, *method)
+        }
         Op::ForEachGroup(method) => xslt::grouping::for_each_group::<E::ForLoops>(expr, *method),
         Op::Merge => xslt::merging::merge::<E::ForLoops>(expr),
         Op::AnalyzeString => xslt::analyze_string::analyze_string::<E::ForLoops>(expr),

@@ -50,15 +50,17 @@ impl Package {
 
     pub fn load(path: impl AsRef<Path>) -> Result<Package> {
         let path = path.as_ref();
-        let bytes = std::fs::read(path).map_err(|cause| error!("XSLC0001", "cannot read {}: {cause}", path.display()))?;
+        let bytes =
+            std::fs::read(path).map_err(|cause| error!("XSLC0001", "cannot read {}: {cause}", path.display()))?;
         let location = uri::from_path(path);
-        Package::from_bytes(bytes, &location).map_err(|error| error.at(Location { uri: location.into(), line: 0, column: 0 }))
+        Package::from_bytes(bytes, &location)
+            .map_err(|error| error.at(Location { uri: location.into(), line: 0, column: 0 }))
     }
 
     /// `location` is the URI that a portable package stands at; files beside it resolve from there.
     pub fn from_bytes(bytes: impl AsRef<[u8]> + Send + Sync + 'static, location: &str) -> Result<Package> {
-LoadedPackage::open(Bytes::new(bytes), location, &ENGINE).map(Package)
-}
+        LoadedPackage::open(Bytes::new(bytes), location, &ENGINE).map(Package)
+    }
 
     pub fn as_bytes(&self) -> &[u8] {
         self.0.container.bytes()
@@ -75,8 +77,8 @@ LoadedPackage::open(Bytes::new(bytes), location, &ENGINE).map(Package)
 
     /// Checks every section now, rather than at its first use.
     pub fn verify(&self) -> Result<()> {
-verify_package(&self.0)
-}
+        verify_package(&self.0)
+    }
 
     /// Whether the stylesheet declares such a parameter, and if so whether its value was fixed when it was compiled.
     pub fn parameter_kind(&self, name: &QName) -> Result<Option<StylesheetParameter>> {
@@ -91,7 +93,10 @@ verify_package(&self.0)
             compiler: loaded.container.release(),
             portable: loaded.manifest.portable,
             components: loaded.manifest.components,
-templates: Vec::new(), modes: Vec::new(), functions: Vec::new(), parameters: Vec::new(),
+            templates: Vec::new(),
+            modes: Vec::new(),
+            functions: Vec::new(),
+            parameters: Vec::new(),
             resources: loaded.resources()?.uris().map(str::to_owned).collect(),
         };
         for symbol in loaded.symbols()?.filter(|symbol| symbol.package == 0 && symbol.public) {

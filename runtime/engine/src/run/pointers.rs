@@ -19,8 +19,8 @@ pub fn path_evaluator(cancellation: &Cancellation) -> Option<Arc<dyn PathEvaluat
 #[cfg(feature = "evaluate")]
 mod compiled {
     use crate::core::Cancellation;
-use crate::run::{Package, Source, Transformation};
-use crate::services::results::{Delivery, Destination};
+    use crate::run::{Package, Source, Transformation};
+    use crate::services::results::{Delivery, Destination};
     use std::sync::Arc;
     use xslc_model::{Error, ErrorKind, Namespaces, Node, Result, Sequence, error};
     use xslc_xml::{ClosedHost, PathEvaluator};

@@ -51,7 +51,7 @@ impl Source {
     /// The principal result of another run, which is not serialized on the way.
     pub fn from_transformation(stage: Transformation) -> Source {
         let run = move |out: &mut dyn Receiver| stage.run(Destination::Events(out)).map(drop);
-Source::ready(InputContent::Stage(Box::new(run)), None)
+        Source::ready(InputContent::Stage(Box::new(run)), None)
     }
 
     pub(super) fn is_in_memory(&self) -> bool {
@@ -78,6 +78,7 @@ Source::ready(InputContent::Stage(Box::new(run)), None)
     pub fn parse(self, host: &dyn Host, expands_xinclude: bool) -> Result<Node> {
         let path_evaluator = path_evaluator(&Cancellation::default());
         let options = ParseOptions { xinclude: expands_xinclude, path_evaluator, ..ParseOptions::default() };
-        self.open(host)?.build(host, Preparation { options: &options, stripping: &Stripping::new(&[]), projection: None })
+        self.open(host)?
+            .build(host, Preparation { options: &options, stripping: &Stripping::new(&[]), projection: None })
     }
 }

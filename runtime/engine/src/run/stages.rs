@@ -99,25 +99,28 @@ fn key_of_value(value: &Sequence) -> Option<String> {
 
 fn key_of_item(item: &Item) -> Option<String> {
     match item {
-                Item::Atomic(Atomic::QName(name)) => Some(name.expanded()),
-                Item::Atomic(value) => {
-                    let text = value.lexical().replace('\\', "\\\\").replace('"', "\\\"");
-                    Some(format!("{}(\"{text}\")", value.atomic_type()))
-                }
+        Item::Atomic(Atomic::QName(name)) => Some(name.expanded()),
+        Item::Atomic(value) => {
+            let text = value.lexical().replace('\\', "\\\\").replace('"', "\\\"");
+            Some(format!("{}(\"{text}\")", value.atomic_type()))
+        }
         Item::Array(array) => {
             let members: Vec<_> = array.iter().map(key_of_value).collect::<Option<_>>()?;
             Some(format!("[{}]", members.join(";")))
         }
-        Item::Map(map) => sorted_list(map.iter().map(|(key, value)| Some(format!("{}:{}", key_of_item(&key.clone().into())?, key_of_value(value)?)))),
+        Item::Map(map) => sorted_list(
+            map.iter()
+                .map(|(key, value)| Some(format!("{}:{}", key_of_item(&key.clone().into())?, key_of_value(value)?))),
+        ),
         _ => None,
     }
 }
 
-    fn sorted_list(entries: impl Iterator<Item = Option<String>>) -> Option<String> {
-        let mut entries: Vec<_> = entries.collect::<Option<_>>()?;
-        entries.sort();
-        Some(format!("{{{}}}", entries.join(";")))
-    }
+fn sorted_list(entries: impl Iterator<Item = Option<String>>) -> Option<String> {
+    let mut entries: Vec<_> = entries.collect::<Option<_>>()?;
+    entries.sort();
+    Some(format!("{{{}}}", entries.join(";")))
+}
 
 const HOW_TO_PACK: &str = "pack the stylesheet with `xslc build --embed FILE` or `--embed-from-run SOURCE`";
 
@@ -141,14 +144,20 @@ fn packed_in(package: &LoadedPackage, packed_as: &PackedAs) -> Result<Option<Pac
     }
 }
 
-pub(super) fn compile(cx: &Context, request: &StylesheetRequest, compiler: Option<&dyn StylesheetCompiler>) -> Result<Package> {
-    if let Some(packed_as) = request.packed_as() && let Some(package) = documents::find_embedded(cx, |package| packed_in(package, &packed_as))? {
+pub(super) fn compile(
+    cx: &Context,
+    request: &StylesheetRequest,
+    compiler: Option<&dyn StylesheetCompiler>,
+) -> Result<Package> {
+    if let Some(packed_as) = request.packed_as()
+        && let Some(package) = documents::find_embedded(cx, |package| packed_in(package, &packed_as))?
+    {
         return Ok(package);
     }
     if let StylesheetSource::Location(location) = &request.source {
         let mut bytes = Vec::new();
         let read = documents::open(cx, location).map(|mut resource| resource.reader.read_to_end(&mut bytes));
-match read {
+        match read {
             Ok(_) if is_container(&bytes) => return Package::from_bytes(bytes, location),
             // The compiler would read it as a module, to which the access policy does not apply.
             Err(refusal) if !refusal.is_catchable() => {
@@ -179,13 +188,19 @@ match read {
         .map_err(|error| if error.has_code("FODC0002") { error.with_code("FOXT0002") } else { error })
 }
 
-pub(crate) fn package_for(cx: &Context, request: &StylesheetRequest, compiler: Option<&dyn StylesheetCompiler>) -> Result<Package> {
+pub(crate) fn package_for(
+    cx: &Context,
+    request: &StylesheetRequest,
+    compiler: Option<&dyn StylesheetCompiler>,
+) -> Result<Package> {
     let identity = match &request.source {
         StylesheetSource::Location(text) | StylesheetSource::Text(text) => text.clone(),
         StylesheetSource::Node(node) => format!("{:?}", node.key()),
         StylesheetSource::Named(name, versions) => format!("{name} {versions}"),
     };
-    let Some(static_parameters) = static_parameter_key(&request.static_parameters) else { return compile(cx, request, compiler) };
+    let Some(static_parameters) = static_parameter_key(&request.static_parameters) else {
+        return compile(cx, request, compiler);
+    };
     let key = RequestKey { identity, base_uri: request.base_uri.clone(), static_parameters };
     let KnownStages(known) = cx.run().service();
     if let Some(package) = known.borrow().get(&key) {

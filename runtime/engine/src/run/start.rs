@@ -4,7 +4,9 @@ use super::transformation::Selection;
 use super::{EntryPoint, Source, Transformation, path_evaluator};
 use crate::core::output::Output;
 use crate::core::package::OutputDefinition;
-use crate::core::{Argument, Context, LoadedPackage, PrimedStylesheet, Profiler, ResultTarget, Run, Settings, State, Worker};
+use crate::core::{
+    Argument, Context, LoadedPackage, PrimedStylesheet, Profiler, ResultTarget, Run, Settings, State, Worker,
+};
 use crate::services::documents::{self, Preparation};
 use crate::services::results::{Destination, Outcome, ResultDelivery, Statistics};
 use crate::services::streams::{StreamRequest, Streams, with_stream};
@@ -85,7 +87,12 @@ fn root_of(item: &Item) -> Item {
     item.as_node().map_or_else(|| item.clone(), |node| node.root().into())
 }
 
-fn match_selection(selection: Option<Selection>, source: Option<&Item>, package: &LoadedPackage, settings: &Settings) -> Result<Sequence> {
+fn match_selection(
+    selection: Option<Selection>,
+    source: Option<&Item>,
+    package: &LoadedPackage,
+    settings: &Settings,
+) -> Result<Sequence> {
     #[cfg(not(feature = "evaluate"))]
     let _ = settings;
     match selection {
@@ -123,7 +130,8 @@ impl InitialCall<'_> {
         let mut apply = |cx: &Context| templates::apply_templates(cx, mode, &self.arguments, out);
         if let Some(source) = streamed {
             let Preparation { options, projection, .. } = self.preparation;
-            let request = StreamRequest { input: source.open(cx.host())?, options, projection, library: 0, accumulators };
+            let request =
+                StreamRequest { input: source.open(cx.host())?, options, projection, library: 0, accumulators };
             return with_stream(cx, request, &mut apply);
         }
         for (item, position) in self.selection.iter().zip(1..) {
@@ -142,7 +150,12 @@ impl InitialCall<'_> {
         let target = ResultTarget { uri: None, definition, is_implicit: true };
         cx.run().results.write(cx.settings(), target, &mut |out| self.make(cx, out))?;
         let streams = Streams::of(cx);
-        Ok(Statistics { streamed_documents: streams.streamed_documents.get(), built_documents: streams.built_documents.get(), largest_window: streams.largest_window.get(), ..Statistics::default() })
+        Ok(Statistics {
+            streamed_documents: streams.streamed_documents.get(),
+            built_documents: streams.built_documents.get(),
+            largest_window: streams.largest_window.get(),
+            ..Statistics::default()
+        })
     }
 }
 
@@ -186,7 +199,11 @@ impl Transformation {
         let preparation = Preparation {
             options: &ParseOptions { xinclude: self.expands_xinclude, ..settings.options_with_xpath() },
             stripping: package.stripping(0)?,
-            projection: package.manifest.projection.as_ref().filter(|_| mode_of_source == Some(package.manifest.default_mode)),
+            projection: package
+                .manifest
+                .projection
+                .as_ref()
+                .filter(|_| mode_of_source == Some(package.manifest.default_mode)),
         };
         let needs_parsing = self.source.as_ref().is_some_and(|source| !source.is_in_memory());
         let mut streamed_source = None;
@@ -204,11 +221,19 @@ impl Transformation {
         let selection = match_selection(self.selection, source.as_ref(), package, settings)?;
         let parse_time = started.elapsed();
 
-        let stylesheet = Arc::new(PrimedStylesheet { package: self.package.0.clone(), parameters: self.parameters, context_item });
+        let stylesheet =
+            Arc::new(PrimedStylesheet { package: self.package.0.clone(), parameters: self.parameters, context_item });
         let results = ResultDelivery::new(destination);
         let mut run = Run::new(&stylesheet, settings, &results);
         run.streams_source = streamed_source.is_some();
-        let mut call = InitialCall { start, streamed_source, preparation, selection, arguments: as_arguments(&self.template_parameters), tunnel: as_arguments(&self.tunnel_parameters) };
+        let mut call = InitialCall {
+            start,
+            streamed_source,
+            preparation,
+            selection,
+            arguments: as_arguments(&self.template_parameters),
+            tunnel: as_arguments(&self.tunnel_parameters),
+        };
         let mut statistics = with_worker(run, outer, |cx| {
             if let Some(Item::Node(node)) = &source {
                 documents::add_to_pool(cx, node);

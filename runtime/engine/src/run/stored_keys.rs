@@ -12,7 +12,28 @@ use xslc_functions::Builtin;
 use xslc_model::{Axis, Collation, Host, Node};
 
 /// The functions whose results depend on nothing but their arguments, wherever the tree is.
-const PLAIN_FUNCTIONS: &[Builtin] = &[Builtin::Boolean, Builtin::Contains, Builtin::Count, Builtin::Data, Builtin::Empty, Builtin::Exists, Builtin::LocalName, Builtin::LowerCase, Builtin::Name, Builtin::NamespaceUri, Builtin::NormalizeSpace, Builtin::Not, Builtin::StartsWith, Builtin::String, Builtin::StringJoin, Builtin::Substring, Builtin::SubstringAfter, Builtin::SubstringBefore, Builtin::Translate, Builtin::UpperCase, ];
+const PLAIN_FUNCTIONS: &[Builtin] = &[
+    Builtin::Boolean,
+    Builtin::Contains,
+    Builtin::Count,
+    Builtin::Data,
+    Builtin::Empty,
+    Builtin::Exists,
+    Builtin::LocalName,
+    Builtin::LowerCase,
+    Builtin::Name,
+    Builtin::NamespaceUri,
+    Builtin::NormalizeSpace,
+    Builtin::Not,
+    Builtin::StartsWith,
+    Builtin::String,
+    Builtin::StringJoin,
+    Builtin::Substring,
+    Builtin::SubstringAfter,
+    Builtin::SubstringBefore,
+    Builtin::Translate,
+    Builtin::UpperCase,
+];
 
 /// Whether the key gives the same strings in every run.
 fn is_constant(key: &LoadedComponent) -> bool {
@@ -30,7 +51,10 @@ fn is_constant(key: &LoadedComponent) -> bool {
 fn section_for(cx: &Context, id: ComponentId, document: &Node) -> Option<Vec<u8>> {
     let component = cx.package().component(id).ok().filter(|component| is_constant(component))?;
     let mut keyed = Vec::new();
-    Key::new(cx, id).ok()?.each_node(document, &Collation::default(), |key, item| keyed.push((key, item.clone()))).ok()?;
+    Key::new(cx, id)
+        .ok()?
+        .each_node(document, &Collation::default(), |key, item| keyed.push((key, item.clone())))
+        .ok()?;
     let mut pairs = Vec::new();
     for (key, item) in &keyed {
         let node = item.as_node().filter(|node| node.key().namespace == 0)?;
@@ -46,10 +70,12 @@ fn section_for(cx: &Context, id: ComponentId, document: &Node) -> Option<Vec<u8>
 
 /// The sections that spare a run of the package the indexing of this document.
 pub fn index_keys(package: &Package, document: &Node, host: Arc<dyn Host>) -> Vec<(ComponentId, Vec<u8>)> {
-    let stylesheet = Arc::new(PrimedStylesheet { package: package.0.clone(), parameters: Default::default(), context_item: None });
+    let stylesheet =
+        Arc::new(PrimedStylesheet { package: package.0.clone(), parameters: Default::default(), context_item: None });
     let settings = Transformation::new(package, host).settings;
     let results = ResultDelivery::new(Destination::Memory(Delivery::Raw));
     let run = Run::new(&stylesheet, &settings, &results);
     let keys = package.0.manifest.packages.iter().flat_map(|library| &library.keys);
-    Worker::new(&run).with_context(None, |cx| keys.filter_map(|(_, id)| Some((*id, section_for(cx, *id, document)?))).collect())
+    Worker::new(&run)
+        .with_context(None, |cx| keys.filter_map(|(_, id)| Some((*id, section_for(cx, *id, document)?))).collect())
 }

@@ -23,9 +23,11 @@ impl Options<'_> {
     fn item(&self, name: &str, required: ItemType) -> Result<Option<Item>> {
         let convert =
             |value: &Sequence| conversion::convert(value.clone(), &SequenceType::new(required, Cardinality::ONE));
-        let value = self.value(name).map(convert).transpose().map_err(|error| {
-            refusal(error, "XPTY0004", &format!("the option `{name}`"))
-        })?;
+        let value = self
+            .value(name)
+            .map(convert)
+            .transpose()
+            .map_err(|error| refusal(error, "XPTY0004", &format!("the option `{name}`")))?;
         Ok(value.and_then(Sequence::into_first))
     }
 
@@ -109,9 +111,9 @@ impl Options<'_> {
     }
 
     fn entry(&self) -> Result<EntryPoint> {
-let function = self.name("initial-function")?;
-let template = self.name("initial-template")?;
-let mode = self.name("initial-mode")?;
+        let function = self.name("initial-function")?;
+        let template = self.name("initial-template")?;
+        let mode = self.name("initial-mode")?;
         Ok(match (function, template, mode, self.item("function-params", ItemType::Array(None))?) {
             (Some(name), None, None, Some(Item::Array(arguments))) => {
                 EntryPoint::Function(name, arguments.iter().cloned().collect())
@@ -136,14 +138,14 @@ let mode = self.name("initial-mode")?;
                 (None, _) => {}
                 (Some(_), Some(Item::Map(characters))) => {
                     for (from, to) in characters.iter() {
-let replacement = to.get(0).map_or(Ok(String::new()), |to| text(&to))?;
-settings.output_characters.push((from.to_str(), replacement.into()));
+                        let replacement = to.get(0).map_or(Ok(String::new()), |to| text(&to))?;
+                        settings.output_characters.push((from.to_str(), replacement.into()));
                     }
                 }
                 (Some(name), _) => {
                     let parts = value.iter().map(|item| text(&item)).collect::<Result<Vec<_>>>()?;
                     let value = (!parts.is_empty()).then(|| parts.join(" "));
-settings.output_properties.push(OutputProperty { name: name.to_string(), value });
+                    settings.output_properties.push(OutputProperty { name: name.to_string(), value });
                 }
             }
         }
@@ -152,12 +154,12 @@ settings.output_properties.push(OutputProperty { name: name.to_string(), value }
 
     fn delivery(&self) -> Result<Delivery> {
         Ok(match self.text("delivery-format")?.as_deref() {
-        None => Delivery::Declared,
-        Some("document") => Delivery::Tree,
-        Some("serialized") => Delivery::Serialized,
-        Some("raw") => Delivery::Raw,
-        Some(other) => bail!("FOXT0002", "`delivery-format` must be document, serialized or raw, not \"{other}\""),
-    })
+            None => Delivery::Declared,
+            Some("document") => Delivery::Tree,
+            Some("serialized") => Delivery::Serialized,
+            Some("raw") => Delivery::Raw,
+            Some(other) => bail!("FOXT0002", "`delivery-format` must be document, serialized or raw, not \"{other}\""),
+        })
     }
 
     fn base_output_uri(&self, scope: &StaticContext) -> Result<Option<String>> {
@@ -167,24 +169,24 @@ settings.output_properties.push(OutputProperty { name: name.to_string(), value }
     fn transformation(&self, cx: &Context, package: &Package, base_output_uri: Option<&str>) -> Result<Transformation> {
         let outer = cx.settings();
         let mut inner = Transformation::new(package, outer.host.clone());
-    inner.settings = Settings {
-        base_output_uri: base_output_uri.map(Str::from).or_else(|| outer.base_output_uri.clone()),
-        enclosing: outer.enclosing.iter().chain([&cx.run().stylesheet.package]).cloned().collect(),
-        output_properties: Vec::new(),
-        output_characters: Vec::new(),
-        writes_plain_xml: false,
-        libxslt_habits: false,
-        checks_assertions: self.flag("enable-assertions")? == Some(true),
-        emits_messages: outer.emits_messages && self.flag("enable-messages")? != Some(false),
-        ..outer.clone()
-    };
-    self.set_serialization(&mut inner.settings)?;
+        inner.settings = Settings {
+            base_output_uri: base_output_uri.map(Str::from).or_else(|| outer.base_output_uri.clone()),
+            enclosing: outer.enclosing.iter().chain([&cx.run().stylesheet.package]).cloned().collect(),
+            output_properties: Vec::new(),
+            output_characters: Vec::new(),
+            writes_plain_xml: false,
+            libxslt_habits: false,
+            checks_assertions: self.flag("enable-assertions")? == Some(true),
+            emits_messages: outer.emits_messages && self.flag("enable-messages")? != Some(false),
+            ..outer.clone()
+        };
+        self.set_serialization(&mut inner.settings)?;
         inner.source = self.node("source-node")?.map(Source::from_item);
         inner.context = self.item("global-context-item", ItemType::Item)?.map(Source::from_item);
         inner.selection = self.value("initial-match-selection").cloned().map(Selection::Items);
-    inner.parameters.extend(self.parameters("stylesheet-params")?);
-    inner.template_parameters.extend(self.parameters("template-params")?);
-    inner.tunnel_parameters.extend(self.parameters("tunnel-params")?);
+        inner.parameters.extend(self.parameters("stylesheet-params")?);
+        inner.template_parameters.extend(self.parameters("template-params")?);
+        inner.tunnel_parameters.extend(self.parameters("tunnel-params")?);
         Ok(inner)
     }
 }
@@ -198,11 +200,11 @@ pub(super) struct TransformFunction {
 
 impl NestedRuns for TransformFunction {
     fn transform(&self, cx: &Context, options: &Map, scope: &StaticContext) -> Result<Sequence> {
-    if cx.settings().enclosing.len() >= MOST_NESTED_RUNS {
-        return Err(Error::limit(format!("`fn:transform` nests more deeply than the limit of {MOST_NESTED_RUNS}")));
-    }
-    let options = Options(options);
-    options.check_processor()?;
+        if cx.settings().enclosing.len() >= MOST_NESTED_RUNS {
+            return Err(Error::limit(format!("`fn:transform` nests more deeply than the limit of {MOST_NESTED_RUNS}")));
+        }
+        let options = Options(options);
+        options.check_processor()?;
         let delivery = options.delivery()?;
         let request = options.request(scope)?;
         let entry = options.entry()?;
@@ -215,12 +217,13 @@ impl NestedRuns for TransformFunction {
         let package = if may_reuse { package_for(cx, &request, compiler)? } else { compile(cx, &request, compiler)? };
         let inner = options.transformation(cx, &package, base_output_uri.as_deref())?.entry(entry);
 
-    let outcome = cx.worker.deeper(|| inner.run_within(Destination::Memory(delivery), Some(cx.worker)));
-    // In memory, a result can fail to be written only for want of `base-output-uri`.
-    let outcome = outcome.map_err(|it| if it.has_code("XSLC0007") { it.with_code("FOXT0002") } else { it })?;
-    let post_process = options.item("post-process", ItemType::Function(None))?;
-    let principal = outcome.principal.map(|result| (base_output_uri.unwrap_or_else(|| "output".into()), result.value));
-let secondary = outcome.secondary.into_iter().map(|result| (result.uri.unwrap_or_default(), result.value));
+        let outcome = cx.worker.deeper(|| inner.run_within(Destination::Memory(delivery), Some(cx.worker)));
+        // In memory, a result can fail to be written only for want of `base-output-uri`.
+        let outcome = outcome.map_err(|it| if it.has_code("XSLC0007") { it.with_code("FOXT0002") } else { it })?;
+        let post_process = options.item("post-process", ItemType::Function(None))?;
+        let principal =
+            outcome.principal.map(|result| (base_output_uri.unwrap_or_else(|| "output".into()), result.value));
+        let secondary = outcome.secondary.into_iter().map(|result| (result.uri.unwrap_or_default(), result.value));
         let mut results = Map::default();
         for (key, mut value) in principal.into_iter().chain(secondary) {
             if let Some(function) = &post_process {

@@ -61,7 +61,7 @@ impl Transformation {
             libxslt_habits: false,
             document_options: ParseOptions::default(),
             path_evaluator: None,
-base_output_uri: None,
+            base_output_uri: None,
             output_properties: Vec::new(),
             output_characters: Vec::new(),
             writes_plain_xml: false,
@@ -71,7 +71,7 @@ base_output_uri: None,
             reads_all: false,
             window_size: DEFAULT_WINDOW_SIZE,
             random_seed: None,
-memory_advice: MemoryAdvice::default(),
+            memory_advice: MemoryAdvice::default(),
         };
         Transformation {
             package: package.clone(),
@@ -209,9 +209,9 @@ memory_advice: MemoryAdvice::default(),
     #[doc(hidden)]
     pub fn libxslt_habits(mut self) -> Self {
         let applies = self.package.0.manifest.backwards_compatible;
-self.settings.libxslt_habits = applies;
-// There, endless recursion always ends in an error.
-self.settings.counts_tail_calls = applies;
+        self.settings.libxslt_habits = applies;
+        // There, endless recursion always ends in an error.
+        self.settings.counts_tail_calls = applies;
         self
     }
 
@@ -223,11 +223,11 @@ self.settings.counts_tail_calls = applies;
     /// Lets `fn:transform` take stylesheet source.
     pub fn compiler(mut self, compiler: Arc<dyn StylesheetCompiler>) -> Self {
         self.settings.nested_runs = Arc::new(TransformFunction { compiler: Some(compiler) });
-self
-}
+        self
+    }
 
-pub fn memory_advice(mut self, advice: MemoryAdvice) -> Self {
-self.settings.memory_advice = advice;
-self
-}
+    pub fn memory_advice(mut self, advice: MemoryAdvice) -> Self {
+        self.settings.memory_advice = advice;
+        self
+    }
 }

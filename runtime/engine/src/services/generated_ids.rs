@@ -22,7 +22,11 @@ impl GeneratedIds {
     fn tree_number(&self, serial: u64) -> Option<usize> {
         let mut numbers = self.tree_numbers.borrow_mut();
         let count = numbers.len();
-        if count < NUMBERED_TREES { Some(*numbers.entry(serial).or_insert(count + 1)) } else { numbers.get(&serial).copied() }
+        if count < NUMBERED_TREES {
+            Some(*numbers.entry(serial).or_insert(count + 1))
+        } else {
+            numbers.get(&serial).copied()
+        }
     }
 
     fn node_number(&self, key: NodeKey) -> usize {

@@ -89,7 +89,13 @@ fn location_of(cx: &Context, rule: &Rule) -> Result<Location> {
 }
 
 #[cold]
-fn check_rivals(cx: &Context, mode: &Mode, best: &Rule, item: &Item, later: &mut dyn Iterator<Item = u32>) -> Result<()> {
+fn check_rivals(
+    cx: &Context,
+    mode: &Mode,
+    best: &Rule,
+    item: &Item,
+    later: &mut dyn Iterator<Item = u32>,
+) -> Result<()> {
     for rival in later.map(|number| &mode.rules[number as usize]).take_while(|rival| rival.rank == best.rank) {
         if rival.template == best.template || !matches(cx, rival, item)? {
             continue;

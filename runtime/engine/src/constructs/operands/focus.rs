@@ -23,7 +23,12 @@ impl FocusItems {
 
     /// The items are found in `cx`; `body` runs in `inner` with its focus replaced.
     #[inline]
-    pub fn each(&self, cx: &Context, inner: &Context, mut body: impl FnMut(&Context, &Item) -> Result<Flow>) -> Result<Flow> {
+    pub fn each(
+        &self,
+        cx: &Context,
+        inner: &Context,
+        mut body: impl FnMut(&Context, &Item) -> Result<Flow>,
+    ) -> Result<Flow> {
         let mut position = 0;
         let mut visit = |item: &Item, size| {
             position += 1;

@@ -17,7 +17,8 @@ pub(crate) struct ForkedOperands {
 
 impl ForkedOperands {
     pub fn new(operands: Operands) -> ForkedOperands {
-        let members: Vec<_> = operands.map(|it| Member { operand: Operand::new(it), consumes: it.consumes() }).collect();
+        let members: Vec<_> =
+            operands.map(|it| Member { operand: Operand::new(it), consumes: it.consumes() }).collect();
         let has_several_readers = members.iter().filter(|member| member.consumes).count() > 1;
         ForkedOperands { members, has_several_readers }
     }

@@ -107,7 +107,9 @@ impl TextOperand {
             Op::Step(..) if let Some(name) = attribute_name(expr) => TextOperand::Attribute(name.clone(), place),
             Op::Step(..) | Op::Path => TextOperand::Below(downward_route(expr)?, place),
             Op::Atomize => TextOperand::new(atomized_node(expr)?),
-            Op::Convert(to) if takes_optional_string(&to.required) => TextOperand::new(atomized_node(expr.items().ok()?)?),
+            Op::Convert(to) if takes_optional_string(&to.required) => {
+                TextOperand::new(atomized_node(expr.items().ok()?)?)
+            }
             Op::Call(_) => TextOperand::simple_call(expr)?,
             _ => return None,
         })

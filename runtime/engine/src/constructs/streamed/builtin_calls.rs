@@ -43,7 +43,11 @@ pub(crate) fn item_by_item(expr: Expr, builtin: Builtin, wanted: EntryKind) -> R
 fn outermost(expr: Expr, items: Expr, wanted: EntryKind) -> Option<AnyClosure> {
     let keeps_pace = items.consumes() && expr.is_streamed() && expr.posture() != Posture::Climbing;
     let by_order = || keeps_pace.then(|| order::outermost(items.compile()));
-    if wanted == EntryKind::Each { by_order().or_else(|| scans::scan(expr)) } else { scans::scan(expr).or_else(by_order) }
+    if wanted == EntryKind::Each {
+        by_order().or_else(|| scans::scan(expr))
+    } else {
+        scans::scan(expr).or_else(by_order)
+    }
 }
 
 fn current_group(expr: Expr) -> AnyClosure {
@@ -75,7 +79,9 @@ fn write_copy(cx: &Context, item: &Item, with_ancestors: bool, out: &mut Output)
 fn copies_to_output(expr: Expr, items: Expr, with_ancestors: bool) -> AnyClosure {
     let items = items.compile::<Each>();
     let place = expr.place();
-    AnyClosure::push(move |cx, out| items.each(cx, |item| write_copy(cx, item, with_ancestors, out).at(cx, place)).map(drop))
+    AnyClosure::push(move |cx, out| {
+        items.each(cx, |item| write_copy(cx, item, with_ancestors, out).at(cx, place)).map(drop)
+    })
 }
 
 /// An integer that is too large for a machine word is beyond any sequence.

@@ -14,7 +14,11 @@ pub(crate) fn children(expr: Expr, test: &NodeTest) -> Result<AnyClosure> {
     let place = expr.place();
     Ok(AnyClosure::each(move |cx, sink| {
         let node = cx.node().at(cx, place)?;
-        if node.has_streamed_content() { streams::each_child(cx, node, &test, sink).at(cx, place) } else { node.walk(Axis::Child, &test, sink) }
+        if node.has_streamed_content() {
+            streams::each_child(cx, node, &test, sink).at(cx, place)
+        } else {
+            node.walk(Axis::Child, &test, sink)
+        }
     }))
 }
 
@@ -28,7 +32,9 @@ pub(crate) fn absorb(expr: Expr, extent: Extent) -> Result<AnyClosure> {
     let place = expr.place();
     Ok(AnyClosure::each(move |cx, sink| {
         items.each(cx, |item| match item {
-            Item::Node(node) if needs_copy(node, extent) => sink(&copies::absorb(cx, node, extent).at(cx, place)?.into()),
+            Item::Node(node) if needs_copy(node, extent) => {
+                sink(&copies::absorb(cx, node, extent).at(cx, place)?.into())
+            }
             other => sink(other),
         })
     }))
@@ -36,18 +42,18 @@ pub(crate) fn absorb(expr: Expr, extent: Extent) -> Result<AnyClosure> {
 
 /// `count` includes this arrival.
 fn check_arrival(arrival: Arrival, count: usize, test: &NodeTest, to: &Requirement) -> Result<bool> {
-            match arrival {
-                _ if count > 1 && !to.required.cardinality.allows_many() => Err(mismatch(to, "several items")),
-                Arrival::Item(item) if !conversion::item_matches(item, &to.required.item) => {
-                    Err(mismatch(to, &item.describe()))
-                }
-                Arrival::Node { kind, name, .. }
-                    if !test.kinds.contains(kind) || name.is_some_and(|name| !test.name.matches(name)) =>
-                {
-                    Err(mismatch(to, &format!("another {} node", kind.keyword())))
-                }
-                _ => Ok(true),
-            }
+    match arrival {
+        _ if count > 1 && !to.required.cardinality.allows_many() => Err(mismatch(to, "several items")),
+        Arrival::Item(item) if !conversion::item_matches(item, &to.required.item) => {
+            Err(mismatch(to, &item.describe()))
+        }
+        Arrival::Node { kind, name, .. }
+            if !test.kinds.contains(kind) || name.is_some_and(|name| !test.name.matches(name)) =>
+        {
+            Err(mismatch(to, &format!("another {} node", kind.keyword())))
+        }
+        _ => Ok(true),
+    }
 }
 
 /// Checks the type of each node as it starts, so that a declared type does not cause the result to be held.
@@ -93,7 +99,9 @@ impl TextWriter<'_> {
         }
         self.after_text = Some(is_text);
         match item {
-            Item::Node(node) if node.has_streamed_content() => streams::each_piece_of_text(cx, node, |piece| out.add_text(piece)),
+            Item::Node(node) if node.has_streamed_content() => {
+                streams::each_piece_of_text(cx, node, |piece| out.add_text(piece))
+            }
             other => out.add_text(&other.string_value()?),
         }
     }

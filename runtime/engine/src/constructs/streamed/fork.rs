@@ -18,10 +18,13 @@ pub(crate) fn fork<E: Emit>(expr: Expr) -> Option<AnyClosure> {
         return None;
     }
     let first_reader = expr.operands().position(Expr::consumes)?;
-    let parts: Vec<_> = expr.operands().map(|it| Part::<E> { closure: LazyClosure::new(it), consumes: it.consumes() }).collect();
+    let parts: Vec<_> =
+        expr.operands().map(|it| Part::<E> { closure: LazyClosure::new(it), consumes: it.consumes() }).collect();
     let closure = Closure::<E>::new(move |cx, input| {
         for (index, part) in parts.iter().enumerate() {
-            if index == first_reader && let Some(reader) = shared_reader(cx) {
+            if index == first_reader
+                && let Some(reader) = shared_reader(cx)
+            {
                 return share_stream(cx, &reader, part, &parts[index + 1..], input);
             }
             if part.closure.call(cx, input)?.is_stop() {
@@ -33,7 +36,13 @@ pub(crate) fn fork<E: Emit>(expr: Expr) -> Option<AnyClosure> {
     Some(closure.into())
 }
 
-fn share_stream<E: Emit>(cx: &Context, reader: &Reader, first: &Part<E>, later: &[Part<E>], input: &mut E::Input<'_>) -> Result<Flow> {
+fn share_stream<E: Emit>(
+    cx: &Context,
+    reader: &Reader,
+    first: &Part<E>,
+    later: &[Part<E>],
+    input: &mut E::Input<'_>,
+) -> Result<Flow> {
     let builds_items = E::builds_items(input);
     let is_stopped = Cell::new(false);
     let mut held: Vec<Option<E::Held>> = later.iter().map(|_| None).collect();

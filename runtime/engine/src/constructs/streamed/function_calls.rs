@@ -4,7 +4,10 @@
 //! from the stream itself.
 
 use crate::core::package::wrong_kind;
-use crate::core::{AnyClosure, Closure, Context, Each, Emit, Expr, LazyClosure, LazyVariable, Located, Operand, PartialAccess, TailCall, Value, evaluate_all};
+use crate::core::{
+    AnyClosure, Closure, Context, Each, Emit, Expr, LazyClosure, LazyVariable, Located, Operand, PartialAccess,
+    TailCall, Value, evaluate_all,
+};
 use crate::services::functions::call_function;
 use std::sync::OnceLock;
 use xslc_format::tree::{ComponentId, Place, Slot};
@@ -24,10 +27,21 @@ struct StreamedCall<E: Emit> {
 
 impl<E: Emit> StreamedCall<E> {
     /// With no `first` argument, the function reads that from the stream.
-    fn run(&self, cx: &Context, first: Option<Sequence>, others: &[Sequence], input: &mut E::Input<'_>) -> Result<Flow> {
+    fn run(
+        &self,
+        cx: &Context,
+        first: Option<Sequence>,
+        others: &[Sequence],
+        input: &mut E::Input<'_>,
+    ) -> Result<Flow> {
         let function = cx.package().component(self.id)?;
         let body = self.body.get_or_init(|| function.compile_body(cx.package()));
-        let argument = LazyVariable { slot: STREAMED_SLOT, value: &self.value, partial_access: PartialAccess::Streamed(&self.items), context: cx };
+        let argument = LazyVariable {
+            slot: STREAMED_SLOT,
+            value: &self.value,
+            partial_access: PartialAccess::Streamed(&self.items),
+            context: cx,
+        };
         let run_body = |inner: &Context| {
             if let Some(first) = &first {
                 inner.set(STREAMED_SLOT, first.clone())?;
@@ -49,7 +63,13 @@ pub(crate) fn call<E: Emit>(expr: Expr, id: ComponentId) -> Option<AnyClosure> {
     let first = expr.first_argument().filter(|first| first.is_streamed())?;
     let is_single = first.is_single();
     let others = Operand::all(expr.operands().skip(1));
-    let call = StreamedCall::<E> { id, items: LazyClosure::new(first), value: LazyClosure::new(first), body: OnceLock::new(), place: expr.place() };
+    let call = StreamedCall::<E> {
+        id,
+        items: LazyClosure::new(first),
+        value: LazyClosure::new(first),
+        body: OnceLock::new(),
+        place: expr.place(),
+    };
     let closure = Closure::<E>::new(move |cx, input| {
         let others = evaluate_all(cx, &others)?;
         if !is_single {
@@ -68,7 +88,8 @@ pub(crate) fn call<E: Emit>(expr: Expr, id: ComponentId) -> Option<AnyClosure> {
 /// A reference to a variable that may hold streamed nodes.
 pub(crate) fn variable(slot: Slot) -> Result<AnyClosure> {
     Ok(AnyClosure::each(move |cx, sink| {
-        if let Some(LazyVariable { partial_access: PartialAccess::Streamed(items), context, .. }) = cx.unevaluated(slot) {
+        if let Some(LazyVariable { partial_access: PartialAccess::Streamed(items), context, .. }) = cx.unevaluated(slot)
+        {
             return items.call(context, sink);
         }
         let value = cx.local(slot)?.clone();

@@ -45,8 +45,8 @@ impl Population<'_> {
     fn next_group(&self) -> Result<Option<(Item, GroupStart)>> {
         while self.next_in_group()?.is_some() {}
         let Some(member) = &mut *self.arrived.borrow_mut() else { return Ok(None) };
-let start = member.starts.take();
-Ok(start.map(|start| (member.item.clone(), start)))
+        let start = member.starts.take();
+        Ok(start.map(|start| (member.item.clone(), start)))
     }
 }
 
@@ -80,7 +80,8 @@ pub(crate) fn can_stream(expr: Expr, method: Grouping) -> bool {
 
 pub(crate) fn for_each_group<E: Emit>(expr: Expr, method: Grouping) -> Result<AnyClosure> {
     let view::ForEachGroup { items, body, .. } = expr.view()?;
-    let groups = AdjacentGroups::<E> { items: items.compile(), grouper: Grouper::new(expr, method)?, body: body.compile() };
+    let groups =
+        AdjacentGroups::<E> { items: items.compile(), grouper: Grouper::new(expr, method)?, body: body.compile() };
     if items.is_streamed() {
         return Ok(Closure::<E>::new(move |cx, input| groups.pass_through(cx, input)).into());
     }
@@ -89,7 +90,11 @@ pub(crate) fn for_each_group<E: Emit>(expr: Expr, method: Grouping) -> Result<An
 
 impl<E: Emit> AdjacentGroups<E> {
     /// Visits each item, and says whether it starts a group.
-    fn each_member(&self, cx: &Context, mut visit: impl FnMut(&Item, Option<GroupStart>) -> Result<Flow>) -> Result<Flow> {
+    fn each_member(
+        &self,
+        cx: &Context,
+        mut visit: impl FnMut(&Item, Option<GroupStart>) -> Result<Flow>,
+    ) -> Result<Flow> {
         let mut boundaries = self.grouper.boundaries(cx)?;
         let mut position = 0;
         self.items.each(cx, |item| {

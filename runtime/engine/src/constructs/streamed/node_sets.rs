@@ -86,8 +86,8 @@ fn against_known(operator: SetOperator, streamed: Closure<Each>, known: LazyClos
                 return Ok(Flow::Stop);
             }
             let is_shared = known.next_if_eq(node).is_some();
-let is_kept = if is_shared { operator.shared } else { operator.only_left };
-if is_kept { sink(item) } else { Ok(Flow::Continue) }
+            let is_kept = if is_shared { operator.shared } else { operator.only_left };
+            if is_kept { sink(item) } else { Ok(Flow::Continue) }
         })?;
         let mut rest = Vec::new();
         operator.combine(held, known.collect(), &mut rest);
@@ -130,7 +130,7 @@ impl Merger<'_, '_> {
         if self.lags && !self.is_done() {
             return Ok(());
         }
-self.operator.combine(self.left.streamed.take(), self.right.streamed.take(), kept);
+        self.operator.combine(self.left.streamed.take(), self.right.streamed.take(), kept);
         Ok(())
     }
 }
@@ -155,12 +155,20 @@ impl Selector for Merger<'_, '_> {
 
 /// Both operands only look at the nodes of each window; then those that are kept are handed over. If an operand
 /// `lags` behind the stream, that waits until both have finished.
-fn side_by_side(operator: SetOperator, left_operand: Closure<Each>, right_operand: Closure<Each>, lags: bool) -> AnyClosure {
+fn side_by_side(
+    operator: SetOperator,
+    left_operand: Closure<Each>,
+    right_operand: Closure<Each>,
+    lags: bool,
+) -> AnyClosure {
     AnyClosure::each(move |cx, sink| {
         let left = Found::default();
         let right = Found::default();
         if let Some(reader) = shared_reader(cx) {
-            let branches: Vec<Branch> = vec![Box::new(|| left.gather(cx, &left_operand, true)), Box::new(|| right.gather(cx, &right_operand, true))];
+            let branches: Vec<Branch> = vec![
+                Box::new(|| left.gather(cx, &left_operand, true)),
+                Box::new(|| right.gather(cx, &right_operand, true)),
+            ];
             let flow = in_lockstep(cx, &reader, branches, &mut |lockstep| {
                 select(cx, &reader, &mut Merger { operator, lockstep, left: &left, right: &right, lags }, sink)
             })?;

@@ -2,6 +2,8 @@
 //!
 //! Streamed nodes precede all others, so they can pass as they come while the others wait.
 
+#![allow(clippy::mutable_key_type, reason = "the order of nodes does not depend on what their trees cache")]
+
 use crate::core::{AnyClosure, Closure, Each, Expr, Located, Sink};
 use std::collections::BTreeSet;
 use xslc_format::tree::{Op, Posture};
@@ -30,7 +32,8 @@ pub(crate) fn sort(expr: Expr) -> Result<AnyClosure> {
             let is_node = item.as_node().is_some();
             first_is_node.get_or_insert(is_node);
             if first_is_node != Some(is_node) {
-                return Err(error!("XPTY0018", "the last step of a path gives both nodes and other items")).at(cx, place);
+                return Err(error!("XPTY0018", "the last step of a path gives both nodes and other items"))
+                    .at(cx, place);
             }
             let Item::Node(node) = item else { return sink(item) };
             if !(keeps_pace && node.is_streamed()) {

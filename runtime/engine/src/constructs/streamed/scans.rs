@@ -38,20 +38,25 @@ impl Scan {
 
     fn of(expr: Expr) -> Option<Scan> {
         match expr.op() {
-Op::Watch(tests) => {
-let view::Watch { pattern } = expr.try_view()?;
-Some(Scan::new(true, tests.to_vec(), vec![pattern.compile()]))
-}
+            Op::Watch(tests) => {
+                let view::Watch { pattern } = expr.try_view()?;
+                Some(Scan::new(true, tests.to_vec(), vec![pattern.compile()]))
+            }
             Op::Step(axis @ (Axis::Descendant | Axis::DescendantOrSelf), test) => {
                 let scan = Scan::new(*axis == Axis::DescendantOrSelf, vec![NodeTest::clone(test)], Vec::new());
                 Some(Scan { sieve: NodeTest::clone(test), property_axes: Vec::new(), ..scan })
             }
-            Op::Filter if let Some(view::Filter { items, predicate }) = expr.try_view() && is_condition(predicate) => {
+            Op::Filter
+                if let Some(view::Filter { items, predicate }) = expr.try_view()
+                    && is_condition(predicate) =>
+            {
                 let mut scan = Scan::of(items).filter(|scan| !scan.is_outermost)?;
                 scan.conditions.push(predicate.compile());
                 Some(scan)
             }
-            _ if expr.calls(Builtin::Outermost) => Some(Scan { is_outermost: true, ..Scan::of(expr.first_argument()?)? }),
+            _ if expr.calls(Builtin::Outermost) => {
+                Some(Scan { is_outermost: true, ..Scan::of(expr.first_argument()?)? })
+            }
             _ => None,
         }
     }
@@ -146,7 +151,7 @@ impl Selector for Scanner<'_> {
         self.is_done = piece.ends(self.origin);
         self.last_match.take_if(|last| piece.ends(last));
         let Some(window) = piece.window() else { return Ok(()) };
-let sink = &mut adding_to(found);
+        let sink = &mut adding_to(found);
         window.walk_window(true, &self.scan.sieve, |item| self.visit(item, sink)).map(drop)
     }
 

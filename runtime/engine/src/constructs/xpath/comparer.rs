@@ -186,4 +186,3 @@ impl Comparer {
         if !needs_whole_sides && self.sequences(cx, &left.items, &right.items)? { Ok(true) } else { Err(error.clone()) }
     }
 }
-

@@ -56,7 +56,9 @@ pub(crate) fn general(expr: Expr, mut op: Comparison, is_compatible: bool) -> Re
     if is_marked(left) || is_marked(right) {
         let left = PartialOperand::new(left)?;
         let right = PartialOperand::new(right)?;
-        return Ok(AnyClosure::boolean(move |cx| comparer.partial_values(cx, &left.get(cx)?, &right.get(cx)?).at(cx, place)));
+        return Ok(AnyClosure::boolean(move |cx| {
+            comparer.partial_values(cx, &left.get(cx)?, &right.get(cx)?).at(cx, place)
+        }));
     }
     let left = Operand::new(left);
     let right = Operand::new(right);

@@ -18,9 +18,11 @@ fn one_test<E: Entry>(test: Expr, then: Expr, otherwise: Expr) -> Closure<E> {
     let test = test.compile::<Boolean>();
     let then = LazyClosure::<E>::new(then);
     if otherwise.is_empty_sequence() {
-        return Closure::new(move |cx, input| {
-            if test.get(cx)? { then.call(cx, input) } else { E::take(cx, &Sequence::EMPTY, input) }
-        });
+        return Closure::new(
+            move |cx, input| {
+                if test.get(cx)? { then.call(cx, input) } else { E::take(cx, &Sequence::EMPTY, input) }
+            },
+        );
     }
     let otherwise = LazyClosure::<E>::new(otherwise);
     Closure::new(move |cx, input| {

@@ -4,7 +4,9 @@ use super::conversions::{at_most_one, checked};
 use crate::constructs::operands::ForkedOperands;
 use crate::core::{AnyClosure, Each, Expr, Located, Operand};
 use xslc_format::tree::{Op, view};
-use xslc_model::{Array, Atomic, AtomicType, Error, Flow, Item, Map, Result, Sequence, SequenceBuilder, bail, conversion};
+use xslc_model::{
+    Array, Atomic, AtomicType, Error, Flow, Item, Map, Result, Sequence, SequenceBuilder, bail, conversion,
+};
 
 /// The codes for two equal keys.
 const DUPLICATE_IN_XPATH: &str = "XQDY0137";
@@ -37,7 +39,9 @@ pub(crate) fn map(expr: Expr) -> Result<AnyClosure> {
 }
 
 fn merge_into(merged: &mut Map, item: &Item) -> Result<Flow> {
-    let Item::Map(map) = item else { bail!("XTTE3375", "`xsl:map` can hold only maps, but this is {}", item.describe()) };
+    let Item::Map(map) = item else {
+        bail!("XTTE3375", "`xsl:map` can hold only maps, but this is {}", item.describe())
+    };
     for (key, value) in map.iter() {
         add_new(merged, key, value.clone(), DUPLICATE_IN_XSLT)?;
     }
@@ -99,7 +103,9 @@ pub(crate) fn curly_array(expr: Expr) -> Result<AnyClosure> {
 fn look_up_key(container: &Item, key: &Item) -> Result<Sequence> {
     match (container, key) {
         (Item::Map(map), Item::Atomic(key)) => Ok(map.get(key).cloned().unwrap_or_default()),
-        (Item::Array(array), Item::Atomic(key)) => array.get(&conversion::convert_atomic(key.clone(), AtomicType::Integer)?).cloned(),
+        (Item::Array(array), Item::Atomic(key)) => {
+            array.get(&conversion::convert_atomic(key.clone(), AtomicType::Integer)?).cloned()
+        }
         _ => Ok(Sequence::EMPTY),
     }
 }
@@ -109,7 +115,9 @@ fn look_up(container: &Item, keys: Option<&Sequence>, found: &mut SequenceBuilde
     match (container, keys) {
         (Item::Map(map), None) => map.iter().try_for_each(|(_, value)| found.append(value.clone())),
         (Item::Array(array), None) => array.iter().try_for_each(|member| found.append(member.clone())),
-        (Item::Map(_) | Item::Array(_), Some(keys)) => keys.iter().try_for_each(|key| found.append(look_up_key(container, &key)?)),
+        (Item::Map(_) | Item::Array(_), Some(keys)) => {
+            keys.iter().try_for_each(|key| found.append(look_up_key(container, &key)?))
+        }
         _ => bail!("XPTY0004", "`?` needs a map or an array, but this is {}", container.describe()),
     }
 }

@@ -5,7 +5,10 @@ use crate::core::{AnyClosure, Context, Each, EntryKind, Expr, First, Located, Op
 use crate::services::casts::cast;
 use std::sync::Arc;
 use xslc_format::tree::{CastTarget, NodeUse, Op, Requirement};
-use xslc_model::{Atomic, AtomicType, Cardinality, Error, Flow, Item, ItemType, Result, Sequence, SequenceType, bail, conversion, error};
+use xslc_model::{
+    Atomic, AtomicType, Cardinality, Error, Flow, Item, ItemType, Result, Sequence, SequenceType, bail, conversion,
+    error,
+};
 
 /// The value of an atomized operand.
 #[inline]
@@ -110,7 +113,8 @@ fn require_of_each(expr: Expr, to: Arc<Requirement>) -> Result<AnyClosure> {
     let converts = matches!(expr.op(), Op::Convert(_));
     let items = expr.items()?.compile::<Each>();
     let place = expr.place();
-    let of_one = Requirement { required: SequenceType::new(to.required.item.clone(), Cardinality::ANY), ..(*to).clone() };
+    let of_one =
+        Requirement { required: SequenceType::new(to.required.item.clone(), Cardinality::ANY), ..(*to).clone() };
     let coerces = matches!(to.required.item, ItemType::Function(Some(_)));
     Ok(AnyClosure::each(move |cx, sink| {
         let mut count = 0;

@@ -2,7 +2,10 @@
 
 use super::indexed_filter::IndexedFilter;
 use super::remembered::Remembered;
-use crate::core::{AnyClosure, Context, Each, EntryKind, Expr, LateErrors, LazyClosure, LazyVariable, Operand, PartialAccess, PartialValue};
+use crate::core::{
+    AnyClosure, Context, Each, EntryKind, Expr, LateErrors, LazyClosure, LazyVariable, Operand, PartialAccess,
+    PartialValue,
+};
 use std::cell::OnceCell;
 use xslc_format::tree::{Op, Slot};
 use xslc_model::{Item, Result, SequenceBuilder};
@@ -38,7 +41,9 @@ impl PartialOperand {
                 let value = PartialOperand::deferring(expr.items()?)?;
                 PartialOperand::Remembered(Box::new(Remembered::new(expr, value)))
             }
-            Op::IndexedFilter(is_compatible) => PartialOperand::Indexed(Box::new(IndexedFilter::new(expr, *is_compatible)?)),
+            Op::IndexedFilter(is_compatible) => {
+                PartialOperand::Indexed(Box::new(IndexedFilter::new(expr, *is_compatible)?))
+            }
             _ => PartialOperand::Loop(LazyClosure::new(expr)),
         })
     }
@@ -60,8 +65,10 @@ impl PartialOperand {
                 Ok(PartialValue { items: items.finish(), error: outcome.err() })
             }
             PartialOperand::Lifted(slot) => match cx.unevaluated(*slot) {
- Some(LazyVariable { partial_access: PartialAccess::Lifted(variable), context, .. }) => variable.get(context, *slot),
- _ => Ok(cx.local(*slot)?.clone().into()),
+                Some(LazyVariable { partial_access: PartialAccess::Lifted(variable), context, .. }) => {
+                    variable.get(context, *slot)
+                }
+                _ => Ok(cx.local(*slot)?.clone().into()),
             },
             PartialOperand::Remembered(remembered) => remembered.get(cx),
             PartialOperand::Indexed(filter) => filter.get(cx),

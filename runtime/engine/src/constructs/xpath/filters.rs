@@ -201,5 +201,7 @@ fn by_test(items: Expr, predicate: Expr) -> AnyClosure {
         });
     }
     let items = FocusItems::new(items, predicate);
-    AnyClosure::each(move |cx, sink| items.each(cx, cx, |cx, item| if test.get(cx)? { sink(item) } else { Ok(Flow::Continue) }))
+    AnyClosure::each(move |cx, sink| {
+        items.each(cx, cx, |cx, item| if test.get(cx)? { sink(item) } else { Ok(Flow::Continue) })
+    })
 }

@@ -11,7 +11,9 @@ pub(crate) fn call(expr: Expr, id: ComponentId, site: CallSite) -> Result<AnyClo
     let arguments = Operand::all(expr.operands());
     let place = expr.place();
     Ok(match site {
-        CallSite::Nested => AnyClosure::value(move |cx| call_function(cx, id, &mut evaluate_all(cx, &arguments)?).at(cx, place)),
+        CallSite::Nested => {
+            AnyClosure::value(move |cx| call_function(cx, id, &mut evaluate_all(cx, &arguments)?).at(cx, place))
+        }
         CallSite::Tail => AnyClosure::value(move |cx| {
             cx.frame.end_with(TailCall::Function { id, arguments: evaluate_all(cx, &arguments)?.into_vec() });
             Ok(Sequence::EMPTY)

@@ -15,7 +15,9 @@ pub(super) fn intrinsic(expr: Expr, builtin: Builtin) -> Result<Option<AnyClosur
     let by_codepoint = expr.kept_scope().is_none_or(|scope| scope.default_collation.is_none());
     Ok(match builtin {
         Builtin::Key if let Some([name, values]) = expr.try_arguments() => key(expr, name, values)?,
-        Builtin::MapPut if let Some([map, key, value]) = expr.try_arguments() => containers::put_in_place(map, key, value),
+        Builtin::MapPut if let Some([map, key, value]) = expr.try_arguments() => {
+            containers::put_in_place(map, key, value)
+        }
         _ if by_codepoint && let Some([whole, part]) = expr.try_arguments() => on_substrings(builtin, whole, part),
         _ => None,
     })
@@ -64,7 +66,9 @@ fn on_substrings(builtin: Builtin, whole: Expr, part: Expr) -> Option<AnyClosure
         Builtin::Contains => test_of_texts(whole, part, |whole, part| find_exactly(whole, part).is_some()),
         Builtin::StartsWith => test_of_texts(whole, part, |whole, part| whole.starts_with(part)),
         Builtin::EndsWith => test_of_texts(whole, part, |whole, part| whole.ends_with(part)),
-        Builtin::SubstringBefore | Builtin::SubstringAfter => text_beside(whole, part, builtin == Builtin::SubstringBefore),
+        Builtin::SubstringBefore | Builtin::SubstringAfter => {
+            text_beside(whole, part, builtin == Builtin::SubstringBefore)
+        }
         _ => return None,
     })
 }

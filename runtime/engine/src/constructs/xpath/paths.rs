@@ -32,7 +32,12 @@ pub(crate) fn step(expr: Expr, axis: Axis, test: &NodeTest, wanted: EntryKind) -
 }
 
 #[inline]
-fn from_each(cx: &Context, origins: &Closure<Each>, place: Place, mut visit: impl FnMut(&Node) -> Result<Flow>) -> Result<Flow> {
+fn from_each(
+    cx: &Context,
+    origins: &Closure<Each>,
+    place: Place,
+    mut visit: impl FnMut(&Node) -> Result<Flow>,
+) -> Result<Flow> {
     origins.each(cx, |item| {
         cx.check_limits()?;
         visit(cx.with_singleton_focus(item).node().at(cx, place)?)
@@ -50,7 +55,9 @@ pub(crate) fn along_route(expr: Expr, wanted: EntryKind) -> Option<AnyClosure> {
             let search = from_each(cx, &origins, place, |node| Ok(Flow::stop_if(route.leads_anywhere(node))))?;
             Ok(search.is_stop())
         }),
-        (Some(origins), _) => AnyClosure::each(move |cx, sink| from_each(cx, &origins, place, |node| route.walk(node, sink))),
+        (Some(origins), _) => {
+            AnyClosure::each(move |cx, sink| from_each(cx, &origins, place, |node| route.walk(node, sink)))
+        }
     })
 }
 

@@ -52,4 +52,3 @@ pub(crate) fn remembered(expr: Expr) -> Result<AnyClosure> {
     let remembered = Remembered::new(expr, PartialOperand::Whole(Operand::new(expr.items()?)));
     Ok(AnyClosure::value(move |cx| remembered.get(cx)?.whole()))
 }
-

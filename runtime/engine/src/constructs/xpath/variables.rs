@@ -1,7 +1,9 @@
 //! Variable references and `let` (XPath 3.1 §3.1.2, §3.10). Local variables and parameters of XSLT are `let`s too.
 
 use super::deferred_errors::{LiftedVariable, PartialOperand};
-use crate::core::{AnyClosure, Closure, Entry, Expr, LazyClosure, Located, Operand, PartialAccess, Value, find_argument};
+use crate::core::{
+    AnyClosure, Closure, Entry, Expr, LazyClosure, Located, Operand, PartialAccess, Value, find_argument,
+};
 use xslc_format::tree::{Binding, ComponentId, Op, ParameterKind, Slot, view};
 use xslc_model::{QName, Result};
 

@@ -29,7 +29,8 @@ pub(crate) fn analyze_string<E: Emit>(expr: Expr) -> Result<AnyClosure> {
         for (segment, position) in segments.iter().zip(1..) {
             let body = if segment.is_match() { &matching } else { &non_matching };
             let Some(body) = body else { continue };
-            let captured: SmallVec<[_; 4]> = (0..segment.groups.len()).map(|number| segment.group(&text, number)).collect();
+            let captured: SmallVec<[_; 4]> =
+                (0..segment.groups.len()).map(|number| segment.group(&text, number)).collect();
             let cold = ColdState { captured: &captured, ..*cx.state.cold };
             let item = Item::from(&text[segment.range.clone()]);
             let flow = cx.with_focus(&item, position, segments.len()).outside_rule(&cold, |cx| body.call(cx, input))?;

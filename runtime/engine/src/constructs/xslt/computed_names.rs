@@ -13,8 +13,18 @@ pub(super) struct NameRules {
     reserved_namespace: &'static str,
 }
 
-pub(super) const ELEMENT: NameRules = NameRules { kind: NodeKind::Element, not_a_name: "XTDE0820", unbound_prefix: "XTDE0830", reserved_namespace: "XTDE0835" };
-pub(super) const ATTRIBUTE: NameRules = NameRules { kind: NodeKind::Attribute, not_a_name: "XTDE0850", unbound_prefix: "XTDE0860", reserved_namespace: "XTDE0865" };
+pub(super) const ELEMENT: NameRules = NameRules {
+    kind: NodeKind::Element,
+    not_a_name: "XTDE0820",
+    unbound_prefix: "XTDE0830",
+    reserved_namespace: "XTDE0835",
+};
+pub(super) const ATTRIBUTE: NameRules = NameRules {
+    kind: NodeKind::Attribute,
+    not_a_name: "XTDE0850",
+    unbound_prefix: "XTDE0860",
+    reserved_namespace: "XTDE0865",
+};
 
 pub(super) struct ComputedName {
     name: TextOperand,
@@ -26,7 +36,13 @@ pub(super) struct ComputedName {
 
 impl ComputedName {
     pub fn new(expr: Expr, name: Expr, namespace: Expr, rules: NameRules) -> ComputedName {
-        ComputedName { name: TextOperand::new(name), namespace: OptionalText::new(namespace), in_scope: expr.namespaces(), rules, place: expr.place() }
+        ComputedName {
+            name: TextOperand::new(name),
+            namespace: OptionalText::new(namespace),
+            in_scope: expr.namespaces(),
+            rules,
+            place: expr.place(),
+        }
     }
 
     pub fn get(&self, cx: &Context) -> Result<QName> {
@@ -42,10 +58,13 @@ impl ComputedName {
             None if kind == NodeKind::Attribute && lexical::trim(name) == "xmlns" => {
                 bail!("XTDE0855", "an attribute cannot be named `xmlns`")
             }
-            None if prefix.is_empty() => self.in_scope.uri("").filter(|_| kind == NodeKind::Element).unwrap_or_default(),
-            None => {
-                self.in_scope.uri(prefix).ok_or_else(|| error!(self.rules.unbound_prefix, "the prefix of \"{name}\" is not declared"))?
+            None if prefix.is_empty() => {
+                self.in_scope.uri("").filter(|_| kind == NodeKind::Element).unwrap_or_default()
             }
+            None => self
+                .in_scope
+                .uri(prefix)
+                .ok_or_else(|| error!(self.rules.unbound_prefix, "the prefix of \"{name}\" is not declared"))?,
             Some(ns::XMLNS) => bail!(self.rules.reserved_namespace, "no name is in the xmlns namespace"),
             Some(uri) => uri,
         };

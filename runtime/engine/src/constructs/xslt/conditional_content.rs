@@ -29,18 +29,16 @@ fn is_vacuous(item: &Item) -> bool {
 }
 
 pub(crate) fn where_populated(expr: Expr) -> Result<AnyClosure> {
-let view::WherePopulated { content } = expr.view()?;
-let content = content.compile::<Push>();
-let place = expr.place();
+    let view::WherePopulated { content } = expr.view()?;
+    let content = content.compile::<Push>();
+    let place = expr.place();
     let is_populated = |arrival: Arrival, _: &mut Output| {
         Ok(match arrival {
             Arrival::Item(item) => !is_deemed_empty(item),
             Arrival::Node { is_empty, .. } => !is_empty,
         })
     };
-    Ok(AnyClosure::push(move |cx, out| {
-        through_gate(out, is_populated, |out| content.write(cx, out)).at(cx, place)
-    }))
+    Ok(AnyClosure::push(move |cx, out| through_gate(out, is_populated, |out| content.write(cx, out)).at(cx, place)))
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -60,8 +58,12 @@ enum Waiting<'a> {
 fn vacuous_item(arrival: Arrival) -> Result<Option<Item>> {
     Ok(match arrival {
         Arrival::Item(item) => is_vacuous(item).then(|| item.clone()),
-        Arrival::Node { kind: NodeKind::Text, is_empty: true, .. } => Some(TreeBuilder::leaf(NodeKind::Text, None, "", None)?.into()),
-        Arrival::Node { kind: NodeKind::Document, is_empty: true, .. } => Some(TreeBuilder::text_document(String::new(), None)?.into()),
+        Arrival::Node { kind: NodeKind::Text, is_empty: true, .. } => {
+            Some(TreeBuilder::leaf(NodeKind::Text, None, "", None)?.into())
+        }
+        Arrival::Node { kind: NodeKind::Document, is_empty: true, .. } => {
+            Some(TreeBuilder::text_document(String::new(), None)?.into())
+        }
         Arrival::Node { .. } => None,
     })
 }
@@ -120,7 +122,8 @@ pub(crate) fn sequence(expr: Expr) -> Result<AnyClosure> {
                 (_, false) => content.write(cx, out)?,
                 (When::NonEmpty, true) => progress.waiting.push(Waiting::Instruction(content)),
                 (When::Always, true) => {
-                    through_gate(out, |arrival, out| progress.admit(cx, arrival, out), |out| content.write(cx, out)).at(cx, place)?;
+                    through_gate(out, |arrival, out| progress.admit(cx, arrival, out), |out| content.write(cx, out))
+                        .at(cx, place)?;
                 }
             }
         }

@@ -2,7 +2,10 @@
 
 use super::parameters::WithParams;
 use crate::constructs::operands::{OptionalText, TextOperand};
-use crate::core::{AnyClosure, Closure, Code, ColdState, Context, Expr, Frame, LoadedPackage, Located, MemoId, Operand, Value, with_slots};
+use crate::core::{
+    AnyClosure, Closure, Code, ColdState, Context, Expr, Frame, LoadedPackage, Located, MemoId, Operand, Value,
+    with_slots,
+};
 use hashbrown::HashMap;
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -10,7 +13,10 @@ use std::sync::Arc;
 use xslc_format::sections::{Declaration, SymbolKind};
 use xslc_format::tree::{ComponentId, Evaluator, Op, Place, Traits, view};
 use xslc_functions::BuiltinFunction;
-use xslc_model::{Atomic, Error, FunctionType, Host, Item, NodeKind, QName, Result, Sequence, SequenceType, StaticContext, Str, bail, error, lexical};
+use xslc_model::{
+    Atomic, Error, FunctionType, Host, Item, NodeKind, QName, Result, Sequence, SequenceType, StaticContext, Str, bail,
+    error, lexical,
+};
 use xslc_xpath::parser::{FocusArguments, Names};
 use xslc_xpath::standalone;
 use xslc_xpath::typing::{Components, UNKNOWN_TRAITS};
@@ -149,8 +155,10 @@ impl Instruction {
         if let Some(base_uri) = self.base_uri.get(cx)? {
             Arc::make_mut(&mut scope).base_uri = Some(lexical::trim(&base_uri).into());
         }
-        if let Some(other) =
-            self.schema_aware.get(cx)?.filter(|it| !matches!(lexical::trim(it), "yes" | "no" | "true" | "false" | "1" | "0"))
+        if let Some(other) = self
+            .schema_aware
+            .get(cx)?
+            .filter(|it| !matches!(lexical::trim(it), "yes" | "no" | "true" | "false" | "1" | "0"))
         {
             bail!("XTDE0030", "`schema-aware` must be yes or no, not \"{other}\"");
         }
@@ -168,39 +176,49 @@ impl Instruction {
 
     fn compile(&self, cx: &Context, request: Request) -> Result<Rc<Compiled>> {
         let cache = cx.worker.memo::<Cache>(self.cache);
-    if let Some(known) = cache.borrow().get(&request) {
-        return Ok(known.clone());
-    }
-    let visible = Visible {
-        package: cx.package(),
-        host: cx.host(),
-        library: request.scope.package,
-evaluator: self.evaluator,
-        has_libxslt_habits: cx.has_libxslt_habits(),
-    };
-    let body =
-        standalone::compile(&request.xpath, &request.scope, &request.variables, &visible, self.place).map_err(|cause| {
-            let mut error = error!(
-                "XTDE3160",
-                "the expression \"{}\" is not valid ({}): {}", request.xpath, cause.code, cause.message
-            );
-            error.hint = cause.hint.map(String::from);
-            error
-        })?;
-    let code = Arc::new(Code { body, base_uri: request.scope.base_uri.clone() });
+        if let Some(known) = cache.borrow().get(&request) {
+            return Ok(known.clone());
+        }
+        let visible = Visible {
+            package: cx.package(),
+            host: cx.host(),
+            library: request.scope.package,
+            evaluator: self.evaluator,
+            has_libxslt_habits: cx.has_libxslt_habits(),
+        };
+        let body = standalone::compile(&request.xpath, &request.scope, &request.variables, &visible, self.place)
+            .map_err(|cause| {
+                let mut error = error!(
+                    "XTDE3160",
+                    "the expression \"{}\" is not valid ({}): {}", request.xpath, cause.code, cause.message
+                );
+                error.hint = cause.hint.map(String::from);
+                error
+            })?;
+        let code = Arc::new(Code { body, base_uri: request.scope.base_uri.clone() });
         let closure = Expr::root(cx.package(), &code, 0).compile();
         let compiled = Rc::new(Compiled { closure, frame_size: code.body.slots });
         let mut cache = cache.borrow_mut();
-    if cache.len() >= CACHE_SIZE {
-        cache.clear();
+        if cache.len() >= CACHE_SIZE {
+            cache.clear();
+        }
+        cache.insert(request, compiled.clone());
+        Ok(compiled)
     }
-    cache.insert(request, compiled.clone());
-    Ok(compiled)
-}
 
-    fn call(&self, cx: &Context, compiled: &Compiled, item: Option<&Item>, values: &mut [Sequence]) -> Result<Sequence> {
+    fn call(
+        &self,
+        cx: &Context,
+        compiled: &Compiled,
+        item: Option<&Item>,
+        values: &mut [Sequence],
+    ) -> Result<Sequence> {
         // The extension functions keep the position and size of their caller.
-        let cx = if self.evaluator == Evaluator::Xslt { Context { item, position: 1, size: 1, ..*cx } } else { Context { item, ..*cx } };
+        let cx = if self.evaluator == Evaluator::Xslt {
+            Context { item, position: 1, size: 1, ..*cx }
+        } else {
+            Context { item, ..*cx }
+        };
         with_slots(compiled.frame_size, |slots| {
             let frame = Frame::new(slots, &[]);
             let cx = cx.with_frame(&frame);
@@ -240,6 +258,18 @@ evaluator: self.evaluator,
 
 pub(crate) fn evaluate(expr: Expr, evaluator: Evaluator) -> Result<AnyClosure> {
     let operands: view::Evaluate<_> = expr.view()?;
-    let instruction = Instruction { evaluator, xpath: TextOperand::new(operands.xpath), context_item: Operand::optional(operands.context_item), base_uri: OptionalText::new(operands.base_uri), parameters: Operand::optional(operands.parameters), namespace_context: Operand::optional(operands.namespace_context), schema_aware: OptionalText::new(operands.schema_aware), with_params: WithParams::new(operands.with_params)?, scope: Arc::new(expr.scope()?), cache: MemoId::unique(), place: expr.place() };
+    let instruction = Instruction {
+        evaluator,
+        xpath: TextOperand::new(operands.xpath),
+        context_item: Operand::optional(operands.context_item),
+        base_uri: OptionalText::new(operands.base_uri),
+        parameters: Operand::optional(operands.parameters),
+        namespace_context: Operand::optional(operands.namespace_context),
+        schema_aware: OptionalText::new(operands.schema_aware),
+        with_params: WithParams::new(operands.with_params)?,
+        scope: Arc::new(expr.scope()?),
+        cache: MemoId::unique(),
+        place: expr.place(),
+    };
     Ok(AnyClosure::value(move |cx| instruction.run(cx).at(cx, instruction.place)))
 }

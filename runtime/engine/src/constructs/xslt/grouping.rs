@@ -2,7 +2,9 @@
 
 use super::sorting::{Order, SortKey, sorted_indexes};
 use crate::constructs::operands::OptionalText;
-use crate::core::{AnyClosure, Boolean, Closure, ColdState, Context, Emit, Expr, Group, GroupItems, Located, Operand, pattern_outcome};
+use crate::core::{
+    AnyClosure, Boolean, Closure, ColdState, Context, Emit, Expr, Group, GroupItems, Located, Operand, pattern_outcome,
+};
 use hashbrown::HashMap;
 use smallvec::SmallVec;
 use xslc_format::tree::{Grouping, Place, view};
@@ -20,9 +22,9 @@ enum Criterion {
 pub(crate) struct Grouper {
     method: Grouping,
     criterion: Criterion,
-collation_uri: OptionalText,
-default_collation: Collation,
-base_uri: Option<Str>,
+    collation_uri: OptionalText,
+    default_collation: Collation,
+    base_uri: Option<Str>,
     streams: bool,
     place: Place,
 }
@@ -71,10 +73,7 @@ impl Boundaries<'_> {
 }
 
 fn comparable(cx: &Context, values: &Sequence, collation: &Collation) -> Key {
-    values
-        .iter()
-        .filter_map(|item| Some(EqualityKey::new(item.as_atomic()?, collation, &|| cx.timezone())))
-        .collect()
+    values.iter().filter_map(|item| Some(EqualityKey::new(item.as_atomic()?, collation, &|| cx.timezone()))).collect()
 }
 
 pub(crate) struct GrowingGroup {
@@ -113,11 +112,21 @@ impl Grouper {
             Grouping::StartingWith | Grouping::EndingWith => Criterion::Pattern(key.compile()),
             _ => Criterion::Key(Operand::new(key)),
         };
-        Ok(Grouper { method, criterion, collation_uri: OptionalText::new(collation), default_collation: expr.default_collation()?, base_uri: expr.base_uri()?, streams: expr.consumes(), place: expr.place() })
+        Ok(Grouper {
+            method,
+            criterion,
+            collation_uri: OptionalText::new(collation),
+            default_collation: expr.default_collation()?,
+            base_uri: expr.base_uri()?,
+            streams: expr.consumes(),
+            place: expr.place(),
+        })
     }
 
     fn collation(&self, cx: &Context) -> Result<Collation> {
-        let Some(uri) = self.collation_uri.get(cx).at(cx, self.place)? else { return Ok(self.default_collation.clone()) };
+        let Some(uri) = self.collation_uri.get(cx).at(cx, self.place)? else {
+            return Ok(self.default_collation.clone());
+        };
         let collation = xslc_functions::collation::resolve(lexical::trim(&uri), self.base_uri.as_deref());
         collation.map_err(|error| error.with_code("XTDE1110")).at(cx, self.place)
     }
@@ -138,7 +147,14 @@ impl Grouper {
         cx.outside_rule(&ColdState { group: Some(&group), ..*cx.state.cold }, body)
     }
 
-    pub fn in_whole_group<T>(&self, cx: &Context, group: &WholeGroup, position: usize, size: usize, body: impl FnOnce(&Context) -> T) -> T {
+    pub fn in_whole_group<T>(
+        &self,
+        cx: &Context,
+        group: &WholeGroup,
+        position: usize,
+        size: usize,
+        body: impl FnOnce(&Context) -> T,
+    ) -> T {
         self.in_group(&cx.with_focus(&group.first, position, size), &group.items, group.key.as_ref(), body)
     }
 

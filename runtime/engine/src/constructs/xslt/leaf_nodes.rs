@@ -29,8 +29,8 @@ pub(super) fn recover(cx: &Context, error: Error) -> Result<()> {
 #[inline]
 fn add_attribute(cx: &Context, name: &QName, value: &str, out: &mut Output) -> Result<()> {
     if cx.has_libxslt_habits() {
-out.rename_as_libxslt();
-}
+        out.rename_as_libxslt();
+    }
     out.add_attribute(name, value, AttributeRole::Plain).or_else(|error| recover(cx, error))
 }
 
@@ -63,16 +63,19 @@ fn add_namespace(prefix: &str, uri: &str, out: &mut Output) -> Result<()> {
     }
 }
 
-
 pub(crate) fn text(expr: Expr, escaping: Escaping) -> Result<AnyClosure> {
     let view::Text { value } = expr.view()?;
     let value = TextOperand::new(value);
     let place = expr.place();
     Ok(match (escaping, value) {
-(Escaping::Enabled, TextOperand::Literal(text)) => AnyClosure::push(move |cx, out| out.add_text(&text).at(cx, place)),
-(Escaping::Enabled, value) => AnyClosure::push(move |cx, out| out.add_text(&value.get(cx)?).at(cx, place)),
-(Escaping::Disabled, value) => AnyClosure::push(move |cx, out| out.unescaped_text(&value.get(cx)?).at(cx, place)),
-})
+        (Escaping::Enabled, TextOperand::Literal(text)) => {
+            AnyClosure::push(move |cx, out| out.add_text(&text).at(cx, place))
+        }
+        (Escaping::Enabled, value) => AnyClosure::push(move |cx, out| out.add_text(&value.get(cx)?).at(cx, place)),
+        (Escaping::Disabled, value) => {
+            AnyClosure::push(move |cx, out| out.unescaped_text(&value.get(cx)?).at(cx, place))
+        }
+    })
 }
 
 pub(crate) fn comment(expr: Expr) -> Result<AnyClosure> {
@@ -85,7 +88,7 @@ pub(crate) fn comment(expr: Expr) -> Result<AnyClosure> {
 pub(crate) fn attribute(expr: Expr, name: &Arc<QName>) -> Result<AnyClosure> {
     let view::Attribute { value } = expr.view()?;
     let value = TextOperand::new(value);
-let name = name.clone();
+    let name = name.clone();
     let place = expr.place();
     Ok(AnyClosure::push(move |cx, out| add_attribute(cx, &name, &value.get(cx)?, out).at(cx, place)))
 }
@@ -93,21 +96,23 @@ let name = name.clone();
 pub(crate) fn computed_attribute(expr: Expr) -> Result<AnyClosure> {
     let view::ComputedAttribute { name, namespace, value } = expr.view()?;
     let value = TextOperand::new(value);
-let name = ComputedName::new(expr, name, namespace, ATTRIBUTE);
+    let name = ComputedName::new(expr, name, namespace, ATTRIBUTE);
     let place = expr.place();
-    Ok(AnyClosure::push(move |cx, out| add_attribute(cx, &with_made_up_prefix(cx, name.get(cx)?), &value.get(cx)?, out).at(cx, place)))
+    Ok(AnyClosure::push(move |cx, out| {
+        add_attribute(cx, &with_made_up_prefix(cx, name.get(cx)?), &value.get(cx)?, out).at(cx, place)
+    }))
 }
 
 pub(crate) fn processing_instruction(expr: Expr) -> Result<AnyClosure> {
     let view::ProcessingInstruction { name, value } = expr.view()?;
     let name = TextOperand::new(name);
     let value = TextOperand::new(value);
-let base_uri = expr.base_uri()?;
+    let base_uri = expr.base_uri()?;
     let place = expr.place();
     Ok(AnyClosure::push(move |cx, out| {
-give_base(out, &base_uri)?;
-add_instruction(cx, &name.get(cx)?, &value.get(cx)?, out).at(cx, place)
-}))
+        give_base(out, &base_uri)?;
+        add_instruction(cx, &name.get(cx)?, &value.get(cx)?, out).at(cx, place)
+    }))
 }
 
 pub(crate) fn namespace(expr: Expr) -> Result<AnyClosure> {

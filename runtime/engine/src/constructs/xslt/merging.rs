@@ -1,7 +1,10 @@
 //! Merging (XSLT 3.0 §15).
 
 use super::sorting::{Order, SortKey, sort_items};
-use crate::core::{AnyClosure, Closure, ColdState, Context, Each, Emit, Expr, Located, MergeGroup, MergeGroupPart, Operand, Sink, UNKNOWN_SIZE};
+use crate::core::{
+    AnyClosure, Closure, ColdState, Context, Each, Emit, Expr, Located, MergeGroup, MergeGroupPart, Operand, Sink,
+    UNKNOWN_SIZE,
+};
 use crate::services::streams::{DocumentSource, Generator, Producer, with_generators};
 use std::cmp::Ordering;
 use xslc_format::tree::{Op, Traits, view};
@@ -36,7 +39,15 @@ impl Source {
     fn new(expr: Expr) -> Result<Source> {
         let Op::MergeSource(details) = expr.op() else { return Err(expr.misplaced()) };
         let view::MergeSource { anchors, uris, items, keys } = expr.view()?;
-        Ok(Source { name: details.name.clone(), sorts_first: details.sort_first, anchors: Operand::optional(anchors), uris: Operand::optional(uris), items: items.compile(), keys: SortKey::all(keys)?, documents: DocumentSource::new(expr, &details.options)? })
+        Ok(Source {
+            name: details.name.clone(),
+            sorts_first: details.sort_first,
+            anchors: Operand::optional(anchors),
+            uris: Operand::optional(uris),
+            items: items.compile(),
+            keys: SortKey::all(keys)?,
+            documents: DocumentSource::new(expr, &details.options)?,
+        })
     }
 
     fn select(&self, cx: &Context, sink: &mut Sink) -> Result<Flow> {
@@ -90,7 +101,8 @@ impl Merger<'_> {
 
     fn with_keys(&self, source: &Source, item: Item) -> Result<KeyedItem> {
         let cx = self.cx.with_singleton_focus(&item);
-        let keys = source.keys.iter().zip(&self.orders).map(|(key, order)| key.value(&cx, order)).collect::<Result<_>>()?;
+        let keys =
+            source.keys.iter().zip(&self.orders).map(|(key, order)| key.value(&cx, order)).collect::<Result<_>>()?;
         Ok(KeyedItem { item, keys })
     }
 
@@ -100,7 +112,8 @@ impl Merger<'_> {
         if let (Some(earlier), Some(later)) = (&input.head, &next)
             && self.compare(&earlier.keys, &later.keys)?.is_gt()
         {
-            return Err(error!("XTDE2220", "a merge source is out of order at {}", later.item.describe()).with_hint("set `sort-before-merge=\"yes\"`"));
+            return Err(error!("XTDE2220", "a merge source is out of order at {}", later.item.describe())
+                .with_hint("set `sort-before-merge=\"yes\"`"));
         }
         let reached = std::mem::replace(&mut input.head, next);
         Ok(reached.map(|head| head.item))
@@ -121,7 +134,9 @@ impl Merger<'_> {
         let Some(least) = self.least_keys(inputs)? else { return Ok(None) };
         let mut groups = vec![Vec::new(); self.sources.len()];
         for input in inputs {
-            while let Some(head) = &input.head && self.compare(&head.keys, &least)?.is_eq() {
+            while let Some(head) = &input.head
+                && self.compare(&head.keys, &least)?.is_eq()
+            {
                 groups[input.source].extend(self.advance(input)?);
             }
         }

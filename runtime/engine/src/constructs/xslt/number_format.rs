@@ -41,13 +41,13 @@ fn rebase(numbers: &mut [Atomic], start_at: &str) -> Result<()> {
 struct NumberFormat {
     numbers: Operand,
     is_compatible: bool,
-format: OptionalText,
-lang: OptionalText,
-letter_value: OptionalText,
-ordinal: OptionalText,
-start_at: OptionalText,
-grouping_separator: OptionalText,
-grouping_size: OptionalText,
+    format: OptionalText,
+    lang: OptionalText,
+    letter_value: OptionalText,
+    ordinal: OptionalText,
+    start_at: OptionalText,
+    grouping_separator: OptionalText,
+    grouping_size: OptionalText,
 }
 
 impl NumberFormat {
@@ -92,7 +92,17 @@ impl NumberFormat {
 
 pub(crate) fn format(expr: Expr) -> Result<AnyClosure> {
     let operands: view::FormatNumbers<_> = expr.view()?;
-    let format = NumberFormat { numbers: Operand::new(operands.numbers), is_compatible: expr.is_compatible(), format: OptionalText::new(operands.format), lang: OptionalText::new(operands.lang), letter_value: OptionalText::new(operands.letter_value), ordinal: OptionalText::new(operands.ordinal), start_at: OptionalText::new(operands.start_at), grouping_separator: OptionalText::new(operands.grouping_separator), grouping_size: OptionalText::new(operands.grouping_size), };
+    let format = NumberFormat {
+        numbers: Operand::new(operands.numbers),
+        is_compatible: expr.is_compatible(),
+        format: OptionalText::new(operands.format),
+        lang: OptionalText::new(operands.lang),
+        letter_value: OptionalText::new(operands.letter_value),
+        ordinal: OptionalText::new(operands.ordinal),
+        start_at: OptionalText::new(operands.start_at),
+        grouping_separator: OptionalText::new(operands.grouping_separator),
+        grouping_size: OptionalText::new(operands.grouping_size),
+    };
     let place = expr.place();
     Ok(AnyClosure::text(move |cx, text| format.append_to(cx, text).at(cx, place)))
 }

@@ -31,7 +31,9 @@ impl Counter<'_> {
     }
 
     fn starts_at(&self, item: &Item) -> Result<bool> {
-        self.from.as_ref().map_or(Ok(false), |pattern| pattern_outcome(pattern.get(&self.cx.with_singleton_focus(item))))
+        self.from
+            .as_ref()
+            .map_or(Ok(false), |pattern| pattern_outcome(pattern.get(&self.cx.with_singleton_focus(item))))
     }
 
     /// Adds a node to `total` if it counts. Stops at one whose own number is known.
@@ -81,18 +83,18 @@ impl Counter<'_> {
     }
 
     fn in_document(&self) -> Result<Sequence> {
-let mut total = 0;
-let mut cursor = Item::Node(self.origin.clone());
-let mut last_counted = None;
-// A namespace node shares its element's index.
-let follows_own_index = self.origin.kind() == NodeKind::Namespace && self.origin.parent().is_some();
-let mut earlier = (0..self.origin.index() + u32::from(follows_own_index)).rev();
+        let mut total = 0;
+        let mut cursor = Item::Node(self.origin.clone());
+        let mut last_counted = None;
+        // A namespace node shares its element's index.
+        let follows_own_index = self.origin.kind() == NodeKind::Namespace && self.origin.parent().is_some();
+        let mut earlier = (0..self.origin.index() + u32::from(follows_own_index)).rev();
         while let Item::Node(node) = &cursor {
             if node.kind() != NodeKind::Attribute || node == self.origin {
                 let flow = self.add(&cursor, &mut total)?;
                 if last_counted.is_none() && total > 0 {
-last_counted = Some(node.clone());
-}
+                    last_counted = Some(node.clone());
+                }
                 if flow.is_stop() || self.starts_at(&cursor)? {
                     break;
                 }
@@ -101,7 +103,7 @@ last_counted = Some(node.clone());
             node.move_to(index);
         }
         let Some(node) = last_counted else { return Ok(Sequence::EMPTY) };
-Ok(Sequence::one(self.remember(&node, total)))
+        Ok(Sequence::one(self.remember(&node, total)))
     }
 }
 
@@ -125,4 +127,3 @@ pub(crate) fn number(expr: Expr, level: NumberLevel) -> Result<AnyClosure> {
         if level == NumberLevel::Any { counter.in_document() } else { counter.by_ancestors(level) }
     }))
 }
-

@@ -1,7 +1,10 @@
 //! `xsl:param` and `xsl:with-param` (XSLT 3.0 §9.2, §9.10, §10.1.3).
 
 use crate::constructs::xpath::conversions::refusal;
-use crate::core::{AnyClosure, Argument, Context, Expr, LazyClosure, Located, Operand, Operands, OwnedArguments, State, TunnelArgument, Value, find_argument};
+use crate::core::{
+    AnyClosure, Argument, Context, Expr, LazyClosure, Located, Operand, Operands, OwnedArguments, State,
+    TunnelArgument, Value, find_argument,
+};
 use smallvec::SmallVec;
 use std::sync::{Arc, OnceLock};
 use xslc_format::tree::{Op, Parameter, ParameterKind, view};

@@ -78,12 +78,14 @@ pub(crate) fn attempt_without_rollback(expr: Expr) -> Result<AnyClosure> {
             has_written = true;
             Ok(true)
         };
-        let Err(error) = through_gate(out, note_write, |out| trying(cx, |cx| body.write(cx, out))) else { return Ok(()) };
-            if has_written && catches.find(cx, &error).is_some() {
-                let cause = format!("{}: {}", error.display_code(), error.message);
-                return Err(error!("XTDE3530", "output was written that cannot be rolled back, and then came {cause}"))
-                    .at(cx, place);
-            }
+        let Err(error) = through_gate(out, note_write, |out| trying(cx, |cx| body.write(cx, out))) else {
+            return Ok(());
+        };
+        if has_written && catches.find(cx, &error).is_some() {
+            let cause = format!("{}: {}", error.display_code(), error.message);
+            return Err(error!("XTDE3530", "output was written that cannot be rolled back, and then came {cause}"))
+                .at(cx, place);
+        }
         catches.recover(cx, error, out).map(drop)
     }))
 }

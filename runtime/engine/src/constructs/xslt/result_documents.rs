@@ -41,14 +41,21 @@ fn set_property(format: &mut OutputDefinition, name: &str, value: &str, scope: &
         names.map(|names| names.join(" ")).ok_or_else(|| error!("XTDE0030", "`{name}` cannot be \"{value}\""))
     };
     let outcome = match name {
-        _ if OutputDefinition::is_list(name) => format.add_to_list(name, &expand(scope.namespaces.uri("").unwrap_or_default())?),
+        _ if OutputDefinition::is_list(name) => {
+            format.add_to_list(name, &expand(scope.namespaces.uri("").unwrap_or_default())?)
+        }
         "method" | "json-node-output-method" => format.set(name, &expand("")?),
         _ => format.set(name, value),
     };
     outcome.map_err(|error| error.with_code("XTDE0030"))
 }
 
-fn read_parameter_document(cx: &Context, format: &mut OutputDefinition, href: &str, scope: &StaticContext) -> Result<()> {
+fn read_parameter_document(
+    cx: &Context,
+    format: &mut OutputDefinition,
+    href: &str,
+    scope: &StaticContext,
+) -> Result<()> {
     let absolute = uri::resolve(lexical::trim(href), scope.base_uri.as_deref().unwrap_or_default());
     let document = documents::document(cx, &absolute, scope.package)?;
     let Some(element) = document.children().find(|child| child.kind() == xslc_model::NodeKind::Element) else {
@@ -56,8 +63,8 @@ fn read_parameter_document(cx: &Context, format: &mut OutputDefinition, href: &s
     };
     let read = OutputParameters::read_parameter_document(&element)?;
     for (character, replacement) in read.character_map() {
-format.parameters.map_character(*character, replacement);
-}
+        format.parameters.map_character(character, &replacement);
+    }
     read.entries().iter().try_for_each(|(name, value)| format.set(name, value))
 }
 
@@ -109,7 +116,7 @@ fn claim(cx: &Context, href: &str, is_exslt: bool) -> Result<Option<Str>> {
         return Err(refusal.with_hint("for a name with `#` or `?` in it, use `encode-for-uri()`"));
     }
     let absolute: Str = uri::to_path(&absolute).map_or(absolute, |path| uri::from_path(&path).into());
-documents::claim_for_writing(cx, &absolute, if is_exslt { Rewriting::Allowed } else { Rewriting::Forbidden })?;
+    documents::claim_for_writing(cx, &absolute, if is_exslt { Rewriting::Allowed } else { Rewriting::Forbidden })?;
     Ok(Some(absolute))
 }
 
@@ -170,7 +177,14 @@ impl Instruction {
 
 pub(crate) fn write(expr: Expr, details: &Arc<ResultDocument>) -> Result<AnyClosure> {
     let view::ResultDocument { href, format, content, properties } = expr.view()?;
-    let instruction = Instruction { href: TextOperand::new(href), format_name: OptionalText::new(format), content: content.compile(), values: properties.map(TextOperand::new).collect(), details: details.clone(), scope: expr.scope()? };
+    let instruction = Instruction {
+        href: TextOperand::new(href),
+        format_name: OptionalText::new(format),
+        content: content.compile(),
+        values: properties.map(TextOperand::new).collect(),
+        details: details.clone(),
+        scope: expr.scope()?,
+    };
     let place = expr.place();
     Ok(AnyClosure::value(move |cx| instruction.run(cx).map(|()| Sequence::EMPTY).at(cx, place)))
 }

@@ -36,8 +36,8 @@ impl Joiner<'_> {
 impl Receiver for Joiner<'_> {
     fn start_document(&mut self) -> Result<()> {
         self.add("", false)?;
-self.depth += 1;
-Ok(())
+        self.depth += 1;
+        Ok(())
     }
 
     fn end_document(&mut self) -> Result<()> {
@@ -74,9 +74,9 @@ Ok(())
 }
 
 pub(crate) fn simple_content(expr: Expr) -> Result<AnyClosure> {
-let view::SimpleContent { items, separator } = expr.view()?;
-let separator = TextOperand::new(separator);
-let place = expr.place();
+    let view::SimpleContent { items, separator } = expr.view()?;
+    let separator = TextOperand::new(separator);
+    let place = expr.place();
     if items.has(Traits::CREATES_NODES) {
         let content = items.compile::<Push>();
         return Ok(AnyClosure::text(move |cx, text| {

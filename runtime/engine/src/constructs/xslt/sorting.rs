@@ -65,7 +65,14 @@ impl SortKey {
         let view::SortKey { key, order, data_type, case_order, lang, collation, stable } = expr.view()?;
         Ok(SortKey {
             key: Operand::new(key),
-            attributes: OrderAttributes { order: OptionalText::new(order), data_type: OptionalText::new(data_type), case_order: OptionalText::new(case_order), lang: OptionalText::new(lang), collation: OptionalText::new(collation), stable: OptionalText::new(stable), },
+            attributes: OrderAttributes {
+                order: OptionalText::new(order),
+                data_type: OptionalText::new(data_type),
+                case_order: OptionalText::new(case_order),
+                lang: OptionalText::new(lang),
+                collation: OptionalText::new(collation),
+                stable: OptionalText::new(stable),
+            },
             default_collation: expr.default_collation()?,
             base_uri: expr.base_uri()?,
             is_compatible: expr.is_compatible(),
@@ -78,7 +85,14 @@ impl SortKey {
     }
 
     pub fn order(&self, cx: &Context) -> Result<Order> {
-        let written = OrderAttributes { order: self.attributes.order.get(cx)?, data_type: self.attributes.data_type.get(cx)?, case_order: self.attributes.case_order.get(cx)?, lang: self.attributes.lang.get(cx)?, collation: self.attributes.collation.get(cx)?, stable: self.attributes.stable.get(cx)?, };
+        let written = OrderAttributes {
+            order: self.attributes.order.get(cx)?,
+            data_type: self.attributes.data_type.get(cx)?,
+            case_order: self.attributes.case_order.get(cx)?,
+            lang: self.attributes.lang.get(cx)?,
+            collation: self.attributes.collation.get(cx)?,
+            stable: self.attributes.stable.get(cx)?,
+        };
         self.interpret(written).at(cx, self.place)
     }
 
@@ -160,7 +174,8 @@ impl Order {
     }
 
     fn ranks_by_comparing(&self, cx: &Context, values: &[Option<Atomic>]) -> Result<Vec<u64>> {
-        let compare = |a: usize, b: usize| self.compare(cx, &values[a], &values[b]).map_err(|error| error.with_code("XTDE1030"));
+        let compare =
+            |a: usize, b: usize| self.compare(cx, &values[a], &values[b]).map_err(|error| error.with_code("XTDE1030"));
         let sorted = stable_order(values.len(), compare)?;
         dense_ranks(&sorted, |index| *index, |a, b| compare(*a, *b).map(Ordering::is_eq))
     }
@@ -184,9 +199,9 @@ struct KeyedString<'k> {
 /// The start of a key, so that most comparisons follow no pointer.
 fn first_bytes(key: &[u8]) -> u64 {
     let mut bytes = [0; 8];
-for (byte, from) in bytes.iter_mut().zip(key) {
-*byte = *from;
-}
+    for (byte, from) in bytes.iter_mut().zip(key) {
+        *byte = *from;
+    }
     u64::from_be_bytes(bytes)
 }
 
@@ -205,7 +220,7 @@ fn dense_ranks<T>(
     are_equal: impl Fn(&T, &T) -> Result<bool>,
 ) -> Result<Vec<u64>> {
     let mut ranks = vec![0; sorted.len()];
-let mut rank = 0;
+    let mut rank = 0;
     for pair in sorted.windows(2) {
         rank += u64::from(!are_equal(&pair[0], &pair[1])?);
         ranks[index(&pair[1])] = rank;
@@ -222,12 +237,7 @@ struct Ranked {
 }
 
 /// The indexes of `length` things in sorted order.
-pub(crate) fn sorted_indexes(
-    cx: &Context,
-    keys: &[SortKey],
-    length: usize,
-    value: ValueOfKey,
-) -> Result<Vec<usize>> {
+pub(crate) fn sorted_indexes(cx: &Context, keys: &[SortKey], length: usize, value: ValueOfKey) -> Result<Vec<usize>> {
     let mut sorted: Vec<_> = (0..length).map(|index| Ranked { rank: 0, index }).collect();
     // Stable sorts from the least significant key up.
     for key in keys.iter().rev() {
@@ -235,8 +245,8 @@ pub(crate) fn sorted_indexes(
         let values = (0..length).map(|index| value(index, key, &order)).collect::<Result<Vec<_>>>()?;
         let ranks = order.ranks(cx, &values).at(cx, key.place)?;
         for entry in &mut sorted {
-entry.rank = ranks[entry.index];
-}
+            entry.rank = ranks[entry.index];
+        }
         sorted.sort_by_key(|entry| entry.rank);
     }
     Ok(sorted.into_iter().map(|entry| entry.index).collect())
@@ -244,18 +254,18 @@ entry.rank = ranks[entry.index];
 
 pub(crate) fn sort_items(cx: &Context, keys: &[SortKey], items: &Sequence, is_counted: bool) -> Result<Sequence> {
     let items = items.items()?;
-let state = cx.state.without_rule();
+    let state = cx.state.without_rule();
     let value = |index: usize, key: &SortKey, order: &Order| {
-let item = &items[index];
-let cx = if is_counted { cx.with_focus(item, index + 1, items.len()) } else { cx.with_singleton_focus(item) };
-key.value(&cx.with_state(&state), order)
+        let item = &items[index];
+        let cx = if is_counted { cx.with_focus(item, index + 1, items.len()) } else { cx.with_singleton_focus(item) };
+        key.value(&cx.with_state(&state), order)
     };
     Ok(sorted_indexes(cx, keys, items.len(), &value)?.into_iter().map(|index| items[index].clone()).collect())
 }
 
 pub(crate) fn sort(expr: Expr) -> Result<AnyClosure> {
-let view::Sort { items, keys } = expr.view()?;
-let items = Operand::new(items);
-let keys = SortKey::all(keys)?;
+    let view::Sort { items, keys } = expr.view()?;
+    let items = Operand::new(items);
+    let keys = SortKey::all(keys)?;
     Ok(AnyClosure::value(move |cx| sort_items(cx, &keys, &items.get(cx)?, true)))
 }

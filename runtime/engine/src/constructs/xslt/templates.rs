@@ -37,7 +37,7 @@ pub(crate) fn apply(expr: Expr, mode: Option<ComponentId>, site: CallSite) -> Re
         place: expr.place(),
     };
     Ok(if site == CallSite::Tail {
-        application.as_tail_call(items)
+        application.by_tail_call(items)
     } else if let Some(routes) = routes_of(items) {
         application.along_routes(routes)
     } else if let Op::Step(axis, test) = items.op() {
@@ -58,12 +58,14 @@ impl Application {
     #[inline]
     fn context_node<'a>(&self, cx: &Context<'a>) -> Result<&'a Node> {
         match cx.node() {
-            Err(error) if self.has_default_selection && error.has_code("XPTY0020") => Err(error.with_code("XTTE0510")).at(cx, self.place),
+            Err(error) if self.has_default_selection && error.has_code("XPTY0020") => {
+                Err(error.with_code("XTTE0510")).at(cx, self.place)
+            }
             other => other.at(cx, self.place),
         }
     }
 
-    fn as_tail_call(self, items: Expr) -> AnyClosure {
+    fn by_tail_call(self, items: Expr) -> AnyClosure {
         let item = items.compile::<First>();
         AnyClosure::push(move |cx, _| {
             if let Some(item) = item.get(cx)? {
@@ -83,7 +85,9 @@ impl Application {
             if indexes.is_empty() {
                 return Ok(());
             }
-            self.parameters.with(cx, |cx, arguments| apply_to_each(cx, self.mode(cx), node, &indexes, arguments, out).at(cx, self.place))
+            self.parameters.with(cx, |cx, arguments| {
+                apply_to_each(cx, self.mode(cx), node, &indexes, arguments, out).at(cx, self.place)
+            })
         })
     }
 
@@ -155,7 +159,9 @@ pub(crate) fn call(expr: Expr, id: ComponentId, site: CallSite) -> Result<AnyClo
         }));
     }
     let place = expr.place();
-    Ok(AnyClosure::push(move |cx, out| parameters.with(cx, |cx, arguments| call_template(cx, id, arguments, out).at(cx, place))))
+    Ok(AnyClosure::push(move |cx, out| {
+        parameters.with(cx, |cx, arguments| call_template(cx, id, arguments, out).at(cx, place))
+    }))
 }
 
 /// `xsl:next-match` and `xsl:apply-imports`.

@@ -142,7 +142,8 @@ impl<'a> ResultDelivery<'a> {
     fn as_items(&self, sending: Sending) -> Result<Option<Sequence>> {
         let mut items = SequenceBuilder::default();
         let receiver = Box::new(Collector::new(|item| items.push(item).map(drop)));
-        let exists = self.send(Sending { builds_items: true, ..sending }, &ReceiverCell::default(), |_| Ok(receiver))?;
+        let exists =
+            self.send(Sending { builds_items: true, ..sending }, &ReceiverCell::default(), |_| Ok(receiver))?;
         Ok(exists.then(|| items.finish()))
     }
 

@@ -75,7 +75,7 @@ impl DocumentSource {
             return Err(error!("FODC0005", "\"{href}\" is not a URI").with_hint("write `/` between folders"));
         }
         let absolute = xslc_functions::resolve_against_base(lexical::trim(href), &self.scope);
-        absolute.map(String::from).map_err(|error| error.with_code("FODC0005"))
+        absolute.map_err(|error| error.with_code("FODC0005"))
     }
 
     fn build(&self, cx: &Context, location: &str, id: Option<&str>) -> Result<Node> {
