@@ -15,7 +15,7 @@ def unseal(package: bytes) -> tuple[bool, list[bytes]]:
     magic, version, kind, _compiler, count = struct.unpack_from("<8sII16sI", package)
     index_end = 36 + 8 * count
     ends = [index_end + 32, *struct.unpack_from(f"<{count}Q", package, 36)]
-    if (magic, version, ends[-1]) != (MAGIC, 1, len(package)):
+    if magic != MAGIC or version not in (1, 2) or ends[-1] != len(package):
         raise ValueError("the header is wrong")
     if blake3(package[:index_end]).digest() != package[index_end : ends[0]]:
         raise ValueError("the index fails its hash")

@@ -8,7 +8,8 @@ pub struct Grammar(pub &'static [(&'static str, &'static [&'static str])]);
 
 impl Grammar {
     pub fn expand(&self, text: &str, depth: u32, random: &mut Rng) -> String {
-        let (mut pieces, mut out) = (text.split(['«', '»']), String::new());
+        let mut pieces = text.split(['«', '»']);
+        let mut out = String::new();
         while let Some(literal) = pieces.next() {
             out.push_str(literal);
             let Some(name) = pieces.next() else { break };

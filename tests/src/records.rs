@@ -31,8 +31,11 @@ pub enum Size {
 
 /// The same size always gives the same file.
 pub fn write(size: Size, out: &mut dyn Write) -> io::Result<()> {
-    let (mut random, mut order) = (Rng::with_seed(1), Vec::new());
-    let (mut number, mut written, mut samples) = (0, 0, 0);
+    let mut random = Rng::with_seed(1);
+    let mut order = Vec::new();
+    let mut number = 0;
+    let mut written = 0;
+    let mut samples = 0;
     out.write_all(b"<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<orders currency=\"EUR\">\n")?;
     loop {
         let (done, all) = match size {
@@ -53,7 +56,8 @@ pub fn write(size: Size, out: &mut dyn Write) -> io::Result<()> {
 }
 
 fn write_order(number: u64, month: u64, is_sampled: bool, random: &mut Rng, out: &mut Vec<u8>) -> io::Result<()> {
-    let (status, cents) = (STATUSES[random.usize(..STATUSES.len())], random.u32(100..100_000));
+    let status = STATUSES[random.usize(..STATUSES.len())];
+    let cents = random.u32(100..100_000);
     write!(
         out,
         "  <order id=\"o{number:09}\" date=\"{}-{:02}-01\" status=\"{status}\"",
@@ -69,7 +73,8 @@ fn write_order(number: u64, month: u64, is_sampled: bool, random: &mut Rng, out:
     )?;
     writeln!(out, "    <customer>Customer {} &amp; Daughters</customer>", random.u32(..5000))?;
     for _ in 0..random.u32(1..=4) {
-        let (words, cents) = ([0; 2].map(|_| WORDS[random.usize(..WORDS.len())]), random.u32(10..10_000));
+        let words = [0; 2].map(|_| WORDS[random.usize(..WORDS.len())]);
+        let cents = random.u32(10..10_000);
         write!(out, "    <line sku=\"S{:05}\" quantity=\"{}\">", random.u32(..100_000), random.u32(1..10))?;
         writeln!(
             out,

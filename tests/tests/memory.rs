@@ -20,7 +20,8 @@ const RENAMES: &str = "<transform version='3.0' xmlns='http://www.w3.org/1999/XS
 </transform>";
 
 fn transforms(package: &Package, number: u32) -> bool {
-    let (source, mut output) = (format!("<e{number} xmlns='urn:{number}' a{number}=''/>"), Vec::new());
+    let source = format!("<e{number} xmlns='urn:{number}' a{number}=''/>");
+    let mut output = Vec::new();
     let run = Transformation::new(package, Arc::new(ClosedHost)).source(Source::from_text(source, None));
     run.run(Destination::Writer(Box::new(&mut output))).is_ok()
         && output == format!("<e{number}-out xmlns=\"urn:{number}\">1</e{number}-out>").as_bytes()
@@ -30,7 +31,8 @@ fn transforms(package: &Package, number: u32) -> bool {
 fn a_hundred_thousand_runs_with_new_names_leave_nothing() {
     let stylesheet = Stylesheet::Text { text: RENAMES.into(), base_uri: None };
     let package = &Compiler::new(Arc::new(ClosedHost)).compile(&stylesheet).unwrap().load().unwrap();
-    let (pause, held) = (&Barrier::new(THREADS as usize), &Mutex::new(Vec::with_capacity(2)));
+    let pause = &Barrier::new(THREADS as usize);
+    let held = &Mutex::new(Vec::with_capacity(2));
     std::thread::scope(|scope| {
         for thread in 0..THREADS {
             scope.spawn(move || {

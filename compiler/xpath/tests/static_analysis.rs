@@ -13,7 +13,8 @@ fn check(expressions: &str) -> String {
         };
         writeln!(report, "{text}{ty}").unwrap();
         for diagnostic in diagnostics {
-            let (start, end) = (diagnostic.span.start as usize, diagnostic.span.end as usize);
+            let start = diagnostic.span.start as usize;
+            let end = diagnostic.span.end as usize;
             let marks = " ".repeat(start) + &"^".repeat((end - start).max(1));
             let severity = if diagnostic.is_error() { "error" } else { "warning" };
             writeln!(report, "{marks} {severity}[{}]: {}", diagnostic.code, diagnostic.message).unwrap();

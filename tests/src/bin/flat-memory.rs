@@ -61,7 +61,8 @@ fn measure(stylesheet: &Path, input: &Path, scratch: &Path) -> Result<Measuremen
         true => run.arg("--param").arg(format!("input={}", input.display())),
         false => run.arg(input),
     };
-    let (started, output) = (Instant::now(), run.output()?);
+    let started = Instant::now();
+    let output = run.output()?;
     let report = String::from_utf8_lossy(&output.stderr);
     let peak =
         report.lines().find_map(|line| line.strip_prefix("peak memory")?.trim().strip_suffix(" MB")?.parse().ok());
@@ -70,7 +71,8 @@ fn measure(stylesheet: &Path, input: &Path, scratch: &Path) -> Result<Measuremen
 }
 
 fn run(arguments: &Arguments) -> Result<bool> {
-    let (scratch, mut is_flat) = (tempfile::tempdir()?, true);
+    let scratch = tempfile::tempdir()?;
+    let mut is_flat = true;
     let input = |size, name| generate(size, scratch.path().join(name));
     let [small, large] = [0, 1].map(|index| arguments.sizes[index]);
     let by_size =

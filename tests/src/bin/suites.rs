@@ -114,7 +114,8 @@ impl Arguments {
 }
 
 fn main() -> ExitCode {
-    let (arguments, mut is_well) = (Arguments::parse(), true);
+    let arguments = Arguments::parse();
+    let mut is_well = true;
     for suite in Suite::value_variants().iter().filter(|suite| arguments.suite.is_none_or(|chosen| chosen == **suite)) {
         is_well &= arguments.run(*suite).inspect_err(|why| eprintln!("{why}")).unwrap_or(false);
     }

@@ -81,7 +81,9 @@ pub fn compare_text(expected: &str, found: &str) -> Verdict {
 }
 
 fn check_result(assertion: &Node, subject: &dyn Subject) -> Result<Verdict> {
-    let (kind, text, result) = (assertion.local_name(), assertion.content()?, subject.result()?);
+    let kind = assertion.local_name();
+    let text = assertion.content()?;
+    let result = subject.result()?;
     let holds = |xpath: &str| subject.evaluate(xpath, assertion)?.effective_boolean();
     let is_boolean = |wanted| matches!(result.as_one(), Some(Item::Atomic(Atomic::Boolean(found))) if *found == wanted);
     let is_met = match kind {

@@ -14,7 +14,8 @@ impl Canonical {
     /// The form of a document or a fragment.
     pub fn of_text(self, text: &str) -> Result<String> {
         let parse = |text: &str, fragment: bool| {
-            let (mut builder, options) = (TreeBuilder::new(None), ParseOptions { fragment, ..ParseOptions::default() });
+            let mut builder = TreeBuilder::new(None);
+            let options = ParseOptions { fragment, ..ParseOptions::default() };
             Parser::from_text(text, None, &ClosedHost, &options).run(&mut builder).and_then(|()| builder.build())
         };
         let after_declaration = text.strip_prefix("<?xml ").and_then(|rest| rest.split_once("?>"));
@@ -24,7 +25,8 @@ impl Canonical {
 
     /// The form of the document that sequence normalization would make, without the whitespace at its ends.
     pub fn of_items(self, items: &Sequence) -> Result<String> {
-        let (mut out, mut follows_atomic) = (String::new(), false);
+        let mut out = String::new();
+        let mut follows_atomic = false;
         self.write_items(items, &mut follows_atomic, &mut out)?;
         Ok(lexical::trim(&out).into())
     }
@@ -52,7 +54,8 @@ impl Canonical {
     }
 
     fn write_node(self, node: &Node, inherited: &[(&str, &str)], out: &mut String) {
-        let (value, in_scope) = (node.string_value(), node.namespaces().iter().collect::<Vec<_>>());
+        let value = node.string_value();
+        let in_scope = node.namespaces().iter().collect::<Vec<_>>();
         let children = |out: &mut String| {
             xslc_model::with_stack(|| node.children().for_each(|child| self.write_node(&child, &in_scope, out)));
         };

@@ -12,7 +12,8 @@ pub fn local_files() -> LocalHost {
 
 /// The document in a file, which `fn:document-uri` will know by `known_as`.
 pub fn read_document(file: &str, known_as: &str) -> Result<Node> {
-    let (host, mut builder) = (local_files(), TreeBuilder::for_document(known_as.into()));
+    let host = local_files();
+    let mut builder = TreeBuilder::for_document(known_as.into());
     let resource = host.open(&Request::new(file, Purpose::Source))?;
     Parser::new(resource.reader, Some(file), &host, &ParseOptions::default()).run(&mut builder)?;
     builder.build()

@@ -30,7 +30,8 @@ fn status_of(plan: Plan) -> Status {
 }
 
 fn start_worker(queue: &Arc<Queue>, progress: &mpsc::Sender<Progress>) {
-    let (queue, progress) = (queue.clone(), progress.clone());
+    let queue = queue.clone();
+    let progress = progress.clone();
     let work = move || {
         while let Some((index, plan)) = queue.lock().ok().and_then(|mut plans| plans.next()) {
             progress.send(Progress::Started(index)).ok();
@@ -43,11 +44,13 @@ fn start_worker(queue: &Arc<Queue>, progress: &mpsc::Sender<Progress>) {
 /// The name and status of each case, in order. The thread of a case that takes too long is left behind.
 pub fn run(cases: Vec<Case>, timeout: Duration) -> Vec<(String, Status)> {
     let (names, plans): (Vec<_>, Vec<_>) = cases.into_iter().map(|case| (case.name, case.plan)).unzip();
-    let (queue, (sender, progress)) = (Arc::new(Mutex::new(plans.into_iter().enumerate())), mpsc::channel());
+    let queue = Arc::new(Mutex::new(plans.into_iter().enumerate()));
+    let (sender, progress) = mpsc::channel();
     for _ in 0..thread::available_parallelism().map_or(1, usize::from) {
         start_worker(&queue, &sender);
     }
-    let (mut running, mut finished) = (HashMap::new(), HashMap::new());
+    let mut running = HashMap::new();
+    let mut finished = HashMap::new();
     while finished.len() < names.len() {
         match progress.recv_timeout(timeout / 10) {
             Ok(Progress::Started(index)) => drop(running.insert(index, Instant::now())),

@@ -29,7 +29,9 @@ impl Expectations<'_> {
         let mut known: BTreeMap<&str, &str> = lines.map(|line| line.split_once(' ').unwrap_or((line, ""))).collect();
         let unexplained = known.iter().filter(|(_, reason)| reason.trim().is_empty());
         let mut problems: Vec<_> = unexplained.map(|(name, _)| format!("{name} is listed without a reason")).collect();
-        let (mut passed, mut failed, mut set_aside) = (0, 0, BTreeMap::<&str, usize>::new());
+        let mut passed = 0;
+        let mut failed = 0;
+        let mut set_aside = BTreeMap::<&str, usize>::new();
         for (name, status) in outcomes {
             let reason = known.remove(name.as_str());
             match (status, reason) {
@@ -47,7 +49,8 @@ impl Expectations<'_> {
                 Status::SetAside(reason) => *set_aside.entry(reason).or_default() += 1,
             }
         }
-        let (suite, applicable) = (self.suite, passed + failed);
+        let suite = self.suite;
+        let applicable = passed + failed;
         let percentage = 100.0 * f64::from(passed) / f64::from(applicable.max(1));
         if self.is_whole {
             problems.extend(known.keys().map(|name| format!("{name} is listed, but is not in the suite")));

@@ -21,7 +21,8 @@ pub struct XPathContext {
 impl XPathContext {
     /// With the prefixes `xs`, `fn`, `map`, `array` and `math` bound.
     pub fn new(settings: Settings) -> XPathContext {
-        let (scope, host) = (Expression::new("").scope, Arc::new(SuiteHost::default()));
+        let scope = Expression::new("").scope;
+        let host = Arc::new(SuiteHost::default());
         XPathContext { settings, scope, decimal_formats: Vec::new(), variables: Vec::new(), item: None, host }
     }
 

@@ -16,12 +16,14 @@ use xslc_xml::OutputParameters;
 /// The cases of `qt3tests/catalog.xml` under `suites`, each named `set/case`.
 pub fn cases(suites: &Path, settings: Settings) -> Result<Vec<Case>> {
     let catalog = read_catalog(&uri::from_path(&suites.join("qt3tests/catalog.xml")))?;
-    let (mut cases, sources) = (Vec::new(), Arc::new(Sources::default()));
+    let mut cases = Vec::new();
+    let sources = Arc::new(Sources::default());
     for entry in catalog.all("test-set") {
         let set = read_catalog(&entry.link("file").unwrap_or_default())?;
         for case in set.all("test-case") {
             let name = format!("{}/{}", entry.get("name").unwrap_or(""), case.get("name").unwrap_or(""));
-            let (environment, sources) = (environment_of(&case, [&set, &catalog]), sources.clone());
+            let environment = environment_of(&case, [&set, &catalog]);
+            let sources = sources.clone();
             let plan = match dependencies::unmet(&case, &set, environment.as_ref().ok().and_then(Option::as_ref)) {
                 Some(reason) => Plan::SetAside(reason),
                 None => Plan::Run(Box::new(move || {

@@ -34,7 +34,8 @@ pub fn unmet(case: &Node, set: &Node, environment: Option<&Node>) -> Option<&'st
     let of = |holder: &Node| {
         holder.all("dependencies").flat_map(|list| list.elements().collect::<Vec<_>>()).collect::<Vec<_>>()
     };
-    let (own, inherited) = (of(case), of(set));
+    let own = of(case);
+    let inherited = of(set);
     let inherited =
         inherited.iter().filter(|it| it.local_name() != "spec" || !own.iter().any(|own| own.local_name() == "spec"));
     let unmet = own.iter().chain(inherited).find_map(|dependency| {

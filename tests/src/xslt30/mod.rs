@@ -25,7 +25,8 @@ pub enum Selection {
 
 /// The chosen cases of `xslt30-test/catalog.xml` under `suites`, each named `set/case`.
 pub fn cases(suites: &Path, settings: Settings, selection: Selection) -> Result<Vec<Case>> {
-    let (catalog, mut cases) = (read_catalog(&uri::from_path(&suites.join("xslt30-test/catalog.xml")))?, Vec::new());
+    let catalog = read_catalog(&uri::from_path(&suites.join("xslt30-test/catalog.xml")))?;
+    let mut cases = Vec::new();
     for entry in catalog.all("test-set") {
         let set = read_catalog(&entry.link("file").unwrap_or_default())?;
         for case in set
@@ -54,12 +55,15 @@ pub fn cases(suites: &Path, settings: Settings, selection: Selection) -> Result<
 
 fn run(case: Node, environment: Option<Node>, settings: Settings, selection: Selection) -> Result<Verdict> {
     let part = |name| case.child(name).ok_or_else(|| error!("FODC0002", "the case has no `{name}`"));
-    let (test, expected) = (part("test")?, part("result")?);
+    let test = part("test")?;
+    let expected = part("result")?;
     let streamability = if let Selection::Streamed(level) = selection { level } else { Streamability::Strict };
     let streams = selection != Selection::Unstreamed && streamability != Streamability::Off;
     for window in if streams { &streaming::WINDOWS[..] } else { &[None] } {
-        let (case, test, environment, host) =
-            (case.clone(), test.clone(), environment.clone(), CaseHost::new(environment.as_ref())?);
+        let case = case.clone();
+        let test = test.clone();
+        let environment = environment.clone();
+        let host = CaseHost::new(environment.as_ref())?;
         let ran =
             Ran::new(Setup { case, test, environment, settings, streamability, window: *window, host: Arc::new(host) });
         let verdict = assertions::check(&expected, &ran.principal());

@@ -75,8 +75,8 @@ mod tests {
     #[test]
     fn a_run_that_builds_its_source_fails() {
         let verdict = |level, window| {
-            let (host, identity) =
-                (Arc::new(local_files()), Stylesheet::from_path("../fixtures/streaming/identity.xsl"));
+            let host = Arc::new(local_files());
+            let identity = Stylesheet::from_path("../fixtures/streaming/identity.xsl");
             let package = Compiler::new(host.clone()).streamability(level).compile(&identity).unwrap().load().unwrap();
             let source = Source::from_text(format!("<a>{}</a>", "<b/>".repeat(100)), None);
             let run = Transformation::new(&package, host).source(source).stream_window(window);

@@ -59,7 +59,8 @@ impl Ran {
     }
 
     fn serialize(&self) -> Result<Vec<u8>> {
-        let ((compiler, package, _), bytes) = (self.compiled.as_ref().map_err(Clone::clone)?, SharedBytes::default());
+        let (compiler, package, _) = self.compiled.as_ref().map_err(Clone::clone)?;
+        let bytes = SharedBytes::default();
         self.setup.run(compiler, package, Destination::Writer(Box::new(bytes.clone())))?;
         Ok(std::mem::take(&mut bytes.0.lock().unwrap()))
     }
@@ -67,7 +68,8 @@ impl Ran {
 
 impl Part<'_> {
     fn check_serialization(&self, assertion: &Node) -> Result<Verdict> {
-        let (expected, found) = (assertion.content()?.replace("\r\n", "\n"), self.serialized(assertion)?);
+        let expected = assertion.content()?.replace("\r\n", "\n");
+        let found = self.serialized(assertion)?;
         if lexical::trim(&expected) == lexical::trim(&found) || assertion.get("method") == Some("text") {
             return Ok(compare_text(lexical::trim(&expected), lexical::trim(&found.replace("\r\n", "\n"))));
         }
@@ -92,8 +94,8 @@ impl Subject for Part<'_> {
     }
 
     fn serialized(&self, _assertion: &Node) -> Result<String> {
-        let (principal, outcome) =
-            (self.ran.bytes.get_or_init(|| self.ran.serialize()).clone()?, self.ran.outcome.as_ref().ok());
+        let principal = self.ran.bytes.get_or_init(|| self.ran.serialize()).clone()?;
+        let outcome = self.ran.outcome.as_ref().ok();
         let (bytes, result) = match &self.uri {
             Some(uri) => (
                 self.ran

@@ -38,7 +38,8 @@ fn each_example_streams_and_gives_what_it_gives_on_a_tree() {
 
 #[test]
 fn the_examples_of_the_manual_stream() {
-    let (manual, mut input) = (include_str!("../../../docs/streaming.md"), Vec::new());
+    let manual = include_str!("../../../docs/streaming.md");
+    let mut input = Vec::new();
     records::write(Size::Orders(5), &mut input).unwrap();
     let blocks = manual.split("```xml\n").skip(1).map(|rest| rest.split("```").next().unwrap());
     let examples: Vec<_> = blocks.filter(|block| block.starts_with("<xsl:")).collect();

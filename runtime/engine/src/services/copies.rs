@@ -125,9 +125,6 @@ impl CopyBuilder {
 }
 
 pub(crate) fn copy_into(cx: &Context, node: &Node, options: CopyOptions, out: &mut Output) -> Result<()> {
-    if cx.has_libxslt_habits() {
-        out.rename_as_libxslt();
-    }
     let is_parent = KindSet::PARENTS.contains(node.kind());
     if out.starts_tree() {
         if options.copy_accumulators {

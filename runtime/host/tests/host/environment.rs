@@ -46,7 +46,8 @@ fn xml_catalog_files_names_catalogs() {
 #[test]
 fn a_local_file_needs_no_catalog() {
     if is_child("a_local_file_needs_no_catalog", &[]) {
-        let (folder, host) = (Folder::with(&[("a.dtd", "a")]), LocalHost::new(HostOptions::default()));
+        let folder = Folder::with(&[("a.dtd", "a")]);
+        let host = LocalHost::new(HostOptions::default());
         host.record_reads();
         for purpose in [Purpose::Stylesheet, Purpose::Data, Purpose::Entity { document: Some(&folder.uri("a.xml")) }] {
             assert_eq!(read(&host, &folder.uri("a.dtd"), purpose), "a");
@@ -58,7 +59,8 @@ fn a_local_file_needs_no_catalog() {
 #[test]
 fn a_stopped_process_leaves_nothing() {
     if is_child("a_stopped_process_leaves_nothing", &[]) {
-        let (folder, host) = (Folder::with(&[]), LocalHost::new(HostOptions::default()));
+        let folder = Folder::with(&[]);
+        let host = LocalHost::new(HostOptions::default());
         host.create_principal(&folder.path("new/a")).unwrap().write_all(b"half").unwrap();
         xslc_host::discard_all_pending();
         assert!(host.create_principal(&folder.path("b")).is_err() && host.commit().is_err());
@@ -70,7 +72,8 @@ fn a_stopped_process_leaves_nothing() {
 #[test]
 fn results_that_wait_hold_no_file_handles() {
     if is_child("results_that_wait_hold_no_file_handles", &[]) {
-        let (folder, host) = (Folder::with(&[]), LocalHost::new(HostOptions::default()));
+        let folder = Folder::with(&[]);
+        let host = LocalHost::new(HostOptions::default());
         let handles = || fs::read_dir("/proc/self/fd").unwrap().count();
         let before = handles();
         (0..2_000).for_each(|n| host.create_principal(&folder.path(&n.to_string())).unwrap().write_all(b"x").unwrap());

@@ -10,7 +10,8 @@ fn folder() -> Folder {
 
 /// The string value of a document in `docs`, or else the error code.
 fn parse(folder: &Folder, options: HostOptions, xml: &str) -> String {
-    let (host, mut builder) = (LocalHost::new(options), TreeBuilder::new(None));
+    let host = LocalHost::new(options);
+    let mut builder = TreeBuilder::new(None);
     let options = ParseOptions { xinclude: true, ..ParseOptions::default() };
     let outcome = Parser::from_text(xml, Some(&folder.uri("docs/a.xml")), &host, &options).run(&mut builder);
     or_code(outcome.and_then(|()| builder.build()).map(|document| document.string_value().into()))
@@ -55,7 +56,8 @@ fn a_link_counts_as_where_it_leads() {
 
 #[test]
 fn options_widen_and_narrow_it() {
-    let (folder, default) = (folder(), HostOptions::default);
+    let folder = folder();
+    let default = HostOptions::default;
     let allowing = || HostOptions { allow_read: vec![folder.path("docs2")], ..default() };
     assert_eq!(parse(&folder, allowing(), &entity("../docs2/far.txt")), "far");
     assert_eq!(parse(&folder, allowing(), &entity("../secret.txt")), DENIED);
@@ -65,7 +67,8 @@ fn options_widen_and_narrow_it() {
 
 #[test]
 fn a_string_has_no_folder_but_may_include_from_the_current_one() {
-    let (host, here) = (LocalHost::new(HostOptions::default()), uri::from_path("Cargo.toml".as_ref()));
+    let host = LocalHost::new(HostOptions::default());
+    let here = uri::from_path("Cargo.toml".as_ref());
     assert_eq!(read(&host, &here, Purpose::Entity { document: None }), DENIED);
     assert!(read(&host, &here, Purpose::Include { document: None }).contains("xslc-host"));
 }
@@ -86,7 +89,8 @@ fn the_sandbox_limits_data_but_not_the_stylesheet() {
 
 #[test]
 fn a_path_may_have_any_characters() {
-    let (folder, host) = (Folder::with(&[("a b%41#é/c.txt", "odd")]), LocalHost::new(HostOptions::default()));
+    let folder = Folder::with(&[("a b%41#é/c.txt", "odd")]);
+    let host = LocalHost::new(HostOptions::default());
     let sibling = uri::resolve("c.txt", &uri::from_path(&folder.path("a b%41#é/main.xml")));
     assert_eq!(read(&host, &sibling, Purpose::Data), "odd");
 }

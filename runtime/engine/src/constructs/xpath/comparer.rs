@@ -49,6 +49,7 @@ impl Search {
                 self.first_error.get_or_insert(error);
                 Ok(Flow::Continue)
             }
+            Err(error) if error.is_catchable() => Err(self.first_error.take().unwrap_or(error)),
             Err(error) => Err(error),
         }
     }

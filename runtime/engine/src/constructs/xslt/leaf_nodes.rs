@@ -28,9 +28,6 @@ pub(super) fn recover(cx: &Context, error: Error) -> Result<()> {
 
 #[inline]
 fn add_attribute(cx: &Context, name: &QName, value: &str, out: &mut Output) -> Result<()> {
-    if cx.has_libxslt_habits() {
-        out.rename_as_libxslt();
-    }
     out.add_attribute(name, value, AttributeRole::Plain).or_else(|error| recover(cx, error))
 }
 

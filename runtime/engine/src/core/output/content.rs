@@ -35,7 +35,6 @@ pub(crate) struct Output<'a> {
     namespaces: Namespaces,
     attributes: Attributes,
     after_atomic: bool,
-    renames_as_libxslt: bool,
 }
 
 impl<'a> Output<'a> {
@@ -56,7 +55,6 @@ impl<'a> Output<'a> {
             namespaces: Namespaces::NONE,
             attributes: Attributes::new(),
             after_atomic: false,
-            renames_as_libxslt: false,
         }
     }
 
@@ -68,12 +66,6 @@ impl<'a> Output<'a> {
         rehearsal.namespaces = self.namespaces.clone();
         rehearsal.after_atomic = self.after_atomic;
         rehearsal
-    }
-
-    /// From here on, an attribute that must give up its prefix gets the one that libxslt would give it.
-    #[inline]
-    pub fn rename_as_libxslt(&mut self) {
-        self.renames_as_libxslt = true;
     }
 
     #[inline]
@@ -248,7 +240,7 @@ impl<'a> Output<'a> {
         let inherited = self.inheritance.current().unwrap_or(&none);
         if Fixup::is_needed(&name, &self.attributes, changed.as_ref().unwrap_or(inherited)) {
             let in_scope = changed.get_or_insert_with(|| inherited.clone());
-            Fixup::new(&self.namespaces, in_scope, self.renames_as_libxslt).apply(&mut name, &mut self.attributes);
+            Fixup::new(&self.namespaces, in_scope).apply(&mut name, &mut self.attributes);
         }
         let in_scope = changed.as_ref().unwrap_or(inherited);
         let sent = self.next.start_element(&StartTag::new(&name, in_scope, &self.attributes));

@@ -59,7 +59,6 @@ pub(super) struct Fixup<'a> {
     /// The bindings that must stay: the element's own, and those of the names so far.
     taken: Namespaces,
     in_scope: &'a mut Namespaces,
-    follows_libxslt: bool,
 }
 
 impl<'a> Fixup<'a> {
@@ -69,8 +68,8 @@ impl<'a> Fixup<'a> {
         !in_scope.covers(element) || !attributes.iter().all(|attribute| is_bound(attribute.name))
     }
 
-    pub fn new(own: &Namespaces, in_scope: &'a mut Namespaces, follows_libxslt: bool) -> Fixup<'a> {
-        Fixup { taken: own.clone(), in_scope, follows_libxslt }
+    pub fn new(own: &Namespaces, in_scope: &'a mut Namespaces) -> Fixup<'a> {
+        Fixup { taken: own.clone(), in_scope }
     }
 
     #[cold]
@@ -97,7 +96,8 @@ impl<'a> Fixup<'a> {
         if name.has_prefix() && self.may_keep_prefix(name) {
             return self.bind(name, name.prefix());
         }
-        let first_number = u32::from(self.follows_libxslt && name.has_prefix());
+        // A prefix of its own is numbered from 1, as in Saxon and libxslt.
+        let first_number = u32::from(name.has_prefix());
         self.bind(name, &self.other_prefix(name, first_number))
     }
 
