@@ -30,16 +30,33 @@ pub(crate) struct Turn<'b> {
     run: usize,
 }
 
+/// The real paths of folders. The files of a batch share a few, and each step of a path takes a system call.
+#[derive(Default)]
+struct RealFolders<'p>(HashMap<&'p Path, Option<PathBuf>>);
+
+impl<'p> RealFolders<'p> {
+    fn real_path(&mut self, file: &'p Path) -> PathBuf {
+        self.by_folder(file).or_else(|| real_path(file)).unwrap_or_else(|| file.to_owned())
+    }
+
+    fn by_folder(&mut self, file: &'p Path) -> Option<PathBuf> {
+        let name = file.file_name().filter(|_| !file.is_symlink())?;
+        let folder = file.parent()?;
+        let real_folder = self.0.entry(folder).or_insert_with(|| Path::new(".").join(folder).canonicalize().ok());
+        Some(real_folder.as_ref()?.join(name))
+    }
+}
+
 const IN_PLACE_HINT: &str = "write the results elsewhere, or give `--in-place` to replace the sources";
 
 impl BatchFiles {
     /// `results` has the principal result of each source. With `in_place`, a run may replace its own source.
     pub fn new(sources: &[PathBuf], results: &[PathBuf], in_place: bool) -> Result<BatchFiles> {
-        let real = |path: &PathBuf| real_path(path).unwrap_or_else(|| path.clone());
-        let real_sources: Vec<PathBuf> = sources.iter().map(real).collect();
+        let mut folders = RealFolders::default();
+        let real_sources: Vec<PathBuf> = sources.iter().map(|source| folders.real_path(source)).collect();
         let mut owners: HashMap<_, _> = real_sources.iter().map(|path| (path.clone(), Owner::Source)).collect();
         for (run, result) in results.iter().enumerate() {
-            let real_result = real(result);
+            let real_result = folders.real_path(result);
             let may_replace = in_place && real_result == real_sources[run];
             match owners.insert(real_result, Owner::PrincipalResult(run)) {
                 Some(Owner::Source) if may_replace => {}

@@ -1,6 +1,7 @@
 //! Room on the stack for recursion over user data.
 
 use std::cell::Cell;
+use std::sync::LazyLock;
 
 const RED_ZONE: usize = 128 << 10;
 const SEGMENT: usize = 2 << 20;
@@ -42,6 +43,12 @@ const AMPLE_MAIN_STACK: u64 = 4 << 20;
 
 /// Whether the system lets the main thread's stack grow as far as usual. `ulimit -s` can forbid that.
 pub fn is_main_stack_ample() -> bool {
+    // Asking takes a system call, which is a noticeable part of a tiny run.
+    static IS_AMPLE: LazyLock<bool> = LazyLock::new(allows_ample_stack);
+    *IS_AMPLE
+}
+
+fn allows_ample_stack() -> bool {
     #[cfg(unix)]
     return rustix::process::getrlimit(rustix::process::Resource::Stack)
         .current

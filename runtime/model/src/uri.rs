@@ -146,7 +146,8 @@ pub fn from_path(path: &Path) -> String {
 
 /// In a URI, `link/..` is the folder that holds the link. In a path it is the parent of where the link leads.
 fn without_links_before_dots(absolute: PathBuf) -> PathBuf {
-    if !absolute.components().any(|part| part == Component::ParentDir) {
+    let has_two_dots = absolute.as_os_str().as_encoded_bytes().windows(2).any(|pair| pair == b"..");
+    if !has_two_dots || !absolute.components().any(|part| part == Component::ParentDir) {
         return absolute;
     }
     let mut followed = PathBuf::new();

@@ -64,7 +64,7 @@ fn owned_text(item: Option<Item>) -> Result<Option<LentText<'static>>> {
     }))
 }
 
-#[inline]
+#[inline(always)]
 fn text_of(item: &Item) -> Result<Option<LentText<'_>>> {
     match stored_text(item) {
         Some(text) => Ok(Some(LentText::Str(text))),

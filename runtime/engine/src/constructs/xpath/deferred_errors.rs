@@ -11,12 +11,12 @@ use xslc_format::tree::{Op, Slot};
 use xslc_model::{Item, Result, SequenceBuilder};
 
 /// An operand that gives a [`PartialValue`].
-pub(crate) enum PartialOperand {
+pub(super) enum PartialOperand {
     /// It has no late error, or its parent would meet that in any case.
     Whole(Operand),
     Loop(LazyClosure<Each>),
     Lifted(Slot),
-    Remembered(Box<Remembered>),
+    Remembered(Remembered, Box<PartialOperand>),
     Indexed(Box<IndexedFilter>),
 }
 
@@ -39,7 +39,7 @@ impl PartialOperand {
             Op::Local(slot) => PartialOperand::Lifted(*slot),
             Op::PerDocument | Op::PerNode => {
                 let value = PartialOperand::deferring(expr.items()?)?;
-                PartialOperand::Remembered(Box::new(Remembered::new(expr, value)))
+                PartialOperand::Remembered(Remembered::new(expr), Box::new(value))
             }
             Op::IndexedFilter(is_compatible) => {
                 PartialOperand::Indexed(Box::new(IndexedFilter::new(expr, *is_compatible)?))
@@ -70,14 +70,14 @@ impl PartialOperand {
                 }
                 _ => Ok(cx.local(*slot)?.clone().into()),
             },
-            PartialOperand::Remembered(remembered) => remembered.get(cx),
+            PartialOperand::Remembered(remembered, value) => remembered.get(cx, || value.get(cx)),
             PartialOperand::Indexed(filter) => filter.get(cx),
         }
     }
 }
 
 /// One binding of a variable that was lifted out of a loop.
-pub(crate) struct LiftedVariable<'a> {
+pub(super) struct LiftedVariable<'a> {
     value: &'a PartialOperand,
     /// A whole value goes into the variable's slot instead.
     failed: OnceCell<PartialValue>,

@@ -18,7 +18,7 @@ fn index_of(position: &Atomic) -> Option<usize> {
     usize::try_from(position.to_i64()?).ok()?.checked_sub(1)
 }
 
-#[inline]
+#[inline(always)]
 fn evaluate_index(cx: &Context, position: &Operand) -> Result<Option<usize>> {
     Ok(number_in(&*position.borrow(cx)?).and_then(index_of))
 }
@@ -86,7 +86,8 @@ pub(crate) fn lent_item(expr: Expr) -> Option<AnyClosure> {
     let position = Operand::new(position);
     Some(AnyClosure::each(move |cx, sink| {
         let items = items.borrow(cx)?;
-        match item_of_value(cx, &items, &position)? {
+        let index = if items.is_empty() { None } else { evaluate_index(cx, &position)? };
+        match index.and_then(|index| items.get(index)) {
             Some(item) => sink(&item),
             None => Ok(Flow::Continue),
         }

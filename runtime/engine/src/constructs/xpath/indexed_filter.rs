@@ -32,7 +32,7 @@ struct LastFiltered {
     index: IndexState,
 }
 
-pub(crate) struct IndexedFilter {
+pub(super) struct IndexedFilter {
     items: PartialOperand,
     key: PartialOperand,
     probe: PartialOperand,
@@ -60,12 +60,32 @@ impl IndexedFilter {
             return Ok(PartialValue { items, error });
         }
         let probe = self.probe.get(cx)?;
-        if let Some(found) = self.look_up(cx, &items, &probe) {
+        if probe.error.is_none()
+            && let Some(found) = self.look_up(cx, &items, &probe.items)
+        {
             return Ok(PartialValue { items: found, error });
         }
         let mut kept = SequenceBuilder::default();
         let scanned = self.scan(cx, &items, &probe, &mut kept);
         Ok(PartialValue { items: kept.finish(), error: scanned.err().or(error) })
+    }
+
+    /// Most joins have no late errors, and can borrow their operands.
+    fn get_whole(&self, cx: &Context) -> Result<Sequence> {
+        let (PartialOperand::Whole(items), PartialOperand::Whole(probe)) = (&self.items, &self.probe) else {
+            return self.get(cx)?.whole();
+        };
+        let items = items.borrow(cx)?;
+        if items.is_empty() {
+            return Ok(Sequence::EMPTY);
+        }
+        let probe = probe.borrow(cx)?;
+        if let Some(found) = self.look_up(cx, &items, &probe) {
+            return Ok(found);
+        }
+        let mut kept = SequenceBuilder::default();
+        self.scan(cx, &items, &probe.clone().into(), &mut kept)?;
+        Ok(kept.finish())
     }
 
     fn scan(&self, cx: &Context, items: &Sequence, probe: &PartialValue, kept: &mut SequenceBuilder) -> Result<()> {
@@ -79,11 +99,8 @@ impl IndexedFilter {
     }
 
     /// The matching items, if an index can find them.
-    fn look_up(&self, cx: &Context, items: &Sequence, probe: &PartialValue) -> Option<Sequence> {
-        if probe.error.is_some() {
-            return None;
-        }
-        let texts: SmallVec<[&str; 2]> = probe.items.as_slice()?.iter().map(text_of).collect::<Option<_>>()?;
+    fn look_up(&self, cx: &Context, items: &Sequence, probe: &Sequence) -> Option<Sequence> {
+        let texts: SmallVec<[&str; 2]> = probe.as_slice()?.iter().map(text_of).collect::<Option<_>>()?;
         let index = self.index_for(cx, items)?;
         let mut numbers: SmallVec<[u32; 8]> =
             texts.iter().filter_map(|text| index.get(*text)).flatten().copied().collect();
@@ -118,16 +135,26 @@ impl IndexedFilter {
     fn build_index(&self, cx: &Context, items: &[Item]) -> Option<Index> {
         let mut index = Index::new();
         for (number, item) in (0..).zip(items) {
-            let keys = self.key.get(&cx.with_singleton_focus(item)).and_then(PartialValue::whole).ok()?;
-            for key in keys.iter() {
-                let numbers = index.entry(text_of(&key)?.into()).or_default();
-                if numbers.last() != Some(&number) {
-                    numbers.push(number);
-                }
+            let cx = cx.with_singleton_focus(item);
+            match &self.key {
+                PartialOperand::Whole(key) => add_item(&mut index, number, &*key.borrow(&cx).ok()?)?,
+                key => add_item(&mut index, number, &key.get(&cx).and_then(PartialValue::whole).ok()?)?,
             }
         }
         Some(index)
     }
+}
+
+/// `None` if a key is no string.
+#[inline]
+fn add_item(index: &mut Index, number: u32, keys: &Sequence) -> Option<()> {
+    for key in keys.as_slice()? {
+        let numbers = index.entry(text_of(key)?.into()).or_default();
+        if numbers.last() != Some(&number) {
+            numbers.push(number);
+        }
+    }
+    Some(())
 }
 
 /// The mark on a compared operand lies under the atomization of nodes.
@@ -137,5 +164,5 @@ fn marked_side(side: Expr) -> Expr {
 
 pub(crate) fn indexed_filter(expr: Expr, is_compatible: bool) -> Result<AnyClosure> {
     let filter = IndexedFilter::new(expr, is_compatible)?;
-    Ok(AnyClosure::value(move |cx| filter.get(cx)?.whole()))
+    Ok(AnyClosure::value(move |cx| filter.get_whole(cx)))
 }
