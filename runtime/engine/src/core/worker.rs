@@ -80,7 +80,16 @@ impl<'a> Worker<'a> {
 
     #[inline]
     pub fn check_limits(&self) -> Result<()> {
-        if self.settings.cancellation.needs_attention() { self.attend_to_limits() } else { Ok(()) }
+        if !self.settings.cancellation.needs_attention() {
+            return Ok(());
+        }
+        // With a host that is asked regularly every check gets here, so most must still make no call.
+        let count = self.limit_checks.get().wrapping_add(1);
+        self.limit_checks.set(count);
+        if count.is_multiple_of(CHECKS_PER_HOST_CALL) || self.settings.cancellation.is_cancelled() {
+            return self.attend_to_limits();
+        }
+        Ok(())
     }
 
     #[cold]
@@ -88,9 +97,7 @@ impl<'a> Worker<'a> {
         if self.settings.cancellation.is_cancelled() {
             return Err(Error::limit("the run was cancelled"));
         }
-        self.limit_checks.update(|count| count.wrapping_add(1));
-        let is_hosts_turn = self.limit_checks.get().is_multiple_of(CHECKS_PER_HOST_CALL);
-        if is_hosts_turn { self.settings.host.check_limits() } else { Ok(()) }
+        self.settings.host.check_limits()
     }
 
     pub fn memo<T: Any + Default>(&self, id: MemoId) -> Rc<T> {
